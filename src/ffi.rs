@@ -1,0 +1,175 @@
+//! The C ABI. `cpp_shim/mrdct.h` documents each function; this file only passes pointers on.
+//!
+//! # Safety
+//! For every function here: a handle comes from `mrdct_open` and is not yet closed, a string ends in NUL, and each
+//! buffer covers the blocks that the header describes, without overlapping the other.
+
+use crate::kernel::Cpu;
+use crate::transform::Spec;
+use crate::{Error, Transform};
+use std::cell::RefCell;
+use std::ffi::{CStr, CString, c_char, c_int};
+use std::ptr;
+
+thread_local! {
+    static LAST_ERROR: RefCell<CString> = RefCell::default();
+}
+
+fn noting_error<T>(result: Result<T, Error>) -> Option<T> {
+    result.map_err(|error| LAST_ERROR.set(CString::new(error.to_string()).unwrap_or_default())).ok()
+}
+
+unsafe fn text<'a>(pointer: *const c_char, what: &str) -> Result<&'a str, Error> {
+    if pointer.is_null() {
+        return Err(Error::new(format!("the {what} is NULL")));
+    }
+    // SAFETY: the caller passes a C string.
+    unsafe { CStr::from_ptr(pointer) }.to_str().map_err(|_| Error::new(format!("the {what} is not UTF-8")))
+}
+
+fn open(name: Result<&str, Error>, size: c_int, bit_depth: c_int, cpu: Result<Cpu, Error>) -> *mut Transform {
+    let transform = || match (usize::try_from(size), u32::try_from(bit_depth)) {
+        (Ok(size), Ok(bit_depth)) => Transform::new(&name?.parse()?, size, bit_depth, cpu?),
+        _ => Err(Error::new(format!("block size {size} and bit depth {bit_depth} must be positive"))),
+    };
+    noting_error(transform()).map_or(ptr::null_mut(), |transform| Box::into_raw(Box::new(transform)))
+}
+
+fn no_raw_form(t: &Transform) -> c_int {
+    noting_error::<()>(Err(Error::new(format!("{:?} has no raw form: its matrix is not made of integers", t.name))));
+    -1
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn mrdct_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn mrdct_last_error() -> *const c_char {
+    LAST_ERROR.with_borrow(|message| message.as_ptr())
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_open(name: *const c_char, size: c_int, bit_depth: c_int) -> *mut Transform {
+    // SAFETY: see the module.
+    open(unsafe { text(name, "name") }, size, bit_depth, Cpu::from_environment())
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_open_cpu(
+    name: *const c_char,
+    size: c_int,
+    bit_depth: c_int,
+    cpu: *const c_char,
+) -> *mut Transform {
+    // SAFETY: see the module.
+    let (name, cpu) = unsafe { (text(name, "name"), text(cpu, "CPU level")) };
+    open(name, size, bit_depth, cpu.and_then(Cpu::at_most))
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_close(t: *mut Transform) {
+    if !t.is_null() {
+        // SAFETY: `open` made this box, and the caller gives it up.
+        drop(unsafe { Box::from_raw(t) });
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_sizes(name: *const c_char) -> c_int {
+    // SAFETY: see the module.
+    let spec = unsafe { text(name, "name") }.and_then(str::parse::<Spec>);
+    noting_error(spec).map_or(-1, |spec| spec.sizes().iter().sum::<usize>() as c_int)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn mrdct_name(t: &Transform) -> *const c_char {
+    t.name.as_ptr()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn mrdct_cpu(t: &Transform) -> *const c_char {
+    t.cpu.name().as_ptr()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn mrdct_is_encoder_only(t: &Transform) -> c_int {
+    t.encoder_only.into()
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_forward(t: &Transform, residual: *const i16, stride: isize, coeff: *mut i16) {
+    // SAFETY: see the module.
+    unsafe { t.kernels.forward.call(residual, coeff, stride) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_inverse(t: &Transform, coeff: *const i16, residual: *mut i16, stride: isize) {
+    // SAFETY: see the module.
+    unsafe { t.kernels.inverse.call(coeff, residual, stride) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_forward_i32(t: &Transform, residual: *const i16, stride: isize, coeff: *mut i32) {
+    // SAFETY: see the module.
+    unsafe { t.kernels.forward_i32.call(residual, coeff, stride) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_inverse_i32(t: &Transform, coeff: *const i32, residual: *mut i16, stride: isize) {
+    // SAFETY: see the module.
+    unsafe { t.kernels.inverse_i32.call(coeff, residual, stride) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_forward_plane(
+    t: &Transform,
+    residual: *const i16,
+    stride: isize,
+    blocks_wide: usize,
+    blocks_high: usize,
+    coeff: *mut i16,
+) {
+    // SAFETY: see the module.
+    unsafe { t.kernels.forward.plane(residual, coeff, stride, blocks_wide, blocks_high) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_inverse_plane(
+    t: &Transform,
+    coeff: *const i16,
+    residual: *mut i16,
+    stride: isize,
+    blocks_wide: usize,
+    blocks_high: usize,
+) {
+    // SAFETY: see the module.
+    unsafe { t.kernels.inverse.plane(coeff, residual, stride, blocks_wide, blocks_high) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_forward_raw(
+    t: &Transform,
+    residual: *const i16,
+    stride: isize,
+    coeff: *mut i32,
+) -> c_int {
+    let Some(raw) = &t.kernels.raw else { return no_raw_form(t) };
+    // SAFETY: see the module.
+    unsafe { raw.forward.call(residual, coeff, stride) };
+    0
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_inverse_raw(
+    t: &Transform,
+    coeff: *const i32,
+    residual: *mut i32,
+    stride: isize,
+) -> c_int {
+    let Some(raw) = &t.kernels.raw else { return no_raw_form(t) };
+    // SAFETY: see the module.
+    unsafe { raw.inverse.call(coeff, residual, stride) };
+    0
+}

@@ -1,0 +1,188 @@
+//! Runs any flow graph node by node, on eight columns at a time in 32-bit lanes. It serves users' matrices, every K,
+//! every size, Chen's DCT and the raw transforms.
+
+use super::block::{Sample, Source, Target};
+use super::cpu::Cpu;
+use super::level::Level;
+use super::precision::{output_range, residual_peak};
+use super::routine::{Kernel, Routine};
+use super::vector::{Long, Vector};
+use crate::transform::Definition;
+use crate::transform::graph::{Graph, Node};
+use crate::transform::lane::Lane;
+use crate::transform::matrix::{Matrix, peak};
+
+/// Nodes live on the stack, this many for every 8 points. A larger graph is slower than the dense kernel anyway.
+const SLOTS: usize = 64;
+/// The fractional bits of a graph's multipliers, which are all at most 1.
+const FACTOR_BITS: u32 = 30;
+
+#[derive(Clone, Copy)]
+enum Step {
+    Add(u8, u8),
+    Sub(u8, u8),
+    Neg(u8),
+    Shift(u8, u8),
+    Times(u8, i32),
+}
+
+pub struct Interpreted {
+    size: usize,
+    inputs: usize,
+    steps: Vec<Step>,
+    outputs: Vec<u8>,
+    /// Fractional bits that the values carry through the graph.
+    fraction: u32,
+    /// `None` for a raw transform.
+    scale: Option<Scale>,
+}
+
+/// One constant for each coefficient, with `shift` fractional bits, in rows padded to whole vectors.
+struct Scale {
+    factors: Vec<[i32; 8]>,
+    shift: u32,
+}
+
+impl Scale {
+    fn new(scales: &Matrix, size: usize) -> Scale {
+        let shift = (30.0 - peak(scales.entries()).log2()).floor().clamp(0.0, 62.0) as u32;
+        let padded = scales.resized(size, size.max(8));
+        let fixed = |lanes: &[f64]| std::array::from_fn(|i| (lanes[i] * 2f64.powi(shift as i32)).round() as i32);
+        Scale { factors: padded.entries().chunks(8).map(fixed).collect(), shift }
+    }
+}
+
+impl Interpreted {
+    fn new(graph: &Graph, fraction: u32, scales: Option<Matrix>) -> Option<Interpreted> {
+        let size = graph.inputs.max(graph.outputs.len());
+        let step = |node: &Node| match *node {
+            Node::Input | Node::Zero => Step::Sub(0, 0),
+            Node::Add(a, b) => Step::Add(a as u8, b as u8),
+            Node::Sub(a, b) => Step::Sub(a as u8, b as u8),
+            Node::Neg(a) => Step::Neg(a as u8),
+            Node::Shift(a, bits) => Step::Shift(a as u8, bits as u8),
+            Node::Times(a, factor) => Step::Times(a as u8, (factor * f64::from(1 << FACTOR_BITS)).round() as i32),
+        };
+        (graph.nodes.len() <= SLOTS * size.div_ceil(8)).then(|| Interpreted {
+            size,
+            inputs: graph.inputs,
+            steps: graph.nodes[graph.inputs..].iter().map(step).collect(),
+            outputs: graph.outputs.iter().map(|&node| node as u8).collect(),
+            fraction,
+            scale: scales.map(|scales| Scale::new(&scales, size)),
+        })
+    }
+
+    pub fn raw(graph: &Graph) -> Option<Interpreted> {
+        Interpreted::new(graph, 0, None).filter(|_| graph.counts().mults == 0)
+    }
+
+    /// Additions are exact. A graph that multiplies gets as many fractional bits as fit beside twice its peak.
+    pub fn forward(definition: &Definition, bit_depth: u32) -> Option<Interpreted> {
+        let graph = Some(&definition.graph).filter(|_| definition.fast)?;
+        let spare = 30.0 - (residual_peak(bit_depth) * largest_gain(graph).powi(2)).log2();
+        let fraction = if definition.is_multiplierless() { 0 } else { spare as u32 };
+        let scales = definition.scales(definition.gain(bit_depth) / f64::from(1 << fraction));
+        Interpreted::new(graph, fraction, Some(scales)).filter(|_| spare >= 0.0)
+    }
+
+    /// Rounding each scaled coefficient must cost less than 1/16 in any output.
+    pub fn inverse(definition: &Definition, bit_depth: u32) -> Option<Interpreted> {
+        let graph = (definition.fast && definition.orthogonal).then(|| definition.graph.transposed())?;
+        // Wrapping does additions no harm, but the operands of a multiplication must be whole.
+        let growth = if definition.is_multiplierless() { 1.0 } else { 4.0 };
+        let fraction = 30 - (growth * output_range(definition, bit_depth)).log2().ceil() as u32;
+        let step = f64::from(1 << fraction);
+        let error = peak(&definition.matrix.transposed().row_gains()).powi(2) * 0.5 / step;
+        let scales = definition.scales(step / definition.gain(bit_depth));
+        Interpreted::new(&graph, fraction, Some(scales)).filter(|_| error < 1.0 / 16.0)
+    }
+
+    pub fn routine<I: Sample, O: Sample, const FORWARD: bool>(self, cpu: Cpu) -> Routine<I, O> {
+        match self.size {
+            4 => Routine::new::<_, FORWARD>(Sized::<4, 1>(self), cpu),
+            8 => Routine::new::<_, FORWARD>(Sized::<8, 1>(self), cpu),
+            16 => Routine::new::<_, FORWARD>(Sized::<16, 2>(self), cpu),
+            _ => Routine::new::<_, FORWARD>(Sized::<32, 4>(self), cpu),
+        }
+    }
+
+    /// Replaces the first rows of `column` by the graph's outputs. Rows past them keep leftovers.
+    #[inline(always)]
+    fn apply<V: Long>(&self, column: &mut [V], slots: &mut [V]) {
+        let mask = slots.len() - 1;
+        slots[..column.len()].copy_from_slice(column);
+        for (i, step) in self.steps.iter().enumerate() {
+            slots[(self.inputs + i) & mask] = match *step {
+                Step::Add(a, b) => slots[usize::from(a) & mask] + slots[usize::from(b) & mask],
+                Step::Sub(a, b) => slots[usize::from(a) & mask] - slots[usize::from(b) & mask],
+                Step::Neg(a) => -slots[usize::from(a) & mask],
+                Step::Shift(a, bits) => slots[usize::from(a) & mask].shift_left(bits.into()),
+                Step::Times(a, factor) => slots[usize::from(a) & mask].scaled(V::splat(factor), FACTOR_BITS),
+            };
+        }
+        for (row, &node) in column.iter_mut().zip(&self.outputs) {
+            *row = slots[usize::from(node) & mask];
+        }
+    }
+}
+
+/// The most that any node amplifies the largest input.
+fn largest_gain(graph: &Graph) -> f64 {
+    graph.weights().iter().map(|weights| weights.iter().map(|w| w.abs()).sum()).fold(0.0, f64::max)
+}
+
+/// N points, in `TILES` x `TILES` tiles of 8x8.
+struct Sized<const N: usize, const TILES: usize>(Interpreted);
+
+impl<I: Sample, O: Sample, const N: usize, const TILES: usize, const FORWARD: bool> Kernel<I, O, FORWARD>
+    for Sized<N, TILES>
+{
+    const SIZE: usize = N;
+
+    #[inline(always)]
+    fn run<L: Level>(&self, source: Source<I>, target: Target<O>) {
+        let (plan, zero) = (&self.0, L::Long::splat(0));
+        // Indexed by tile column, tile row, then row.
+        let mut tiles = [[[zero; 8]; TILES]; TILES];
+        let mut slots = [[zero; SLOTS]; TILES];
+        for x in 0..TILES {
+            for y in 0..N {
+                let row = I::to_long::<L::Long>(source.read_tile::<N>(y, x));
+                tiles[x][y / 8][y % 8] = match &plan.scale {
+                    Some(scale) if !FORWARD => {
+                        row.saturated().scaled(L::Long::from_i32(scale.factors[y * TILES + x]), scale.shift)
+                    }
+                    _ => row.shift_left(plan.fraction),
+                };
+            }
+        }
+        for _ in 0..2 {
+            for column in &mut tiles {
+                plan.apply(column.as_flattened_mut(), slots.as_flattened_mut());
+            }
+            for x in 0..TILES {
+                tiles[x][x] = L::Long::transposed(tiles[x][x]);
+                for y in 0..x {
+                    (tiles[x][y], tiles[y][x]) = (L::Long::transposed(tiles[y][x]), L::Long::transposed(tiles[x][y]));
+                }
+            }
+        }
+        let kept = plan.outputs.len() as i32;
+        for x in 0..TILES {
+            let in_columns = L::Long::from_i32(std::array::from_fn(|lane| i32::from(((8 * x + lane) as i32) < kept)));
+            for y in 0..N {
+                let row = tiles[x][y / 8][y % 8];
+                let row = match &plan.scale {
+                    Some(scale) if FORWARD => {
+                        row.scaled(L::Long::from_i32(scale.factors[y * TILES + x]), scale.shift).saturated()
+                    }
+                    Some(_) => row.shift_right_rounded(plan.fraction),
+                    None if (y as i32) < kept => row.mul_low(in_columns),
+                    None => zero,
+                };
+                target.write_tile::<N>(y, x, O::from_long(row));
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Vectors as plain arrays, written so that the compiler can vectorise them. This is what ARM runs.
+
+use super::{Level, lane};
+use crate::kernel::routine::{Kernel, enter};
+use crate::kernel::vector::{Long, Short, Vector, eight};
+
+struct Portable;
+
+impl Level for Portable {
+    type Short = Row<i16>;
+    type Long = Row<i32>;
+}
+
+/// # Safety
+/// See [`enter`].
+pub unsafe fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
+    kernel: *const (),
+    source: *const I,
+    target: *mut O,
+    stride: isize,
+) {
+    // SAFETY: the caller's promise.
+    unsafe { enter::<Portable, K, I, O, FORWARD>(kernel, source, target, stride) }
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(16))]
+struct Row<T>([T; 8]);
+
+macro_rules! row {
+    ($t:ty) => {
+        impl Row<$t> {
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                Row(eight!(i => self.0[i].wrapping_add(other.0[i])))
+            }
+            #[inline(always)]
+            fn minus(self, other: Self) -> Self {
+                Row(eight!(i => self.0[i].wrapping_sub(other.0[i])))
+            }
+            #[inline(always)]
+            fn shifted(self, bits: u32) -> Self {
+                Row(eight!(i => self.0[i].wrapping_shl(bits)))
+            }
+        }
+        lane!(Row<$t>);
+        impl Vector for Row<$t> {
+            #[inline(always)]
+            fn from_i16(row: [i16; 8]) -> Self {
+                Row(eight!(i => row[i].into()))
+            }
+            #[inline(always)]
+            fn from_i32(row: [i32; 8]) -> Self {
+                Row(eight!(i => row[i].clamp(<$t>::MIN.into(), <$t>::MAX.into()) as $t))
+            }
+            #[inline(always)]
+            fn to_i16(self) -> [i16; 8] {
+                eight!(i => self.0[i].clamp(i16::MIN.into(), i16::MAX.into()) as i16)
+            }
+            #[inline(always)]
+            fn to_i32(self) -> [i32; 8] {
+                eight!(i => self.0[i].into())
+            }
+            #[inline(always)]
+            fn mul_low(self, other: Self) -> Self {
+                Row(eight!(i => self.0[i].wrapping_mul(other.0[i])))
+            }
+            #[inline(always)]
+            fn transposed(rows: [Self; 8]) -> [Self; 8] {
+                eight!(i => Row(eight!(j => rows[j].0[i])))
+            }
+        }
+    };
+}
+row!(i16);
+row!(i32);
+
+impl Short for Row<i16> {
+    #[inline(always)]
+    fn mul_round(self, other: Self) -> Self {
+        Row(eight!(i => ((i32::from(self.0[i]) * i32::from(other.0[i]) + (1 << 14)) >> 15) as i16))
+    }
+}
+
+impl Long for Row<i32> {
+    type Sum = [i64; 8];
+    #[inline(always)]
+    fn shift_right(self, bits: u32) -> Self {
+        Row(eight!(i => self.0[i].wrapping_shr(bits)))
+    }
+    #[inline(always)]
+    fn clamp(self, low: Self, high: Self) -> Self {
+        Row(eight!(i => self.0[i].max(low.0[i]).min(high.0[i])))
+    }
+    #[inline(always)]
+    fn sum(start: i64) -> [i64; 8] {
+        [start; 8]
+    }
+    #[inline(always)]
+    fn add_product(sum: [i64; 8], a: Self, b: Self) -> [i64; 8] {
+        eight!(i => sum[i].wrapping_add(i64::from(a.0[i]) * i64::from(b.0[i])))
+    }
+    #[inline(always)]
+    fn narrowed(sum: [i64; 8], bits: u32) -> Self {
+        Row(eight!(i => sum[i].wrapping_shr(bits) as i32))
+    }
+}

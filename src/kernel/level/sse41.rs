@@ -1,0 +1,196 @@
+//! 128-bit vectors.
+
+use super::{Level, lane, simd};
+use crate::kernel::routine::{Kernel, enter};
+use crate::kernel::vector::{Long, Short, Vector, eight};
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+struct Sse41;
+
+impl Level for Sse41 {
+    type Short = I16x8;
+    type Long = I32x8;
+}
+
+/// # Safety
+/// See [`enter`].
+#[target_feature(enable = "sse4.1")]
+pub unsafe fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
+    kernel: *const (),
+    source: *const I,
+    target: *mut O,
+    stride: isize,
+) {
+    // SAFETY: the caller's promise.
+    unsafe { enter::<Sse41, K, I, O, FORWARD>(kernel, source, target, stride) }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct I16x8(__m128i);
+
+impl I16x8 {
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        Self(simd!(_mm_add_epi16(self.0, other.0)))
+    }
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        Self(simd!(_mm_sub_epi16(self.0, other.0)))
+    }
+    #[inline(always)]
+    fn shifted(self, bits: u32) -> Self {
+        Self(simd!(_mm_sll_epi16(self.0, _mm_cvtsi32_si128(bits as i32))))
+    }
+}
+lane!(I16x8);
+
+/// One round of an 8x8 transpose: interleaves each vector with the one `$step` after it.
+macro_rules! zip {
+    ($v:expr, $step:literal, $low:ident, $high:ident) => {{
+        let v = $v;
+        eight!(i => {
+            let first = i / (2 * $step) * 2 * $step + i / 2 % $step;
+            simd!(if i % 2 == 0 { $low(v[first], v[first + $step]) } else { $high(v[first], v[first + $step]) })
+        })
+    }};
+}
+pub(super) use zip;
+
+impl Vector for I16x8 {
+    #[inline(always)]
+    fn from_i16(row: [i16; 8]) -> Self {
+        Self(simd!(transmute(row)))
+    }
+    #[inline(always)]
+    fn from_i32(row: [i32; 8]) -> Self {
+        Self::from_i16(I32x8::from_i32(row).to_i16())
+    }
+    #[inline(always)]
+    fn to_i16(self) -> [i16; 8] {
+        simd!(transmute(self.0))
+    }
+    #[inline(always)]
+    fn to_i32(self) -> [i32; 8] {
+        I32x8::from_i16(self.to_i16()).to_i32()
+    }
+    #[inline(always)]
+    fn mul_low(self, other: Self) -> Self {
+        Self(simd!(_mm_mullo_epi16(self.0, other.0)))
+    }
+    #[inline(always)]
+    fn transposed(rows: [Self; 8]) -> [Self; 8] {
+        let v = zip!(eight!(i => rows[i].0), 1, _mm_unpacklo_epi16, _mm_unpackhi_epi16);
+        let v = zip!(v, 2, _mm_unpacklo_epi32, _mm_unpackhi_epi32);
+        let v = zip!(v, 4, _mm_unpacklo_epi64, _mm_unpackhi_epi64);
+        eight!(i => Self(v[i]))
+    }
+}
+
+impl Short for I16x8 {
+    #[inline(always)]
+    fn mul_round(self, other: Self) -> Self {
+        Self(simd!(_mm_mulhrs_epi16(self.0, other.0)))
+    }
+}
+
+/// The left and the right four lanes.
+#[derive(Clone, Copy)]
+struct I32x8([__m128i; 2]);
+
+macro_rules! both {
+    ($h:ident => $body:expr) => {
+        [
+            {
+                let $h: usize = 0;
+                simd!($body)
+            },
+            {
+                let $h: usize = 1;
+                simd!($body)
+            },
+        ]
+    };
+}
+
+impl I32x8 {
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        Self(both!(h => _mm_add_epi32(self.0[h], other.0[h])))
+    }
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        Self(both!(h => _mm_sub_epi32(self.0[h], other.0[h])))
+    }
+    #[inline(always)]
+    fn shifted(self, bits: u32) -> Self {
+        Self(both!(h => _mm_sll_epi32(self.0[h], _mm_cvtsi32_si128(bits as i32))))
+    }
+}
+lane!(I32x8);
+
+impl Vector for I32x8 {
+    #[inline(always)]
+    fn from_i16(row: [i16; 8]) -> Self {
+        let row = I16x8::from_i16(row).0;
+        Self(simd!([_mm_cvtepi16_epi32(row), _mm_cvtepi16_epi32(_mm_unpackhi_epi64(row, row))]))
+    }
+    #[inline(always)]
+    fn from_i32(row: [i32; 8]) -> Self {
+        Self(simd!(transmute(row)))
+    }
+    #[inline(always)]
+    fn to_i16(self) -> [i16; 8] {
+        simd!(transmute(_mm_packs_epi32(self.0[0], self.0[1])))
+    }
+    #[inline(always)]
+    fn to_i32(self) -> [i32; 8] {
+        simd!(transmute(self.0))
+    }
+    #[inline(always)]
+    fn mul_low(self, other: Self) -> Self {
+        Self(both!(h => _mm_mullo_epi32(self.0[h], other.0[h])))
+    }
+    #[inline(always)]
+    fn transposed(rows: [Self; 8]) -> [Self; 8] {
+        // Four 4x4 transposes; the two off the diagonal then change places.
+        let left = zip!(eight!(i => rows[i].0[0]), 1, _mm_unpacklo_epi32, _mm_unpackhi_epi32);
+        let right = zip!(eight!(i => rows[i].0[1]), 1, _mm_unpacklo_epi32, _mm_unpackhi_epi32);
+        let halves = [
+            zip!(left, 2, _mm_unpacklo_epi64, _mm_unpackhi_epi64),
+            zip!(right, 2, _mm_unpacklo_epi64, _mm_unpackhi_epi64),
+        ];
+        eight!(i => Self([halves[i / 4][i % 4], halves[i / 4][4 + i % 4]]))
+    }
+}
+
+impl Long for I32x8 {
+    /// The even lanes and the odd lanes.
+    type Sum = ([__m128i; 2], [__m128i; 2]);
+    #[inline(always)]
+    fn shift_right(self, bits: u32) -> Self {
+        Self(both!(h => _mm_sra_epi32(self.0[h], _mm_cvtsi32_si128(bits as i32))))
+    }
+    #[inline(always)]
+    fn clamp(self, low: Self, high: Self) -> Self {
+        Self(both!(h => _mm_min_epi32(_mm_max_epi32(self.0[h], low.0[h]), high.0[h])))
+    }
+    #[inline(always)]
+    fn sum(start: i64) -> Self::Sum {
+        let start = simd!(_mm_set1_epi64x(start));
+        ([start; 2], [start; 2])
+    }
+    #[inline(always)]
+    fn add_product((even, odd): Self::Sum, a: Self, b: Self) -> Self::Sum {
+        let (a_odd, b_odd) = (both!(h => _mm_shuffle_epi32(a.0[h], 0xf5)), both!(h => _mm_shuffle_epi32(b.0[h], 0xf5)));
+        (
+            both!(h => _mm_add_epi64(even[h], _mm_mul_epi32(a.0[h], b.0[h]))),
+            both!(h => _mm_add_epi64(odd[h], _mm_mul_epi32(a_odd[h], b_odd[h]))),
+        )
+    }
+    #[inline(always)]
+    fn narrowed((even, odd): Self::Sum, bits: u32) -> Self {
+        let (down, up) = simd!((_mm_cvtsi32_si128(bits as i32), _mm_cvtsi32_si128(32 - bits as i32)));
+        Self(both!(h => _mm_blend_epi16(_mm_srl_epi64(even[h], down), _mm_sll_epi64(odd[h], up), 0xcc)))
+    }
+}

@@ -1,0 +1,133 @@
+//! The constants of the compiled kernels, each with the proof that its word length is enough.
+//!
+//! A result is within 1 of the rounded exact value if the error before rounding is below 1. Where an 8-bit round trip
+//! must be exact, the budget is tighter. A constructor returns `None` if its bound fails, and a wider kernel runs.
+
+use crate::transform::Definition;
+use crate::transform::matrix::{Matrix, peak};
+
+/// The error that an 8-bit forward kernel may make before it rounds. [`inverse_fits`] relies on it.
+const FORWARD_BUDGET_AT_8_BITS: f64 = 0.25;
+
+/// An 8x8 table that vectors load without crossing cache lines.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub struct Table<T>(pub [[T; 8]; 8]);
+
+impl<T> Table<T> {
+    fn of(matrix: &Matrix, convert: impl Fn(f64) -> T) -> Table<T> {
+        let padded = matrix.resized(8, 8);
+        Table(std::array::from_fn(|i| std::array::from_fn(|j| convert(padded[i][j]))))
+    }
+}
+
+/// coefficient = raw * whole + round(raw * fraction / 2^15), in 16 bits.
+pub struct ShortForward {
+    pub whole: Table<i16>,
+    pub fraction: Table<i16>,
+}
+
+/// Each coefficient times `factors` / 2^15, rounded; after the additions, the sum times `unit` / 2^15, rounded.
+pub struct ShortInverse {
+    pub factors: Table<i16>,
+    pub unit: i16,
+}
+
+/// One 32-bit product for each coefficient, with `shift` fractional bits that the last step rounds away.
+pub struct LongScale {
+    pub factors: Table<i32>,
+    pub shift: u32,
+}
+
+pub fn residual_peak(bit_depth: u32) -> f64 {
+    f64::from((1 << bit_depth) - 1)
+}
+
+/// The nearest multiple of 2^-bits, entry by entry.
+fn quantised(matrix: &Matrix, bits: u32, limit: f64) -> Matrix {
+    let unit = 2f64.powi(bits as i32);
+    Matrix::from_fn(matrix.height(), matrix.width(), |i, j| (matrix[i][j] * unit).round().min(limit) / unit)
+}
+
+/// The largest magnitude of each entry of T X T'.
+fn raw_peaks(definition: &Definition, bit_depth: u32) -> Matrix {
+    let gains = definition.matrix.row_gains();
+    Matrix::from_fn(gains.len(), gains.len(), |i, j| residual_peak(bit_depth) * gains[i] * gains[j])
+}
+
+/// Whether `used` in place of the exact scales keeps a forward kernel within its budget.
+fn forward_fits(definition: &Definition, bit_depth: u32, exact: &Matrix, used: &Matrix) -> bool {
+    let budget = if bit_depth == 8 { FORWARD_BUDGET_AT_8_BITS } else { 1.0 };
+    let peaks = raw_peaks(definition, bit_depth);
+    (0..peaks.entries().len()).all(|i| peaks.entries()[i] * (exact.entries()[i] - used.entries()[i]).abs() < budget)
+}
+
+/// The same for an inverse kernel that also makes an error of up to `rounding` in each scaled coefficient.
+fn inverse_fits(definition: &Definition, bit_depth: u32, used: &Matrix, rounding: f64) -> bool {
+    let (gain, keep) = (definition.gain(bit_depth), definition.keep());
+    let (forward, exact, peaks) =
+        (definition.scales(gain), definition.scales(1.0 / gain), raw_peaks(definition, bit_depth));
+    let round_trip = bit_depth == 8 && keep == 8;
+    let errors = Matrix::from_fn(keep, keep, |i, j| {
+        let inherited = if round_trip && forward[i][j].fract() != 0.0 { 0.5 + FORWARD_BUDGET_AT_8_BITS } else { 0.0 };
+        let coefficient = peaks[i][j] * forward[i][j] + 1.0;
+        rounding + inherited * exact[i][j] + coefficient * (exact[i][j] - used[i][j]).abs()
+    });
+    let reach = Matrix::from_fn(keep, 8, |i, j| definition.matrix[i][j].abs());
+    peak((&(&reach.transposed() * &errors) * &reach).entries()) < if round_trip { 0.5 } else { 1.0 }
+}
+
+/// The range that an inverse's output must hold. Quantisation moves coefficients, so it is at least twice what any
+/// residual gives back, and four times the range of the samples.
+pub fn output_range(definition: &Definition, bit_depth: u32) -> f64 {
+    let projection = &definition.inverse * &definition.matrix.normalised();
+    (2.0 * peak(&projection.row_gains()).powi(2)).max(4.0) * residual_peak(bit_depth)
+}
+
+impl ShortForward {
+    pub fn new(definition: &Definition, bit_depth: u32) -> Option<ShortForward> {
+        let exact = definition.scales(definition.gain(bit_depth));
+        let used = quantised(&exact, 15, f64::MAX);
+        let fits = peak(raw_peaks(definition, bit_depth).entries()) <= i16::MAX.into();
+        (fits && forward_fits(definition, bit_depth, &exact, &used)).then(|| ShortForward {
+            whole: Table::of(&used, |scale| scale.floor() as i16),
+            fraction: Table::of(&used, |scale| (scale.fract() * 32768.0) as i16),
+        })
+    }
+}
+
+impl ShortInverse {
+    /// Takes as few fractional bits as will do, which leaves the most headroom.
+    pub fn new(definition: &Definition, bit_depth: u32) -> Option<ShortInverse> {
+        let exact = definition.scales(1.0 / definition.gain(bit_depth));
+        let range = output_range(definition, bit_depth);
+        (1..8).take_while(|bits| range < f64::from(1 << (15 - bits))).find_map(|bits: u32| {
+            let (used, step) = (quantised(&exact, 15 + bits, i16::MAX.into()), f64::from(1 << bits));
+            inverse_fits(definition, bit_depth, &used, 0.5 / step).then(|| ShortInverse {
+                factors: Table::of(&used, |scale| (scale * step * 32768.0) as i16),
+                unit: 1 << (15 - bits),
+            })
+        })
+    }
+}
+
+impl LongScale {
+    fn new(used: &Matrix, shift: u32) -> LongScale {
+        LongScale { factors: Table::of(used, |scale| (scale * f64::from(1 << shift)) as i32), shift }
+    }
+
+    /// Coefficients take 16 bits, which leaves at most 16 for the fraction.
+    pub fn forward(definition: &Definition, bit_depth: u32) -> Option<LongScale> {
+        let exact = definition.scales(definition.gain(bit_depth));
+        (15..=16).find_map(|shift| {
+            let used = quantised(&exact, shift, f64::MAX);
+            forward_fits(definition, bit_depth, &exact, &used).then(|| LongScale::new(&used, shift))
+        })
+    }
+
+    pub fn inverse(definition: &Definition, bit_depth: u32) -> Option<LongScale> {
+        let shift = 30 - output_range(definition, bit_depth).log2().ceil() as u32;
+        let used = quantised(&definition.scales(1.0 / definition.gain(bit_depth)), shift, f64::MAX);
+        inverse_fits(definition, bit_depth, &used, 0.0).then(|| LongScale::new(&used, shift))
+    }
+}

@@ -1,0 +1,192 @@
+use super::{Cpu, Kernels};
+use crate::transform::matrix::Matrix;
+use crate::transform::name::SIZES;
+use crate::transform::{Definition, Spec, catalogue, flow};
+use fastrand::Rng;
+
+/// Built-ins at every K, and matrices that take each of the other paths.
+fn specs(size: usize) -> Vec<Spec> {
+    let keeps: &[usize] = if size == 8 { &[1, 2, 3, 4, 5, 6, 7, 8] } else { &[3, 4, 8] };
+    let names = catalogue::NAMES.iter().flat_map(|name| keeps.iter().map(move |k| format!("{name}-k{k}@{size}")));
+    let mut specs: Vec<Spec> = names.filter_map(|name| name.parse().ok()).collect();
+    let (dct, mut random) = (catalogue::dct(size), Rng::with_seed(7));
+    let noise: Vec<f64> = (0..size * size).map(|_| random.f64() - 0.5).collect();
+    let files = [
+        catalogue::matrix("hevc", size).unwrap(),
+        Matrix::from_fn(size, size, |i, j| (dct[i][j] * size as f64).round()),
+        Matrix::from_fn(size, size, |i, j| dct[i][j] + 0.1 * noise[i * size + j]),
+        Matrix::from_fn(3, size, |i, j| dct[i][j].signum() + f64::from(j == 0)),
+        // Close to the limit on the condition number.
+        Matrix::from_fn(size, size, |i, j| if i == 1 { dct[0][j] + 0.021 * dct[1][j] } else { dct[i][j] }),
+        catalogue::matrix("mrdct", size.min(8)).unwrap(),
+    ];
+    let name = |i: usize| format!("file:{i}.txt@{size}").parse().unwrap();
+    specs.extend(files.into_iter().enumerate().map(|(i, file)| Spec { name: name(i), file: Some(file) }));
+    specs
+}
+
+/// Random blocks, and blocks of extremes that drive one coefficient, or one restored sample, to its limit.
+fn legal_blocks(definition: &Definition, depth: u32, random: &mut Rng) -> Vec<Vec<i16>> {
+    let (n, peak) = (definition.size(), (1i16 << depth) - 1);
+    let mut blocks: Vec<Vec<i16>> = Vec::new();
+    for rows in [definition.matrix.clone(), &definition.inverse * &definition.matrix.normalised()] {
+        let k = rows.height();
+        let pairs = (0..k * k).map(|i| (i / k, i % k)).step_by(if n > 8 { k * k / 5 + 1 } else { 1 });
+        for (i, j) in pairs {
+            let sign = if random.bool() { peak } else { -peak };
+            blocks.push((0..n * n).map(|p| if rows[i][p / n] * rows[j][p % n] < 0.0 { -sign } else { sign }).collect());
+        }
+    }
+    for limit in [peak, 3].repeat(if n > 8 { 2 } else { 20 }) {
+        blocks.push((0..n * n).map(|_| random.i16(-limit..=limit)).collect());
+    }
+    blocks
+}
+
+fn sandwich<T: Copy + Into<f64>>(m: &Matrix, block: &[T], n: usize) -> Matrix {
+    let block = Matrix::from_fn(n, n, |i, j| block[i * n + j].into());
+    let m = m.resized(n, n);
+    &(&m * &block) * &m.transposed()
+}
+
+fn assert_within_one(got: &[i16], exact: &Matrix, factor: f64, what: &str) {
+    for (i, (&got, exact)) in got.iter().zip(exact.entries()).enumerate() {
+        let exact = (exact * factor).round().clamp(-32768.0, 32767.0);
+        assert!((f64::from(got) - exact).abs() <= 1.0, "{what}: sample {i} is {got}, not {exact}");
+    }
+}
+
+fn best() -> Cpu {
+    Cpu::available().last().unwrap()
+}
+
+#[test]
+fn scaled_kernels_follow_the_floating_point_definition() {
+    let mut random = Rng::with_seed(1);
+    for (n, depth) in SIZES.into_iter().flat_map(|n| (8..=12).map(move |depth| (n, depth))) {
+        for spec in specs(n).iter().filter(|spec| !spec.is("hevc")) {
+            let (definition, kernels) = (spec.at(n).unwrap(), Kernels::new(spec, n, depth, best()).unwrap());
+            let gain = 2f64.powi(15 - depth as i32) / n as f64;
+            let (mut coefficients, mut restored) = (vec![1; n * n], vec![1; n * n]);
+            for block in legal_blocks(&definition, depth, &mut random) {
+                let what = format!("{} at {depth} bits", spec.name);
+                kernels.forward.on_slices(&block, n, &mut coefficients, n);
+                assert_within_one(&coefficients, &sandwich(&definition.matrix.normalised(), &block, n), gain, &what);
+                let exact = sandwich(&definition.inverse, &coefficients, n);
+                for i in (0..n * n).filter(|i| (i / n).max(i % n) >= definition.keep()) {
+                    assert_eq!(coefficients[i], 0, "{what}: a pruned coefficient");
+                    coefficients[i] = random.i16(..);
+                }
+                kernels.inverse.on_slices(&coefficients, n, &mut restored, n);
+                assert_within_one(&restored, &exact, 1.0 / gain, &format!("inverse of {what}"));
+                if (n, depth, definition.keep()) == (8, 8, 8) && definition.orthogonal && !spec.is("null") {
+                    assert_eq!(restored, block, "round trip of {what}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_inverse_has_headroom_for_coarsely_quantised_coefficients() {
+    let mut random = Rng::with_seed(2);
+    for name in flow::MULTIPLIERLESS.iter().flat_map(|name| [name.to_string(), format!("{name}-k4")]) {
+        let spec: Spec = name.parse().unwrap();
+        for depth in [8, 10, 12] {
+            let (definition, kernels) = (spec.at(8).unwrap(), Kernels::new(&spec, 8, depth, best()).unwrap());
+            for block in legal_blocks(&definition, depth, &mut random) {
+                let (mut coefficients, mut restored) = ([0; 64], [0; 64]);
+                kernels.forward.on_slices(&block, 8, &mut coefficients, 8);
+                // The step of QP 51, at HEVC's scale.
+                let coarse = coefficients.map(|c| ((f64::from(c) / 3648.0).round() * 3648.0) as i16);
+                kernels.inverse.on_slices(&coarse, 8, &mut restored, 8);
+                assert_within_one(
+                    &restored,
+                    &sandwich(&definition.inverse, &coarse, 8),
+                    1.0 / definition.gain(depth),
+                    &name,
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn raw_kernels_are_exact() {
+    let mut random = Rng::with_seed(3);
+    for (n, cpu) in SIZES.into_iter().flat_map(|n| Cpu::available().map(move |cpu| (n, cpu))) {
+        for spec in specs(n) {
+            let (definition, kernels) = (spec.at(n).unwrap(), Kernels::new(&spec, n, 8, cpu).unwrap());
+            assert_eq!(kernels.raw.is_some(), definition.matrix.entries().iter().all(|v| v.fract() == 0.0));
+            let Some(raw) = kernels.raw else { continue };
+            let block: Vec<i16> = (0..n * n).map(|_| random.i16(-255..=255)).collect();
+            let (wide, mut out): (Vec<i32>, _) = (block.iter().map(|&v| v.into()).collect(), vec![1; n * n]);
+            let integers = |m: Matrix| m.entries().iter().map(|&v| v as i32).collect::<Vec<_>>();
+            raw.forward.on_slices(&block, n, &mut out, n);
+            assert_eq!(out, integers(sandwich(&definition.matrix, &block, n)), "{}", spec.name);
+            raw.inverse.on_slices(&wide, n, &mut out, n);
+            assert_eq!(out, integers(sandwich(&definition.matrix.transposed(), &block, n)), "{}", spec.name);
+        }
+    }
+}
+
+/// Every scaled entry point on one input. The strided outputs keep their padding, which shows stray writes.
+fn all_outputs(kernels: &Kernels, n: usize, narrow: &[i16], wide: &[i32]) -> (Vec<i16>, Vec<i32>, Vec<i16>, Vec<i16>) {
+    let stride = n + 3;
+    let (mut a, mut b, mut c, mut d) =
+        (vec![7; n * n + 8], vec![7; n * n + 8], vec![7; n * stride], vec![7; n * stride]);
+    kernels.forward.on_slices(&narrow[1..], stride, &mut a, n);
+    kernels.forward_i32.on_slices(&narrow[1..], stride, &mut b, n);
+    kernels.inverse.on_slices(narrow, n, &mut c[1..], stride);
+    kernels.inverse_i32.on_slices(wide, n, &mut d[1..], stride);
+    assert!(a[n * n..] == [7; 8] && b[n * n..] == [7; 8]);
+    assert!(c.chunks(stride).chain(d.chunks(stride)).all(|row| row[0] == 7 && row[n + 1..] == [7, 7]));
+    (a, b, c, d)
+}
+
+#[test]
+fn every_level_and_width_gives_the_same_bits_on_any_input() {
+    let mut random = Rng::with_seed(4);
+    for (n, depth) in SIZES.into_iter().flat_map(|n| [8, 9, 10, 12].map(|depth| (n, depth))) {
+        for spec in specs(n) {
+            let levels: Vec<Kernels> =
+                Cpu::available().map(|cpu| Kernels::new(&spec, n, depth, cpu).unwrap()).collect();
+            for limit in [255, 4095, 32767, 40000, i32::MAX].repeat(if n == 8 { 8 } else { 1 }) {
+                let wide: Vec<i32> = (0..n * (n + 3)).map(|_| random.i32(-limit..=limit)).collect();
+                let narrow: Vec<i16> = wide.iter().map(|&v| v.clamp(-32768, 32767) as i16).collect();
+                let expected = all_outputs(&levels[0], n, &narrow, &wide);
+                let same_coefficients = expected.0.iter().zip(&expected.1).all(|(&a, &b)| i32::from(a) == b);
+                assert!(same_coefficients || spec.is("hevc"), "{}", spec.name);
+                assert_eq!(expected.2, expected.3, "{}", spec.name);
+                for level in &levels[1..] {
+                    assert_eq!(all_outputs(level, n, &narrow, &wide), expected, "{} at {depth} bits", spec.name);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_plane_equals_its_blocks() {
+    let mut random = Rng::with_seed(5);
+    let cases = [("mrdct", 8, 8), ("mrdct-k4", 8, 8), ("mrdct-k4", 8, 10), ("rdct", 8, 8), ("mrdct", 16, 8)];
+    for ((name, n, depth), cpu) in cases.into_iter().flat_map(|case| Cpu::available().map(move |cpu| (case, cpu))) {
+        let kernels = Kernels::new(&name.parse().unwrap(), n, depth, cpu).unwrap();
+        let (wide, high, stride) = (5, 2, 5 * n + 1);
+        let plane: Vec<i16> = (0..high * n * stride).map(|_| random.i16(..)).collect();
+        let (mut coefficients, mut restored) = (vec![0; wide * high * n * n], plane.clone());
+        // SAFETY: both buffers hold `wide` x `high` blocks.
+        unsafe {
+            kernels.forward.plane(plane.as_ptr(), coefficients.as_mut_ptr(), stride as isize, wide, high);
+            kernels.inverse.plane(coefficients.as_ptr(), restored.as_mut_ptr(), stride as isize, wide, high);
+        }
+        let (mut block, mut expected) = (vec![0; n * n], plane.clone());
+        for (i, batched) in coefficients.chunks(n * n).enumerate() {
+            let corner = n * (i / wide * stride + i % wide);
+            kernels.forward.on_slices(&plane[corner..], stride, &mut block, n);
+            assert_eq!(block, batched, "{name}");
+            kernels.inverse.on_slices(&block, n, &mut expected[corner..], stride);
+        }
+        assert_eq!(restored, expected, "{name}");
+    }
+}

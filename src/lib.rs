@@ -1,0 +1,29 @@
+//! Low-complexity approximations of the DCT, as fixed-point 2-D kernels at HEVC's own scale.
+//!
+//! [`Transform`] is the whole Rust API; `mrdct.h` offers the same to C. With `default-features = false` the crate
+//! has no dependencies. The default features add the `mrdct` command, which measures a transform in HM, on images
+//! and in hardware.
+//!
+//! ```
+//! let transform = mrdct::Transform::open("mrdct", 8, 8)?;
+//! let residual: Vec<i16> = (0..64).map(|i| i * 3 - 90).collect();
+//! let (mut coefficients, mut restored) = ([0i16; 64], [0i16; 64]);
+//! transform.forward(&residual, 8, &mut coefficients);
+//! transform.inverse(&coefficients, &mut restored, 8);
+//! assert_eq!(restored[..], residual[..]);
+//! # Ok::<(), mrdct::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+// The tools use more of `transform` than the kernels do.
+#![cfg_attr(not(feature = "tools"), allow(dead_code))]
+
+mod error;
+mod ffi;
+mod handle;
+mod kernel;
+mod text;
+mod transform;
+
+pub use error::Error;
+pub use handle::Transform;

@@ -1,0 +1,155 @@
+//! The fast algorithms, each written once. Counts, inverses, kernels and Verilog all derive from these.
+
+use super::graph::Graph;
+use super::lane::{Lane, RealLane};
+use std::array::from_fn;
+use std::f64::consts::{FRAC_1_SQRT_2, PI};
+
+/// The multiplierless transforms. build.rs turns their 8-point graphs into straight-line code.
+pub const MULTIPLIERLESS: [&str; 7] = ["sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise"];
+
+/// The cheapest known graph for the first `keep` rows of a built-in transform of 4 or 8 points.
+pub fn graph(name: &str, size: usize, keep: usize) -> Option<Graph> {
+    let graph = match (name, size) {
+        ("mrdct", 8) => Graph::record(8, |x| mrdct(array(x)).into()),
+        ("rdct", 8) => Graph::record(8, |x| rdct(array(x)).into()),
+        ("sdct", 8) if keep == 4 => Graph::record(8, |x| sdct_low(array(x)).into()),
+        ("sdct", 8) => Graph::record(8, |x| sdct(array(x)).into()),
+        ("bas2008", 8) => Graph::record(8, |x| bas2008(array(x)).into()),
+        ("bas2009", 8) if keep <= 4 => Graph::record(8, |x| bas2009_low(array(x)).into()),
+        ("bas2009", 8) => Graph::record(8, |x| bas2009(array(x)).into()),
+        ("bas2013", 8) => Graph::record(8, |x| bas2013(array(x)).into()),
+        ("pairwise", 8) => Graph::record(8, |x| pairwise(array(x)).into()),
+        ("dct", 8) => Graph::record(8, |x| chen(array(x)).into()),
+        ("mrdct" | "rdct", 4) => Graph::record(4, |x| rounded4(array(x)).into()),
+        ("sdct" | "bas2013", 4) => Graph::record(4, |x| walsh4(array(x)).into()),
+        ("dct", 4) => Graph::record(4, |x| chen4(array(x), FRAC_1_SQRT_2).into()),
+        _ => return None,
+    };
+    let pruned = graph.pruned(keep);
+    match keep {
+        // A graph made for four rows may also be the cheaper start for fewer.
+        ..4 => Some(std::cmp::min_by_key(pruned, self::graph(name, size, 4)?.pruned(keep), Graph::counts)),
+        _ => Some(pruned),
+    }
+}
+
+fn array<L: Copy, const N: usize>(x: &[L]) -> [L; N] {
+    from_fn(|i| x[i])
+}
+
+fn mirrored_sums<L: Lane>(x: [L; 8]) -> [L; 4] {
+    from_fn(|i| x[i] + x[7 - i])
+}
+
+fn mirrored_differences<L: Lane>(x: [L; 8]) -> [L; 4] {
+    from_fn(|i| x[i] - x[7 - i])
+}
+
+fn neighbour_sums<L: Lane>(x: [L; 8]) -> [L; 4] {
+    from_fn(|i| x[2 * i] + x[2 * i + 1])
+}
+
+fn neighbour_differences<L: Lane>(x: [L; 8]) -> [L; 4] {
+    from_fn(|i| x[2 * i] - x[2 * i + 1])
+}
+
+fn interleave<L: Lane>(even: [L; 4], odd: [L; 4]) -> [L; 8] {
+    from_fn(|i| if i % 2 == 0 { even[i / 2] } else { odd[i / 2] })
+}
+
+/// 6 additions.
+fn rounded4<L: Lane>(x: [L; 4]) -> [L; 4] {
+    let (outer, inner) = (x[0] + x[3], x[1] + x[2]);
+    [outer + inner, x[0] - x[3], outer - inner, x[2] - x[1]]
+}
+
+/// 8 additions: Walsh-Hadamard in sequency order.
+fn walsh4<L: Lane>(x: [L; 4]) -> [L; 4] {
+    let (left, right, left_step, right_step) = (x[0] + x[1], x[2] + x[3], x[0] - x[1], x[2] - x[3]);
+    [left + right, left - right, left_step - right_step, left_step + right_step]
+}
+
+/// 14 additions. What the first four outputs need of it is the paper's 10-addition graph.
+fn mrdct<L: Lane>(x: [L; 8]) -> [L; 8] {
+    interleave(rounded4(mirrored_sums(x)), [x[0] - x[7], x[5] - x[2], x[6] - x[1], x[4] - x[3]])
+}
+
+/// 22 additions.
+fn rdct<L: Lane>(x: [L; 8]) -> [L; 8] {
+    let d = mirrored_differences(x);
+    let odd = [d[0] + d[1] + d[2], d[0] - d[2] - d[3], d[0] - d[1] + d[3], d[2] - d[1] - d[3]];
+    interleave(rounded4(mirrored_sums(x)), odd)
+}
+
+/// 24 additions.
+fn sdct<L: Lane>(x: [L; 8]) -> [L; 8] {
+    let d = mirrored_differences(x);
+    let (step, tail) = (d[0] - d[1], d[2] + d[3]);
+    interleave(walsh4(mirrored_sums(x)), [d[0] + d[1] + tail, step - tail, step + tail, step + (d[2] - d[3])])
+}
+
+/// 14 additions for the first four rows: row 3 is twice x0 - x7, less row 1.
+fn sdct_low<L: Lane>(x: [L; 8]) -> [L; 4] {
+    let [mean, slope, bend, _] = walsh4(neighbour_sums(x));
+    let ends = x[0] - x[7];
+    [mean, slope, bend, ends - slope + ends]
+}
+
+/// The odd rows that the 2008 and 2009 transforms share: 6 additions.
+fn bas_odd<L: Lane>(x: [L; 8]) -> [L; 4] {
+    let d = mirrored_differences(x);
+    [d[0] + d[1], x[5] - x[2], d[0] - d[1], x[4] - x[3]]
+}
+
+/// 18 additions and 2 shifts. Rows 2 and 6 are doubled, so that their halves lose no bit.
+fn bas2008<L: Lane>(x: [L; 8]) -> [L; 8] {
+    let s = mirrored_sums(x);
+    let (outer, inner, wide, narrow) = (s[0] + s[3], s[1] + s[2], s[0] - s[3], s[1] - s[2]);
+    interleave([outer + inner, wide.shift_left(1) + narrow, outer - inner, wide - narrow.shift_left(1)], bas_odd(x))
+}
+
+/// 18 additions.
+fn bas2009<L: Lane>(x: [L; 8]) -> [L; 8] {
+    interleave(walsh4(mirrored_sums(x)), bas_odd(x))
+}
+
+/// 10 additions for the first four rows.
+fn bas2009_low<L: Lane>(x: [L; 8]) -> [L; 4] {
+    let [mean, slope, bend, _] = rounded4(neighbour_sums(x));
+    [mean, slope, bend, x[5] - x[2]]
+}
+
+/// 24 additions, and 12 for the first four rows.
+fn bas2013<L: Lane>(x: [L; 8]) -> [L; 8] {
+    let (low, high) = (walsh4(neighbour_sums(x)), walsh4(neighbour_differences(x)));
+    from_fn(|i| if i < 4 { low[i] } else { high[7 - i] })
+}
+
+/// 14 additions, and 10 for the first four rows.
+fn pairwise<L: Lane>(x: [L; 8]) -> [L; 8] {
+    let (low, high) = (rounded4(neighbour_sums(x)), neighbour_differences(x));
+    from_fn(|i| if i < 4 { low[i] } else { high[i - 4] })
+}
+
+/// A plane rotation by `sixteenths` of pi, times `gain`: 4 multiplications and 2 additions.
+fn rotate<L: RealLane>(a: L, b: L, sixteenths: f64, gain: f64) -> (L, L) {
+    let (sin, cos) = (sixteenths * PI / 16.0).sin_cos();
+    (a.times(gain * cos) + b.times(gain * sin), a.times(gain * sin) - b.times(gain * cos))
+}
+
+/// The 4-point part of Chen's algorithm: 6 multiplications and 8 additions.
+fn chen4<L: RealLane>(x: [L; 4], gain: f64) -> [L; 4] {
+    let (outer, inner) = (x[0] + x[3], x[1] + x[2]);
+    let (low, high) = rotate(x[0] - x[3], x[1] - x[2], 2.0, gain);
+    [(outer + inner).times(gain * FRAC_1_SQRT_2), low, (outer - inner).times(gain * FRAC_1_SQRT_2), high]
+}
+
+/// The orthonormal DCT-II after Chen, Smith and Fralick (1977): 16 multiplications and 26 additions.
+fn chen<L: RealLane>(x: [L; 8]) -> [L; 8] {
+    let d = mirrored_differences(x);
+    let (sum, difference) = ((d[1] + d[2]).times(FRAC_1_SQRT_2), (d[1] - d[2]).times(FRAC_1_SQRT_2));
+    let (y1, y7) = rotate(d[0] + sum, d[3] + difference, 1.0, 0.5);
+    let (y5, y3) = rotate(d[0] - sum, d[3] - difference, 5.0, 0.5);
+    interleave(chen4(mirrored_sums(x), 0.5), [y1, y3, y5, y7])
+}

@@ -1,0 +1,224 @@
+//! A flow graph as data: recorded from code, then counted, pruned, transposed or run.
+
+use super::lane::{Lane, RealLane};
+use std::cell::RefCell;
+use std::ops::{Add, Neg, Sub};
+
+/// One operation. Operands are the positions of earlier nodes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Node {
+    Input,
+    Zero,
+    Add(usize, usize),
+    Sub(usize, usize),
+    Neg(usize),
+    Shift(usize, u32),
+    Times(usize, f64),
+}
+
+impl Node {
+    /// Each operand, with the factor that it enters with.
+    pub fn terms(self) -> Vec<(usize, f64)> {
+        match self {
+            Node::Input | Node::Zero => vec![],
+            Node::Add(a, b) => vec![(a, 1.0), (b, 1.0)],
+            Node::Sub(a, b) => vec![(a, 1.0), (b, -1.0)],
+            Node::Neg(a) => vec![(a, -1.0)],
+            Node::Shift(a, bits) => vec![(a, 1f64.shift_left(bits))],
+            Node::Times(a, factor) => vec![(a, factor)],
+        }
+    }
+
+    fn renumbered(self, new: &[usize]) -> Node {
+        match self {
+            Node::Input | Node::Zero => self,
+            Node::Add(a, b) => Node::Add(new[a], new[b]),
+            Node::Sub(a, b) => Node::Sub(new[a], new[b]),
+            Node::Neg(a) => Node::Neg(new[a]),
+            Node::Shift(a, bits) => Node::Shift(new[a], bits),
+            Node::Times(a, factor) => Node::Times(new[a], factor),
+        }
+    }
+}
+
+/// Operation counts, ordered by cost. As in the literature, a change of sign is free.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Counts {
+    pub mults: usize,
+    pub adds: usize,
+    pub shifts: usize,
+}
+
+/// A 1-D linear flow graph without dead nodes. Its first `inputs` nodes are the inputs.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Graph {
+    pub inputs: usize,
+    pub nodes: Vec<Node>,
+    pub outputs: Vec<usize>,
+}
+
+impl Graph {
+    /// Runs `flow` on signals that note every operation.
+    pub fn record(inputs: usize, flow: impl for<'a> FnOnce(&[Signal<'a>]) -> Vec<Signal<'a>>) -> Graph {
+        let tape = RefCell::new(vec![Node::Input; inputs]);
+        let signals: Vec<Signal> = (0..inputs).map(|i| Signal { tape: &tape, node: Some(i), negated: false }).collect();
+        let outputs: Vec<usize> = flow(&signals).into_iter().map(Signal::settled).collect();
+        Graph { inputs, nodes: tape.into_inner(), outputs }.without_dead_nodes()
+    }
+
+    fn without_dead_nodes(self) -> Graph {
+        let mut live: Vec<bool> = (0..self.nodes.len()).map(|i| i < self.inputs || self.outputs.contains(&i)).collect();
+        for (i, node) in self.nodes.iter().enumerate().rev() {
+            if live[i] {
+                node.terms().into_iter().for_each(|(operand, _)| live[operand] = true);
+            }
+        }
+        let (mut nodes, mut new) = (Vec::new(), Vec::new());
+        for (node, live) in self.nodes.iter().zip(live) {
+            new.push(nodes.len());
+            if live {
+                nodes.push(node.renumbered(&new));
+            }
+        }
+        Graph { inputs: self.inputs, nodes, outputs: self.outputs.iter().map(|&i| new[i]).collect() }
+    }
+
+    /// The value of every node.
+    pub fn values<L: RealLane>(&self, x: &[L]) -> Vec<L> {
+        let mut v: Vec<L> = x[..self.inputs].to_vec();
+        for node in &self.nodes[self.inputs..] {
+            v.push(match *node {
+                Node::Input | Node::Zero => x[0].times(0.0),
+                Node::Add(a, b) => v[a] + v[b],
+                Node::Sub(a, b) => v[a] - v[b],
+                Node::Neg(a) => -v[a],
+                Node::Shift(a, bits) => v[a].shift_left(bits),
+                Node::Times(a, factor) => v[a].times(factor),
+            });
+        }
+        v
+    }
+
+    pub fn apply<L: RealLane>(&self, x: &[L]) -> Vec<L> {
+        let values = self.values(x);
+        self.outputs.iter().map(|&i| values[i]).collect()
+    }
+
+    /// For every node, the weight of each input in it.
+    pub fn weights(&self) -> Vec<Vec<f64>> {
+        let impulse = |i: usize| (0..self.inputs).map(|j| f64::from(i == j)).collect::<Vec<f64>>();
+        let responses: Vec<Vec<f64>> = (0..self.inputs).map(|i| self.values(&impulse(i))).collect();
+        (0..self.nodes.len()).map(|node| responses.iter().map(|response| response[node]).collect()).collect()
+    }
+
+    /// What remains when only the first `keep` outputs are wanted.
+    pub fn pruned(&self, keep: usize) -> Graph {
+        Graph { outputs: self.outputs[..keep].to_vec(), ..self.clone() }.without_dead_nodes()
+    }
+
+    /// The graph of the transposed matrix: every arrow reversed, so that forks become additions.
+    pub fn transposed(&self) -> Graph {
+        Graph::record(self.outputs.len(), |y| {
+            let mut sums: Vec<Signal> = vec![y[0].times(0.0); self.nodes.len()];
+            for (&node, &signal) in self.outputs.iter().zip(y) {
+                sums[node] = sums[node] + signal;
+            }
+            for (i, node) in self.nodes.iter().enumerate().rev() {
+                let back = sums[i];
+                match *node {
+                    Node::Shift(a, bits) => sums[a] = sums[a] + back.shift_left(bits),
+                    Node::Times(a, factor) => sums[a] = sums[a] + back.times(factor),
+                    _ => {
+                        for (a, sign) in node.terms() {
+                            sums[a] = if sign > 0.0 { sums[a] + back } else { sums[a] - back };
+                        }
+                    }
+                }
+            }
+            sums[..self.inputs].to_vec()
+        })
+    }
+
+    /// Twice the size: this graph on mirrored sums gives the even outputs, on mirrored differences the odd ones.
+    pub fn doubled(&self) -> Graph {
+        let n = self.inputs;
+        Graph::record(2 * n, |x| {
+            let sums: Vec<Signal> = (0..n).map(|i| x[i] + x[2 * n - 1 - i]).collect();
+            let differences: Vec<Signal> = (0..n).map(|i| x[i] - x[2 * n - 1 - i]).collect();
+            self.apply(&sums).into_iter().zip(self.apply(&differences)).flat_map(|(even, odd)| [even, odd]).collect()
+        })
+    }
+
+    pub fn counts(&self) -> Counts {
+        let count = |wanted: fn(&Node) -> bool| self.nodes.iter().filter(|node| wanted(node)).count();
+        Counts {
+            mults: count(|node| matches!(node, Node::Times(..))),
+            adds: count(|node| matches!(node, Node::Add(..) | Node::Sub(..))),
+            shifts: count(|node| matches!(node, Node::Shift(..))),
+        }
+    }
+}
+
+/// The recording lane. It carries its sign along, so that a negation folds into the next addition.
+#[derive(Clone, Copy)]
+pub struct Signal<'a> {
+    tape: &'a RefCell<Vec<Node>>,
+    /// `None` is the constant zero.
+    node: Option<usize>,
+    negated: bool,
+}
+
+impl Signal<'_> {
+    fn push(self, node: Node) -> usize {
+        let mut tape = self.tape.borrow_mut();
+        tape.iter().position(|known| *known == node).unwrap_or_else(|| {
+            tape.push(node);
+            tape.len() - 1
+        })
+    }
+
+    /// The node that holds this signal with its sign applied.
+    fn settled(self) -> usize {
+        let Some(node) = self.node else { return self.push(Node::Zero) };
+        if self.negated { self.push(Node::Neg(node)) } else { node }
+    }
+}
+
+impl Add for Signal<'_> {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        let (Some(a), Some(b)) = (self.node, other.node) else { return if self.node.is_some() { self } else { other } };
+        let node = match (self.negated, other.negated) {
+            (false, true) => Node::Sub(a, b),
+            (true, false) => Node::Sub(b, a),
+            _ => Node::Add(a, b),
+        };
+        Signal { node: Some(self.push(node)), negated: self.negated && other.negated, ..self }
+    }
+}
+
+impl Sub for Signal<'_> {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Neg for Signal<'_> {
+    type Output = Self;
+    fn neg(self) -> Self {
+        Signal { negated: !self.negated, ..self }
+    }
+}
+
+impl Lane for Signal<'_> {
+    fn shift_left(self, bits: u32) -> Self {
+        Signal { node: self.node.map(|a| if bits == 0 { a } else { self.push(Node::Shift(a, bits)) }), ..self }
+    }
+}
+
+impl RealLane for Signal<'_> {
+    fn times(self, factor: f64) -> Self {
+        Signal { node: self.node.filter(|_| factor != 0.0).map(|a| self.push(Node::Times(a, factor))), ..self }
+    }
+}

@@ -1,0 +1,131 @@
+use super::graph::{Counts, Graph};
+use super::matrix::Matrix;
+use super::matrix_file::parse;
+use super::name::{Base, Name, SIZES};
+use super::{Spec, catalogue, search};
+
+fn matrix_of(graph: &Graph) -> Matrix {
+    let weights = graph.weights();
+    Matrix::from_fn(graph.outputs.len(), graph.inputs, |i, j| weights[graph.outputs[i]][j])
+}
+
+fn assert_close(a: &Matrix, b: &Matrix, what: &str) {
+    assert_eq!((a.height(), a.width()), (b.height(), b.width()), "{what}");
+    assert!(a.entries().iter().zip(b.entries()).all(|(a, b)| (a - b).abs() < 1e-12), "{what}: {a:?} != {b:?}");
+}
+
+fn counts(name: &str, size: usize) -> (usize, usize, usize) {
+    let Counts { mults, adds, shifts } = name.parse::<Spec>().unwrap().at(size).unwrap().graph.counts();
+    (mults, adds, shifts)
+}
+
+#[test]
+fn every_graph_and_its_transpose_compute_the_matrix() {
+    let mut checked = 0;
+    for name in catalogue::NAMES {
+        for (size, keep) in SIZES.into_iter().flat_map(|size| (1..=8).map(move |keep| (size, keep))) {
+            let name = format!("{name}-k{keep}@{size}");
+            let Ok(spec) = name.parse::<Spec>() else { continue };
+            let definition = spec.at(size).unwrap();
+            assert_close(&matrix_of(&definition.graph), &definition.matrix, &name);
+            assert_close(&matrix_of(&definition.graph.transposed()), &definition.matrix.transposed(), &name);
+            if !spec.is("null") {
+                let identity = Matrix::from_fn(definition.keep(), definition.keep(), |i, j| f64::from(i == j));
+                assert_close(&(&definition.matrix.normalised() * &definition.inverse), &identity, &name);
+            }
+            checked += 1;
+        }
+    }
+    assert_eq!(checked, (10 * 4 - 3) * 8, "only bas2008, bas2009 and pairwise lack a 4-point form");
+}
+
+#[test]
+fn operation_counts() {
+    let expected = [
+        ("mrdct", (0, 14, 0), (0, 10, 0)),
+        ("pairwise", (0, 14, 0), (0, 10, 0)),
+        ("rdct", (0, 22, 0), (0, 16, 0)),
+        ("sdct", (0, 24, 0), (0, 14, 0)),
+        ("bas2008", (0, 18, 2), (0, 14, 1)),
+        ("bas2009", (0, 18, 0), (0, 10, 0)),
+        ("bas2013", (0, 24, 0), (0, 12, 0)),
+        ("dct", (16, 26, 0), (9, 22, 0)),
+    ];
+    for (name, full, pruned) in expected {
+        assert_eq!((counts(name, 8), counts(&format!("{name}-k4"), 8)), (full, pruned), "{name}");
+    }
+    assert_eq!([4, 16, 32].map(|size| counts("mrdct", size).1), [6, 44, 120]);
+}
+
+#[test]
+fn names_have_one_spelling() {
+    for (text, canonical) in [
+        ("MRDCT-K4-Enc@32+8", "mrdct-k4-enc@8+32"),
+        ("Pruned", "mrdct-k4"),
+        ("mrdct-k8@8", "mrdct"),
+        ("FILE:My-k2@x.txt-k4@16", "file:My-k2@x.txt-k4@16"),
+    ] {
+        assert_eq!(text.parse::<Name>().unwrap().to_string(), canonical);
+    }
+    assert_eq!("file:a-k2.txt-k4".parse::<Name>().unwrap().base, Base::File("a-k2.txt".into()));
+    for bad in
+        ["", "mrdtc", "mrdct-k0", "mrdct-k9", "mrdct-k", "mrdct@12", "mrdct@", "mrdct-enc-k4", "stock-k4", "file:"]
+    {
+        assert!(bad.parse::<Name>().is_err(), "{bad}");
+    }
+}
+
+#[test]
+fn the_search_finds_the_known_graphs_and_is_exact() {
+    let mrdct = catalogue::matrix("mrdct", 8).unwrap();
+    let adds = |matrix: &Matrix| search::add_and_shift(matrix).unwrap().counts().adds;
+    assert_eq!((adds(&mrdct), adds(&mrdct.resized(4, 8))), (14, 10));
+    assert_eq!(adds(&catalogue::matrix("bas2013", 8).unwrap()), 24);
+    let mut random = fastrand::Rng::with_seed(1);
+    for limit in [1, 2, 7, 255] {
+        let entries: Vec<f64> = (0..64).map(|_| random.i32(-limit..=limit).into()).collect();
+        let matrix = Matrix::from_fn(8, 8, |i, j| entries[8 * i + j]);
+        assert_eq!(matrix_of(&search::add_and_shift(&matrix).unwrap()), matrix);
+    }
+}
+
+#[test]
+fn pasted_matrices_read_alike() {
+    let expected = parse("1 1 1 1\n1 0.5 -0.5 -1\n").unwrap();
+    assert_eq!(expected.entries(), [1.0, 1.0, 1.0, 1.0, 1.0, 0.5, -0.5, -1.0]);
+    for text in [
+        "My 4 point matrix\n\n1,1,1,1 # DC\n1, 1/2, \u{2212}1/2, -1,\n",
+        "1;1;1;1\n1;0,5;-0,5;-1\n;;;\n",
+        "1\t1\t1\t1\n1\t0,5\t-0,5\t-1",
+        "\"1\",\"1\",\"1\",\"1\"\n\"1\",\"0,5\",\"-0,5\",\"-1\"",
+        "T = [1 1 1 1; 1 1/2 -1/2 -1]; % mine",
+        "T = [1,1,1,1;1,.5,-.5,-1]",
+        "T = [ 1 1 ...\n 1 1\n 1 .5 -.5 -1 ];",
+        "T = np.array([[1., 1.,\n 1., 1.],\n [1., 0.5, -0.5, -1.]], dtype=float)",
+        "[[ 1.0e+00  1.0e+00  1.0e+00  1.0e+00]\n [ 1.0e+00  5.0e-01 -5.0e-01 -1.0e+00]]",
+        "{{1, 1, 1, 1}, {1, 1/2, -1/2, -1}}",
+        "\\bm{T} =\n\\left[\\begin{array}{rrrr}\n1 & \\phantom{-}1 & 1 & 1 \\\\[2pt]\n1 & \\frac{1}{2} &-\\tfrac12 & -1\n\\end{array}\\right]",
+        "$\\begin{bmatrix}1&1&1&1\\\\1&1/2&-1/2&-1\\end{bmatrix}$",
+    ] {
+        assert_eq!(parse(text).as_ref(), Ok(&expected), "{text}");
+    }
+}
+
+#[test]
+fn bad_matrices_are_refused_with_line_or_reason() {
+    for (text, message) in [
+        ("", "no row"),
+        ("1 1 1 1\n1 0 -1", "line 2: 3 entries"),
+        ("1 l 1 1\n1 0 0 -1", "line 1: 'l'"),
+        ("1 1 1 1\n1 nan 0 1", "line 2: 'nan'"),
+        ("1 1 1 1\n1 1/0 0 1", "line 2: '1/0'"),
+        ("1 1 1 1\n1 0 0 -1\n\n2 1 1 0", "line 4: the matrix is singular"),
+        ("1 1 1 1\n0 0 0 0", "line 2: the matrix is singular"),
+        ("1 1 1 1\n1 1 1 1.001", "badly conditioned"),
+        ("1 1 1 1\n1 0,5 -0,5 -1", "line 2: its commas"),
+        ("1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n1 1 1 1", "too many"),
+    ] {
+        let error = parse(text).unwrap_err();
+        assert!(error.contains(message), "{text}: {error}");
+    }
+}
