@@ -74,10 +74,11 @@ impl<P> Block<P> {
     /// `count` samples may run on into the next rows where those follow without a gap.
     #[inline(always)]
     fn offset(&self, y: usize, x: usize, count: usize) -> isize {
-        let in_row = y < self.height && x + count <= self.width;
-        let in_packed_block =
-            self.stride == self.width as isize && y * self.width + x + count <= self.width * self.height;
-        assert!(in_row || in_packed_block);
+        if x + count <= self.width {
+            assert!(y < self.height);
+        } else {
+            assert!(self.stride == self.width as isize && y * self.width + x + count <= self.width * self.height);
+        }
         y as isize * self.stride + x as isize
     }
 }

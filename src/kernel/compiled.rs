@@ -29,6 +29,16 @@ include!(concat!(env!("OUT_DIR"), "/flows.rs"));
 /// A flow graph with the constants of one arithmetic.
 struct Compiled<F, S>(S, PhantomData<F>);
 
+/// Returns the kernel of that name from `packed`, if it applies and the CPU level has it.
+macro_rules! prefer_packed {
+    ($applies:expr, $($call:tt)*) => {
+        #[cfg(target_arch = "x86_64")]
+        if $applies && let Some(routine) = super::packed::$($call)* {
+            return Some(routine);
+        }
+    };
+}
+
 fn with_flow<V: Visitor>(job: &Job, visitor: V) -> Option<V::Output> {
     match job.spec.name.base {
         Base::BuiltIn(name) if job.definition.size() == 8 => find(name, job.definition.keep(), visitor),
@@ -42,13 +52,13 @@ pub(super) fn forward<C: Sample>(job: &Job) -> Option<Routine<i16, C>> {
         type Output = Option<Routine<i16, C>>;
         fn visit<F: Flow>(self) -> Self::Output {
             let Job { definition, bit_depth, cpu, .. } = self.0;
-            Some(match ShortForward::new(definition, *bit_depth) {
-                Some(scale) => Routine::new::<_, true>(Compiled(scale, PhantomData::<F>), *cpu),
-                None => Routine::new::<_, true>(
-                    Compiled(LongScale::forward(definition, *bit_depth)?, PhantomData::<F>),
-                    *cpu,
-                ),
-            })
+            if let Some(scale) = ShortForward::new(definition, *bit_depth) {
+                prefer_packed!(self.0.spec.is("mrdct"), short_forward(&scale, F::KEEP, *cpu));
+                return Some(Routine::new::<_, true>(Compiled(scale, PhantomData::<F>), *cpu));
+            }
+            let scale = LongScale::forward(definition, *bit_depth)?;
+            prefer_packed!(self.0.spec.is("mrdct") && F::KEEP == 8, long_forward(&scale, *cpu));
+            Some(Routine::new::<_, true>(Compiled(scale, PhantomData::<F>), *cpu))
         }
     }
     with_flow(job, Forward(job, PhantomData))?
@@ -60,22 +70,28 @@ pub(super) fn inverse<C: Sample>(job: &Job) -> Option<Routine<C, i16>> {
         type Output = Option<Routine<C, i16>>;
         fn visit<F: Flow>(self) -> Self::Output {
             let Job { definition, bit_depth, cpu, .. } = self.0;
-            Some(match ShortInverse::new(definition, *bit_depth) {
-                Some(scale) => Routine::new::<_, false>(Compiled(scale, PhantomData::<F>), *cpu),
-                None => Routine::new::<_, false>(
-                    Compiled(LongScale::inverse(definition, *bit_depth)?, PhantomData::<F>),
-                    *cpu,
-                ),
-            })
+            if let Some(scale) = ShortInverse::new(definition, *bit_depth) {
+                prefer_packed!(self.0.spec.is("mrdct") && F::KEEP == 8, short_inverse(&scale, *cpu));
+                return Some(Routine::new::<_, false>(Compiled(scale, PhantomData::<F>), *cpu));
+            }
+            let scale = LongScale::inverse(definition, *bit_depth)?;
+            prefer_packed!(self.0.spec.is("mrdct") && F::KEEP == 8, long_inverse(&scale, *cpu));
+            Some(Routine::new::<_, false>(Compiled(scale, PhantomData::<F>), *cpu))
         }
     }
     if job.definition.orthogonal { with_flow(job, Inverse(job, PhantomData))? } else { None }
 }
 
-/// T X T' in the first `KEEP` rows and columns. The rest is left over, and the scale's zeros clear it.
+/// T X, which always fits in 16 bits.
 #[inline(always)]
-fn forward_2d<F: Flow, V: Vector>(rows: [V; 8]) -> [V; 8] {
-    V::transposed(F::forward(V::transposed(F::forward(rows))))
+fn columns<F: Flow, V: Short>(source: &Source<i16>) -> [V; 8] {
+    F::forward(eight!(y => V::from_i16(source.read(y, 0))))
+}
+
+/// Completes T X T' in the first `KEEP` rows and columns. The rest is left over, and the scale's zeros clear it.
+#[inline(always)]
+fn rows<F: Flow, V: Vector>(half: [V; 8]) -> [V; 8] {
+    V::transposed(F::forward(V::transposed(half)))
 }
 
 /// T' Z T, from the first `KEEP` rows and columns.
@@ -88,7 +104,7 @@ impl<F: Flow, C: Sample> Kernel<i16, C, true> for Compiled<F, ShortForward> {
     const SIZE: usize = 8;
     #[inline(always)]
     fn run<L: Level>(&self, source: Source<i16>, target: Target<C>) {
-        let raw = forward_2d::<F, L::Short>(eight!(y => L::Short::from_i16(source.read(y, 0))));
+        let raw = rows::<F, L::Short>(columns::<F, L::Short>(&source));
         for y in 0..8 {
             let (whole, fraction) = (L::Short::from_i16(self.0.whole.0[y]), L::Short::from_i16(self.0.fraction.0[y]));
             let scaled = raw[y].mul_low(whole) + raw[y].mul_round(fraction);
@@ -116,7 +132,8 @@ impl<F: Flow, C: Sample> Kernel<i16, C, true> for Compiled<F, LongScale> {
     const SIZE: usize = 8;
     #[inline(always)]
     fn run<L: Level>(&self, source: Source<i16>, target: Target<C>) {
-        let raw = forward_2d::<F, L::Long>(eight!(y => L::Long::from_i16(source.read(y, 0))));
+        let half = columns::<F, L::Short>(&source);
+        let raw = rows::<F, L::Long>(eight!(y => L::Long::from_i16(half[y].to_i16())));
         let shift = self.0.shift;
         for y in 0..8 {
             let scaled = raw[y].mul_low(L::Long::from_i32(self.0.factors.0[y])).shift_right_rounded(shift);

@@ -4,7 +4,7 @@ use super::block::{Sample, Source, Target};
 use super::cpu::Cpu;
 use super::level::Level;
 use super::routine::{Kernel, Routine};
-use super::vector::{Long, Vector};
+use super::vector::{Long, Vector, four};
 use crate::transform::Definition;
 use crate::transform::matrix::{Matrix, peak};
 
@@ -85,15 +85,23 @@ impl<const N: usize, const TILES: usize> Sized<N, TILES> {
         }
     }
 
-    /// One vector of the product `left * right`, as it leaves `pass`.
+    /// Four rows of one tile of `left * right`, as they leave `pass`. Taking four reads `right` less often.
     #[inline(always)]
-    fn product<V: Long>(&self, pass: usize, left: &[[i32; 8]; TILES], right: &Square<N, TILES>, tile: usize) -> V {
-        let mut sum = V::rounding(self.shifts[pass]);
+    fn product<V: Long>(
+        &self,
+        pass: usize,
+        left: &[[[i32; 8]; TILES]],
+        right: &Square<N, TILES>,
+        tile: usize,
+    ) -> [V; 4] {
+        let shift = self.shifts[pass];
+        let mut sums = [V::rounding(shift); 4];
         for k in 0..N {
-            sum = V::add_product(sum, V::from_i32(right[k][tile]), V::splat(left[k / 8][k % 8]));
+            let row = V::from_i32(right[k][tile]);
+            sums = four!(y => V::add_product(sums[y], row, V::splat(left[y][k / 8][k % 8])));
         }
-        let row = V::reduced(sum, self.shifts[pass]);
-        if self.saturate[pass + 1] { row.saturated() } else { row }
+        let rows = four!(y => V::reduced(sums[y], shift));
+        if self.saturate[pass + 1] { four!(y => rows[y].saturated()) } else { rows }
     }
 }
 
@@ -112,15 +120,17 @@ impl<I: Sample, O: Sample, const N: usize, const TILES: usize, const FORWARD: bo
             }
         }
         let (left, right) = if FORWARD { (&block, &self.transposed) } else { (&self.matrix, &block) };
-        for y in 0..N {
+        for y in (0..N).step_by(4) {
             for tile in 0..TILES {
-                half[y][tile] = self.product::<L::Long>(0, &left[y], right, tile).to_i32();
+                let rows = self.product::<L::Long>(0, &left[y..y + 4], right, tile);
+                four!(i => half[y + i][tile] = rows[i].to_i32());
             }
         }
         let (left, right) = if FORWARD { (&self.matrix, &half) } else { (&half, &self.transposed) };
-        for y in 0..N {
+        for y in (0..N).step_by(4) {
             for tile in 0..TILES {
-                target.write_tile::<N>(y, tile, O::from_long(self.product::<L::Long>(1, &left[y], right, tile)));
+                let rows = self.product::<L::Long>(1, &left[y..y + 4], right, tile);
+                four!(i => target.write_tile::<N>(y + i, tile, O::from_long(rows[i])));
             }
         }
     }

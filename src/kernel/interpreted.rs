@@ -11,6 +11,7 @@ use crate::transform::Definition;
 use crate::transform::graph::{Graph, Node};
 use crate::transform::lane::Lane;
 use crate::transform::matrix::{Matrix, peak};
+use std::mem::MaybeUninit;
 
 /// Nodes live on the stack, this many for every 8 points. A larger graph is slower than the dense kernel anyway.
 const SLOTS: usize = 64;
@@ -19,10 +20,8 @@ const FACTOR_BITS: u32 = 30;
 
 #[derive(Clone, Copy)]
 enum Step {
-    Add(u8, u8),
-    Sub(u8, u8),
-    Neg(u8),
-    Shift(u8, u8),
+    /// a + b * factor. One form for every addition, shift and negation keeps the loop free of jumps.
+    Sum(u8, u8, i32),
     Times(u8, i32),
 }
 
@@ -30,7 +29,8 @@ pub struct Interpreted {
     size: usize,
     inputs: usize,
     steps: Vec<Step>,
-    outputs: Vec<u8>,
+    /// The slot of each output. Those past the last point to a zero.
+    outputs: [u8; 32],
     /// Fractional bits that the values carry through the graph.
     fraction: u32,
     /// `None` for a raw transform.
@@ -56,18 +56,18 @@ impl Interpreted {
     fn new(graph: &Graph, fraction: u32, scales: Option<Matrix>) -> Option<Interpreted> {
         let size = graph.inputs.max(graph.outputs.len());
         let step = |node: &Node| match *node {
-            Node::Input | Node::Zero => Step::Sub(0, 0),
-            Node::Add(a, b) => Step::Add(a as u8, b as u8),
-            Node::Sub(a, b) => Step::Sub(a as u8, b as u8),
-            Node::Neg(a) => Step::Neg(a as u8),
-            Node::Shift(a, bits) => Step::Shift(a as u8, bits as u8),
+            Node::Input | Node::Zero => Step::Sum(0, 0, -1),
+            Node::Add(a, b) => Step::Sum(a as u8, b as u8, 1),
+            Node::Sub(a, b) => Step::Sum(a as u8, b as u8, -1),
+            Node::Neg(a) => Step::Sum(a as u8, a as u8, -2),
+            Node::Shift(a, bits) => Step::Sum(a as u8, a as u8, (1 << bits) - 1),
             Node::Times(a, factor) => Step::Times(a as u8, (factor * f64::from(1 << FACTOR_BITS)).round() as i32),
         };
-        (graph.nodes.len() <= SLOTS * size.div_ceil(8)).then(|| Interpreted {
+        (graph.nodes.len() < SLOTS * size.div_ceil(8)).then(|| Interpreted {
             size,
             inputs: graph.inputs,
-            steps: graph.nodes[graph.inputs..].iter().map(step).collect(),
-            outputs: graph.outputs.iter().map(|&node| node as u8).collect(),
+            steps: graph.nodes[graph.inputs..].iter().chain([&Node::Zero]).map(step).collect(),
+            outputs: std::array::from_fn(|i| graph.outputs.get(i).map_or(graph.nodes.len(), |&node| node) as u8),
             fraction,
             scale: scales.map(|scales| Scale::new(&scales, size)),
         })
@@ -107,22 +107,25 @@ impl Interpreted {
         }
     }
 
-    /// Replaces the first rows of `column` by the graph's outputs. Rows past them keep leftovers.
+    /// Replaces the rows of `column` by the graph's outputs.
     #[inline(always)]
-    fn apply<V: Long>(&self, column: &mut [V], slots: &mut [V]) {
-        let mask = slots.len() - 1;
-        slots[..column.len()].copy_from_slice(column);
+    fn apply<V: Long>(&self, column: &mut [V], slots: &mut [MaybeUninit<V>]) {
+        assert!(self.inputs + self.steps.len() <= slots.len() && self.inputs <= column.len());
+        for (slot, &row) in slots.iter_mut().zip(&*column) {
+            slot.write(row);
+        }
+        // SAFETY: operands and outputs name earlier nodes, whose slots are written by then. Clearing all slots
+        // first would take as long as running a small graph.
+        let read = |slots: &[MaybeUninit<V>], node: u8| unsafe { slots.get_unchecked(usize::from(node)).assume_init() };
         for (i, step) in self.steps.iter().enumerate() {
-            slots[(self.inputs + i) & mask] = match *step {
-                Step::Add(a, b) => slots[usize::from(a) & mask] + slots[usize::from(b) & mask],
-                Step::Sub(a, b) => slots[usize::from(a) & mask] - slots[usize::from(b) & mask],
-                Step::Neg(a) => -slots[usize::from(a) & mask],
-                Step::Shift(a, bits) => slots[usize::from(a) & mask].shift_left(bits.into()),
-                Step::Times(a, factor) => slots[usize::from(a) & mask].scaled(V::splat(factor), FACTOR_BITS),
+            let value = match *step {
+                Step::Sum(a, b, factor) => read(slots, a) + read(slots, b).mul_low(V::splat(factor)),
+                Step::Times(a, factor) => read(slots, a).scaled(V::splat(factor), FACTOR_BITS),
             };
+            slots[self.inputs + i].write(value);
         }
         for (row, &node) in column.iter_mut().zip(&self.outputs) {
-            *row = slots[usize::from(node) & mask];
+            *row = read(slots, node);
         }
     }
 }
@@ -142,20 +145,27 @@ impl<I: Sample, O: Sample, const N: usize, const TILES: usize, const FORWARD: bo
 
     #[inline(always)]
     fn run<L: Level>(&self, source: Source<I>, target: Target<O>) {
-        let (plan, zero) = (&self.0, L::Long::splat(0));
+        let plan = &self.0;
         // Indexed by tile column, tile row, then row.
-        let mut tiles = [[[zero; 8]; TILES]; TILES];
-        let mut slots = [[zero; SLOTS]; TILES];
-        for x in 0..TILES {
-            for y in 0..N {
-                let row = I::to_long::<L::Long>(source.read_tile::<N>(y, x));
-                tiles[x][y / 8][y % 8] = match &plan.scale {
-                    Some(scale) if !FORWARD => {
-                        row.saturated().scaled(L::Long::from_i32(scale.factors[y * TILES + x]), scale.shift)
+        let mut tiles = [[[L::Long::splat(0); 8]; TILES]; TILES];
+        let mut slots = [[MaybeUninit::uninit(); SLOTS]; TILES];
+        macro_rules! each_row {
+            (|$x:ident, $y:ident, $row:ident| $body:expr) => {
+                for $x in 0..TILES {
+                    for $y in 0..N {
+                        let $row = &mut tiles[$x][$y / 8][$y % 8];
+                        $body;
                     }
-                    _ => row.shift_left(plan.fraction),
-                };
+                }
+            };
+        }
+        each_row!(|x, y, row| *row = I::to_long(source.read_tile::<N>(y, x)));
+        match &plan.scale {
+            Some(scale) if !FORWARD => {
+                let (factors, shift) = (&scale.factors[..N * TILES], scale.shift);
+                each_row!(|x, y, row| *row = row.saturated().scaled(Vector::from_i32(factors[y * TILES + x]), shift));
             }
+            _ => each_row!(|x, y, row| *row = row.shift_left(plan.fraction)),
         }
         for _ in 0..2 {
             for column in &mut tiles {
@@ -168,21 +178,13 @@ impl<I: Sample, O: Sample, const N: usize, const TILES: usize, const FORWARD: bo
                 }
             }
         }
-        let kept = plan.outputs.len() as i32;
-        for x in 0..TILES {
-            let in_columns = L::Long::from_i32(std::array::from_fn(|lane| i32::from(((8 * x + lane) as i32) < kept)));
-            for y in 0..N {
-                let row = tiles[x][y / 8][y % 8];
-                let row = match &plan.scale {
-                    Some(scale) if FORWARD => {
-                        row.scaled(L::Long::from_i32(scale.factors[y * TILES + x]), scale.shift).saturated()
-                    }
-                    Some(_) => row.shift_right_rounded(plan.fraction),
-                    None if (y as i32) < kept => row.mul_low(in_columns),
-                    None => zero,
-                };
-                target.write_tile::<N>(y, x, O::from_long(row));
+        match &plan.scale {
+            Some(scale) if FORWARD => {
+                let (factors, shift) = (&scale.factors[..N * TILES], scale.shift);
+                each_row!(|x, y, row| *row = row.scaled(Vector::from_i32(factors[y * TILES + x]), shift).saturated());
             }
+            _ => each_row!(|x, y, row| *row = row.shift_right_rounded(plan.fraction)),
         }
+        each_row!(|x, y, row| target.write_tile::<N>(y, x, O::from_long(*row)));
     }
 }

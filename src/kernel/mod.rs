@@ -4,6 +4,7 @@
 //! bits. In order of preference:
 //!
 //! - [`compiled`]: straight-line code for the built-in 8x8 graphs, where 16 or 32 bits are provably accurate enough;
+//!   `packed` computes the same for the MRDCT on AVX2, with two rows in a register;
 //! - [`interpreted`]: any other flow graph, node by node on the same vectors;
 //! - [`dense`]: a matrix product, where there is no fast graph.
 
@@ -13,6 +14,8 @@ mod cpu;
 mod dense;
 mod interpreted;
 mod level;
+#[cfg(target_arch = "x86_64")]
+mod packed;
 mod precision;
 mod routine;
 #[cfg(test)]

@@ -97,11 +97,11 @@ impl ShortForward {
 }
 
 impl ShortInverse {
-    /// Takes as few fractional bits as will do, which leaves the most headroom.
+    /// Takes as many fractional bits as the output's range and the 16-bit factors leave.
     pub fn new(definition: &Definition, bit_depth: u32) -> Option<ShortInverse> {
         let exact = definition.scales(1.0 / definition.gain(bit_depth));
         let range = output_range(definition, bit_depth);
-        (1..8).take_while(|bits| range < f64::from(1 << (15 - bits))).find_map(|bits: u32| {
+        (1..8).rev().filter(|bits| range < f64::from(1 << (15 - bits))).find_map(|bits: u32| {
             let (used, step) = (quantised(&exact, 15 + bits, i16::MAX.into()), f64::from(1 << bits));
             inverse_fits(definition, bit_depth, &used, 0.5 / step).then(|| ShortInverse {
                 factors: Table::of(&used, |scale| (scale * step * 32768.0) as i16),
@@ -119,7 +119,8 @@ impl LongScale {
     /// Coefficients take 16 bits, which leaves at most 16 for the fraction.
     pub fn forward(definition: &Definition, bit_depth: u32) -> Option<LongScale> {
         let exact = definition.scales(definition.gain(bit_depth));
-        (15..=16).find_map(|shift| {
+        let first_pass_fits = residual_peak(bit_depth) * peak(&definition.matrix.row_gains()) <= i16::MAX.into();
+        (15..=16).filter(|_| first_pass_fits).find_map(|shift| {
             let used = quantised(&exact, shift, f64::MAX);
             forward_fits(definition, bit_depth, &exact, &used).then(|| LongScale::new(&used, shift))
         })

@@ -11,10 +11,9 @@ pub trait Kernel<I, O, const FORWARD: bool>: Send + Sync + 'static {
     fn run<L: Level>(&self, source: Source<I>, target: Target<O>);
 }
 
-/// Runs a row of `count` neighbouring blocks.
-pub type Row<I, O> = unsafe fn(kernel: *const (), source: *const I, target: *mut O, stride: isize, count: usize);
 /// Runs one block.
-pub type Single<I, O> = unsafe fn(kernel: *const (), source: *const I, target: *mut O, stride: isize);
+/// It cannot unwind, so the C ABI reaches it by a jump and not a call.
+pub type Single<I, O> = unsafe extern "C" fn(kernel: *const (), source: *const I, target: *mut O, stride: isize);
 
 /// The body of every [`Single`].
 ///
@@ -35,8 +34,6 @@ pub unsafe fn enter<L: Level, K: Kernel<I, O, FORWARD>, I, O, const FORWARD: boo
 
 pub struct Routine<I, O> {
     single: Single<I, O>,
-    /// Faster than calling `single` in a loop.
-    row: Option<Row<I, O>>,
     kernel: Box<dyn Send + Sync>,
     size: usize,
     forward: bool,
@@ -51,7 +48,15 @@ impl<I: Sample, O: Sample> Routine<I, O> {
             Instructions::Sse41 => level::sse41::single::<K, I, O, FORWARD>,
             _ => level::portable::single::<K, I, O, FORWARD>,
         };
-        Routine { single, row: None, kernel: Box::new(kernel), size: K::SIZE, forward: FORWARD }
+        Routine { single, kernel: Box::new(kernel), size: K::SIZE, forward: FORWARD }
+    }
+
+    /// For a kernel that exists only for AVX2. `None` on a lower level.
+    #[cfg(target_arch = "x86_64")]
+    pub fn avx2<K: Kernel<I, O, FORWARD>, const FORWARD: bool>(kernel: K, cpu: Cpu) -> Option<Self> {
+        let single = level::avx2::single::<K, I, O, FORWARD>;
+        let usable = cpu.instructions() == Instructions::Avx2;
+        usable.then(|| Routine { single, kernel: Box::new(kernel), size: K::SIZE, forward: FORWARD })
     }
 
     fn kernel(&self) -> *const () {
@@ -70,17 +75,15 @@ impl<I: Sample, O: Sample> Routine<I, O> {
     /// As for [`Routine::call`], for `wide` x `high` blocks.
     pub unsafe fn plane(&self, source: *const I, target: *mut O, stride: isize, wide: usize, high: usize) {
         let n = self.size as isize;
+        let (single, kernel) = (self.single, self.kernel());
+        let (source_step, target_step) = if self.forward { (n, n * n) } else { (n * n, n) };
         for y in 0..high as isize {
-            let block = |x: isize| {
-                let (strided, packed) = (n * (y * stride + x), n * n * (y * wide as isize + x));
-                let (from, to) = if self.forward { (strided, packed) } else { (packed, strided) };
-                (source.wrapping_offset(from), target.wrapping_offset(to))
-            };
-            match self.row {
+            let (strided, packed) = (n * y * stride, n * n * y * wide as isize);
+            let (mut from, mut to) = if self.forward { (strided, packed) } else { (packed, strided) };
+            for _ in 0..wide {
                 // SAFETY: each block lies in the plane that the caller promised.
-                Some(row) => unsafe { row(self.kernel(), block(0).0, block(0).1, stride, wide) },
-                // SAFETY: as above.
-                None => (0..wide as isize).map(block).for_each(|(from, to)| unsafe { self.call(from, to, stride) }),
+                unsafe { single(kernel, source.offset(from), target.offset(to), stride) };
+                (from, to) = (from + source_step, to + target_step);
             }
         }
     }

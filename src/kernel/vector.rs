@@ -75,3 +75,10 @@ macro_rules! eight {
     };
 }
 pub(super) use eight;
+
+macro_rules! four {
+    ($i:ident => $body:expr) => {
+        crate::kernel::vector::eight!(@ $i, $body, 0 1 2 3)
+    };
+}
+pub(super) use four;

@@ -16,7 +16,7 @@ pub struct Contestant {
     pub run: Box<dyn Fn(&mut Buffers)>,
 }
 
-const ROUNDS: usize = 300;
+const ROUNDS: usize = 2000;
 const REPEATS: usize = 20;
 
 /// Nanoseconds a block. Contestants take turns, so that a slow spell hits all alike, and each keeps its best round.

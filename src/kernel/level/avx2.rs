@@ -17,7 +17,7 @@ impl Level for Avx2 {
 /// # Safety
 /// See [`enter`].
 #[target_feature(enable = "avx2")]
-pub unsafe fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
+pub unsafe extern "C" fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
     kernel: *const (),
     source: *const I,
     target: *mut O,
@@ -28,7 +28,7 @@ pub unsafe fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
 }
 
 #[derive(Clone, Copy)]
-struct I32x8(__m256i);
+pub struct I32x8(pub __m256i);
 
 impl I32x8 {
     #[inline(always)]

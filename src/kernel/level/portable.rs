@@ -13,7 +13,7 @@ impl Level for Portable {
 
 /// # Safety
 /// See [`enter`].
-pub unsafe fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
+pub unsafe extern "C" fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
     kernel: *const (),
     source: *const I,
     target: *mut O,
@@ -28,7 +28,7 @@ pub unsafe fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
 struct Row<T>([T; 8]);
 
 macro_rules! row {
-    ($t:ty) => {
+    ($t:ty, $transpose:ident) => {
         impl Row<$t> {
             #[inline(always)]
             fn plus(self, other: Self) -> Self {
@@ -65,15 +65,16 @@ macro_rules! row {
             fn mul_low(self, other: Self) -> Self {
                 Row(eight!(i => self.0[i].wrapping_mul(other.0[i])))
             }
-            #[inline(always)]
+            #[inline($transpose)]
             fn transposed(rows: [Self; 8]) -> [Self; 8] {
                 eight!(i => Row(eight!(j => rows[j].0[i])))
             }
         }
     };
 }
-row!(i16);
-row!(i32);
+// Inlined, the 16-bit transpose makes the compiler give up on vectors in the passes around it.
+row!(i16, never);
+row!(i32, always);
 
 impl Short for Row<i16> {
     #[inline(always)]

@@ -16,7 +16,7 @@ impl Level for Sse41 {
 /// # Safety
 /// See [`enter`].
 #[target_feature(enable = "sse4.1")]
-pub unsafe fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
+pub unsafe extern "C" fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
     kernel: *const (),
     source: *const I,
     target: *mut O,
@@ -27,7 +27,7 @@ pub unsafe fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct I16x8(__m128i);
+pub struct I16x8(pub __m128i);
 
 impl I16x8 {
     #[inline(always)]
