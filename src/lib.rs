@@ -25,5 +25,29 @@ mod kernel;
 mod text;
 mod transform;
 
+#[cfg(feature = "tools")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "tools")]
+mod hardware;
+#[cfg(feature = "tools")]
+mod hm;
+#[cfg(feature = "tools")]
+mod images;
+#[cfg(feature = "tools")]
+mod media;
+#[cfg(feature = "tools")]
+mod metrics;
+#[cfg(feature = "tools")]
+mod render;
+#[cfg(feature = "tools")]
+mod report;
+#[cfg(feature = "tools")]
+mod study;
+#[cfg(feature = "tools")]
+mod sweep;
+#[cfg(feature = "tools")]
+mod system;
+
 pub use error::Error;
 pub use handle::Transform;

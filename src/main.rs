@@ -1,1 +1,5 @@
-fn main() {}
+//! The `mrdct` command.
+
+fn main() -> std::process::ExitCode {
+    mrdct::cli::main()
+}

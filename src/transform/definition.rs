@@ -53,6 +53,11 @@ impl Spec {
         }
     }
 
+    /// The size that stands for it where only one can: 8, or else its smallest.
+    pub fn main_size(&self) -> usize {
+        self.sizes().into_iter().min_by_key(|&size| (size != 8, size)).unwrap_or(8)
+    }
+
     pub fn is(&self, built_in: &'static str) -> bool {
         self.name.base == Base::BuiltIn(built_in)
     }

@@ -1,0 +1,41 @@
+//! `mrdct evaluate`.
+
+use super::sweep::Coding;
+use crate::study::evaluate::{self, Evaluation};
+use crate::sweep::qp::Qps;
+use crate::system::Progress;
+use anyhow::Result;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The transforms to evaluate
+    #[arg(value_name = "NAME", required = true)]
+    names: Vec<String>,
+    /// Clips for HM, as for `sweep` [default: a synthetic clip]
+    #[arg(long, value_name = "CLIP", num_args = 1..)]
+    clips: Vec<PathBuf>,
+    /// Images or folders of them, for the image experiment
+    #[arg(long, value_name = "FILE|DIR", num_args = 1..)]
+    images: Vec<PathBuf>,
+    /// A standard-cell library, for area, speed and power
+    #[arg(long, value_name = "FILE")]
+    liberty: Option<PathBuf>,
+    /// A list, or a range that includes both ends; 20..39 also gives each BD-rate's spread
+    #[arg(long, default_value = "22,27,32,37", allow_hyphen_values = true)]
+    qp: Qps,
+    /// The folder for the results
+    #[arg(long, value_name = "DIR", default_value = "mrdct-evaluation")]
+    out: PathBuf,
+    #[command(flatten)]
+    coding: Coding,
+}
+
+pub fn run(
+    Arguments { names, clips, images, liberty, qp, out, coding }: Arguments,
+    progress: &dyn Progress,
+) -> Result<()> {
+    let sweep = coding.sweep(clips, super::specs(&names)?, qp, &out.join("sweep"))?;
+    let evaluated = evaluate::run(Evaluation { sweep, images, liberty, out: out.clone() }, progress)?;
+    super::conclude(&evaluated.parts, &evaluated.failures, &out, progress)
+}

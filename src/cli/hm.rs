@@ -1,0 +1,78 @@
+//! `mrdct hm`.
+
+use super::terminal::print;
+use crate::hm::build::Hm;
+use crate::hm::{patch, source};
+use crate::system::Progress;
+use crate::system::cache::Cache;
+use anyhow::Result;
+use std::path::PathBuf;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Get HM 18.0, check it, patch it, and build its encoder and decoder into the cache
+    Build {
+        /// Take HM from this folder or .tar.gz, and download nothing
+        #[arg(long, value_name = "DIR|TARBALL")]
+        source: Option<PathBuf>,
+        /// Also make a faster, profile-guided build for this CPU, which local sweeps then use
+        #[arg(long)]
+        pgo: bool,
+    },
+    /// Splice the transforms into your own HM tree; build it as usual afterwards
+    Patch {
+        /// The top folder of the tree
+        dir: PathBuf,
+        /// Take the splice out again
+        #[arg(long)]
+        revert: bool,
+    },
+    /// Print where a part of HM is, fetching or building it first if need be
+    Path {
+        part: Part,
+        /// The Release build, even if there is a profile-guided one
+        #[arg(long)]
+        release: bool,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Part {
+    Encoder,
+    Decoder,
+    /// The unpatched source, with the configuration files in cfg/
+    Source,
+}
+
+pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
+    match command {
+        Command::Build { source, pgo } => {
+            let cache = Cache::open()?;
+            if source.is_some() {
+                source::ensure(&cache, source.as_deref(), progress)?;
+            }
+            let hm = if pgo { Hm::profile_guided(&cache) } else { Hm::release(&cache) };
+            hm.ensure(&cache, progress)?;
+            print(format!("{}\n{}", hm.encoder().display(), hm.decoder().display()))
+        }
+        Command::Patch { dir, revert } => {
+            print(match (revert, if revert { patch::revert(&dir)? } else { patch::apply(&dir)? }) {
+                (true, 0) => "The tree was not patched.".into(),
+                (true, changed) => format!("Restored {changed} files."),
+                (false, 0) => "The tree was already patched, and its library is now current.".into(),
+                (false, changed) => {
+                    format!("Patched {changed} files. Build as usual; the programs then take --Transform=NAME.")
+                }
+            })
+        }
+        Command::Path { part: Part::Source, .. } => {
+            print(source::ensure(&Cache::open()?, None, progress)?.to_string_lossy())
+        }
+        Command::Path { part, release } => {
+            let cache = Cache::open()?;
+            let hm = if release { Hm::release(&cache) } else { Hm::fastest(&cache) };
+            hm.ensure(&cache, progress)?;
+            print(if part == Part::Encoder { hm.encoder() } else { hm.decoder() }.to_string_lossy())
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! `mrdct images`.
+
+use crate::images::PAPER_QUALITY;
+use crate::system::Progress;
+use crate::{report, study};
+use anyhow::Result;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// TIFF, PNG, PGM, PPM, BMP or JPEG files, or folders of them
+    #[arg(value_name = "FILE|DIR", required = true)]
+    inputs: Vec<PathBuf>,
+    /// The transforms [default: the paper's seven, full and -k4]
+    #[arg(long, value_name = "A,B")]
+    transforms: Vec<String>,
+    /// JPEG's quality, 1 to 100; at 50 the standard table is used as it stands
+    #[arg(long, default_value_t = PAPER_QUALITY, value_parser = clap::value_parser!(u32).range(1..=100))]
+    quality: u32,
+    /// The folder for the results
+    #[arg(long, value_name = "DIR", default_value = "mrdct-images")]
+    out: PathBuf,
+}
+
+pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
+    let names = if arguments.transforms.is_empty() {
+        report::images::default_transforms()
+    } else {
+        arguments.transforms.clone()
+    };
+    let outcome =
+        study::images(&arguments.inputs, &super::specs(&names)?, arguments.quality, &arguments.out, progress)?;
+    super::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
+}

@@ -1,0 +1,162 @@
+//! The command line: arguments and printing only. It is no part of the library's API.
+
+mod bd;
+mod cache;
+mod evaluate;
+mod hm;
+mod hw;
+mod images;
+mod jobs;
+mod sweep;
+mod terminal;
+mod transforms;
+
+use crate::render::page::Part;
+use crate::system::{Progress, Usage};
+use crate::transform::Spec;
+use anyhow::{Result, ensure};
+use clap::{CommandFactory, Parser};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use terminal::{Terminal, print};
+
+const NAMES: &str = "Transforms are named BASE[-kK][-enc][@SIZES]:
+  BASE    mrdct, rdct, sdct, bas2008, bas2009, bas2013, pairwise, dct, hevc, null, stock or file:PATH
+  -kK     keep the first K rows of 8; mrdct-k4 is the paper's pruned transform
+  -enc    replace only the forward transform, so that the stream stays standard HEVC
+  @SIZES  the block sizes to replace, such as @4+8+16+32; 8 by default";
+
+fn examples(commands: &str) -> String {
+    format!("Examples:{}", commands.lines().map(|line| format!("\n  mrdct {line}")).collect::<String>())
+}
+
+fn examples_and_names(commands: &str) -> String {
+    format!("{}\n\n{NAMES}", examples(commands))
+}
+
+/// What a cheaper DCT costs in the HEVC reference software, on images and in hardware
+#[derive(Parser)]
+#[command(name = "mrdct", version, after_help = examples_and_names(
+    "sweep Clip_416x240_50.yuv --frames 5\nevaluate file:my.txt --clips clip.y4m --images photos\ntransforms mrdct-k4"))]
+enum Command {
+    /// Encode clips in HM over transforms and QPs, check every point, and report against stock HM
+    #[command(after_help = examples_and_names(
+        "sweep BasketballPass_416x240_50.yuv --qp 22,27,32,37 --config ai,ra --out results\n\
+         sweep clip.y4m --transforms file:my.txt-k4,mrdct-k4,null --frames 8 -- --RDOQ=0\n\
+         sweep *.yuv --slurm --sbatch '--partition=long --time=2-0' --out /shared/results"))]
+    Sweep(sweep::Arguments),
+    /// Redraw a sweep's tables, plots and page without encoding
+    #[command(after_help = examples("report mrdct-sweep"))]
+    Report {
+        /// The sweep's folder
+        dir: PathBuf,
+    },
+    /// Run a planned sweep under any scheduler
+    #[command(subcommand, after_help = examples("sweep clip.y4m --plan-only --out run\njobs list run\njobs run run 17\njobs collect run"))]
+    Jobs(jobs::Command),
+    /// BD-rate and BD-PSNR between two curves in CSV files
+    #[command(after_help = examples("bd anchor.csv test.csv\nbd anchor.csv test.csv --method akima --quality-column vmaf --json"))]
+    Bd(bd::Arguments),
+    /// Operation counts, figures of merit, matrices and flow graphs
+    #[command(after_help = examples_and_names("transforms\ntransforms mrdct@4+8+16+32 --csv\ntransforms file:my.txt --svg graph.svg"))]
+    Transforms(transforms::Arguments),
+    /// The paper's JPEG-like experiment on still images
+    #[command(after_help = examples_and_names("images photos --out results\nimages a.png b.tiff --transforms dct,file:my.txt --quality 75"))]
+    Images(images::Arguments),
+    /// Verilog, its cross-check, and synthesis
+    #[command(subcommand, after_help = examples_and_names("hw verify\nhw rtl mrdct-k4 --input-bits 9 --out rtl\nhw synth --liberty cells.lib"))]
+    Hw(hw::Command),
+    /// All experiments on your transforms, in one report beside the MRDCT and stock
+    #[command(after_help = examples_and_names("evaluate file:my.txt file:my.txt-k4 --clips clip.y4m --frames 8 --images photos --out mine"))]
+    Evaluate(evaluate::Arguments),
+    /// Get, patch and build HM
+    #[command(subcommand, after_help = examples("hm build --pgo\nhm patch ~/my-hm\nhm path encoder"))]
+    Hm(hm::Command),
+    /// List or clean the cache, which MRDCT_CACHE moves
+    #[command(subcommand, after_help = examples("cache list\ncache clean --all"))]
+    Cache(cache::Command),
+    /// Write libmrdct.a, mrdct.h and a pkg-config file below a prefix
+    #[command(after_help = examples("install --prefix ~/.local"))]
+    Install {
+        /// Gets the folders lib and include
+        #[arg(long, value_name = "DIR")]
+        prefix: PathBuf,
+    },
+    /// Print completions for a shell
+    #[command(after_help = examples("completions bash > ~/.local/share/bash-completion/completions/mrdct"))]
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the command that the process was called with.
+pub fn main() -> ExitCode {
+    let terminal = Terminal::default();
+    let Err(error) = run(Command::parse(), &terminal) else { return ExitCode::SUCCESS };
+    terminal.end();
+    terminal.note(&format!("error: {error:#}"));
+    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+}
+
+fn run(command: Command, progress: &dyn Progress) -> Result<()> {
+    // HM would refuse it too, but once for every point.
+    crate::kernel::Cpu::from_environment()?;
+    match command {
+        Command::Sweep(arguments) => sweep::run(arguments, progress),
+        Command::Report { dir } => sweep::report(&dir, progress),
+        Command::Jobs(command) => jobs::run(command, progress),
+        Command::Bd(arguments) => bd::run(&arguments, progress),
+        Command::Transforms(arguments) => transforms::run(&arguments, progress),
+        Command::Images(arguments) => images::run(&arguments, progress),
+        Command::Hw(command) => hw::run(command, progress),
+        Command::Evaluate(arguments) => evaluate::run(arguments, progress),
+        Command::Hm(command) => hm::run(command, progress),
+        Command::Cache(command) => cache::run(&command),
+        Command::Install { prefix } => {
+            crate::hm::kit::install(&prefix)?.iter().try_for_each(|path| print(path.to_string_lossy()))
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "mrdct", &mut script);
+            print(String::from_utf8(script)?)
+        }
+    }
+}
+
+/// Names with commas between them. A comma in the path of a matrix file that exists stays in it.
+fn specs(lists: &[String]) -> Result<Vec<Spec>> {
+    let mut specs = Vec::new();
+    for list in lists {
+        let mut rest = &list.split(',').collect::<Vec<&str>>()[..];
+        while let [first, ..] = rest {
+            let longest = if first.to_lowercase().contains("file:") { rest.len() } else { 1 };
+            let (spec, used) = match (1..=longest).find_map(|used| Some((rest[..used].join(",").parse().ok()?, used))) {
+                Some(found) => found,
+                None if first.parse::<crate::transform::name::Name>().is_err() => {
+                    (first.parse().map_err(|e| Usage(format!("{e}")))?, 1)
+                }
+                None => (first.parse()?, 1),
+            };
+            specs.push(spec);
+            rest = &rest[used..];
+        }
+    }
+    Ok(crate::sweep::plan::unique(specs))
+}
+
+/// Prints what the parts found and where the report is, and fails if anything asked for is missing.
+fn conclude(parts: &[Part], failures: &[String], out: &Path, progress: &dyn Progress) -> Result<()> {
+    let summaries: Vec<&str> =
+        parts.iter().map(|part| part.summary.trim_end()).filter(|summary| !summary.is_empty()).collect();
+    print(summaries.join("\n\n"))?;
+    let warnings = parts
+        .iter()
+        .flat_map(|part| &part.warnings)
+        .filter(|warning| !failures.iter().any(|failure| warning.contains(failure)));
+    warnings.for_each(|warning| progress.note(&format!("note: {warning}")));
+    progress.note(&format!("Report: {}", out.join("report.html").display()));
+    fail_on(failures)
+}
+
+fn fail_on(failures: &[String]) -> Result<()> {
+    ensure!(failures.is_empty(), "{}", failures.join("\nerror: "));
+    Ok(())
+}

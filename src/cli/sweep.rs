@@ -1,0 +1,151 @@
+//! `mrdct sweep` and `mrdct report`.
+
+use super::terminal::print;
+use crate::hm::setup::Config;
+use crate::media::clip;
+use crate::media::format::{Chroma, Fps, Hints, Size};
+use crate::report::sweep::{self as report, Report};
+use crate::study::sweep::{self, Build, Place, Sweep};
+use crate::sweep::folder::Folder;
+use crate::sweep::plan::{Keep, Request};
+use crate::sweep::qp::Qps;
+use crate::system::cache::Cache;
+use crate::system::{Progress, Usage, process};
+use crate::transform::Spec;
+use anyhow::Result;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Raw .yuv, Y4M, HM's per-sequence .cfg, or anything that ffmpeg reads [default: a synthetic clip]
+    #[arg(value_name = "CLIP")]
+    clips: Vec<PathBuf>,
+    /// The transforms to compare with stock, which always runs
+    #[arg(long, value_name = "A,B", default_value = "mrdct,mrdct-k4,null")]
+    transforms: Vec<String>,
+    /// A list, or a range that includes both ends, with an optional :STEP
+    #[arg(long, default_value = "0..50", allow_hyphen_values = true)]
+    qp: Qps,
+    /// The folder for the results
+    #[arg(long, value_name = "DIR", default_value = "mrdct-sweep")]
+    out: PathBuf,
+    /// Print HM's commands, and run nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Build HM and write the plan, but leave the encodes to `mrdct jobs`
+    #[arg(long, conflicts_with_all = ["slurm", "dry_run"])]
+    plan_only: bool,
+    #[command(flatten)]
+    coding: Coding,
+}
+
+/// What `sweep` and `evaluate` share.
+#[derive(clap::Args)]
+pub struct Coding {
+    /// ai, ra, ldb, ldp, or HM configuration files
+    #[arg(long, value_delimiter = ',', default_value = "ai")]
+    config: Vec<Config>,
+    /// Code the first N frames [default: all]
+    #[arg(long, value_name = "N")]
+    frames: Option<NonZeroUsize>,
+    /// The picture size [default: from the file's name]
+    #[arg(long, value_name = "WxH", help_heading = "Raw clips")]
+    size: Option<Size>,
+    /// Frames a second, such as 50 or 30000/1001 [default: from name or header, or 30]
+    #[arg(long, value_name = "R", help_heading = "Raw clips")]
+    fps: Option<Fps>,
+    /// 8 to 12 [default: from the file's name, or 8]
+    #[arg(long, value_name = "B", value_parser = clap::value_parser!(u32).range(8..=12), help_heading = "Raw clips")]
+    bit_depth: Option<u32>,
+    /// 400, 420, 422 or 444 [default: from the file's name, or 420]
+    #[arg(long, help_heading = "Raw clips")]
+    chroma: Option<Chroma>,
+    /// Encodes at a time [default: one for each core]
+    #[arg(long, short, value_name = "N", conflicts_with = "slurm")]
+    jobs: Option<NonZeroUsize>,
+    /// Submit the encodes as Slurm arrays
+    #[arg(long)]
+    slurm: bool,
+    /// Options for sbatch, as in a shell
+    #[arg(long, value_name = "OPTIONS", requires = "slurm", allow_hyphen_values = true)]
+    sbatch: Vec<String>,
+    /// The build of HM [default: pgo if it has been made and the encodes run here, or else release]
+    #[arg(long)]
+    build: Option<Build>,
+    /// Keep the bitstreams
+    #[arg(long)]
+    keep_streams: bool,
+    /// Keep the reconstructed clips
+    #[arg(long)]
+    keep_recon: bool,
+    /// Replace a different sweep in the output folder
+    #[arg(long)]
+    overwrite: bool,
+    /// Further options for HM's encoder
+    #[arg(last = true, value_name = "HM OPTIONS")]
+    hm_options: Vec<String>,
+}
+
+impl Coding {
+    pub fn sweep(self, clips: Vec<PathBuf>, transforms: Vec<Spec>, qps: Qps, out: &Path) -> Result<Sweep> {
+        let flags = Hints { size: self.size, fps: self.fps, bit_depth: self.bit_depth, chroma: self.chroma };
+        let (reading, keep) = (
+            clip::Request { flags, frames: self.frames.map(usize::from) },
+            Keep { streams: self.keep_streams, recon: self.keep_recon },
+        );
+        let sbatch =
+            shlex::split(&self.sbatch.join(" ")).ok_or_else(|| Usage("--sbatch has an unclosed quote".into()))?;
+        Ok(Sweep {
+            request: Request {
+                clips,
+                reading,
+                transforms,
+                qps,
+                configs: self.config,
+                hm_options: self.hm_options,
+                keep,
+            },
+            folder: Folder::new(out)?,
+            overwrite: self.overwrite,
+            build: self.build,
+            place: if self.slurm {
+                Place::Slurm(sbatch)
+            } else {
+                Place::Here(self.jobs.map_or_else(process::cores, usize::from))
+            },
+        })
+    }
+}
+
+pub fn run(arguments: Arguments, progress: &dyn Progress) -> Result<()> {
+    let mut sweep =
+        arguments.coding.sweep(arguments.clips, super::specs(&arguments.transforms)?, arguments.qp, &arguments.out)?;
+    if arguments.plan_only {
+        sweep.place = Place::Elsewhere;
+    }
+    if arguments.dry_run {
+        let cache = Cache::open()?;
+        return sweep.plan(&cache, progress)?.queue().iter().try_for_each(|job| {
+            job.prepare_inputs()?;
+            job.commands(&format!("{}_", job.name().replace('/', "_")))
+                .iter()
+                .try_for_each(|command| print(process::shell_line(command)))
+        });
+    }
+    match sweep.run(progress)? {
+        Some(report) => conclude(report, &sweep.folder, progress),
+        None => print(format!("Planned. Go on with: mrdct jobs list {}", process::quote(&arguments.out))),
+    }
+}
+
+pub fn report(dir: &Path, progress: &dyn Progress) -> Result<()> {
+    let folder = Folder::new(dir)?;
+    let _lock = folder.plan().and_then(|_| folder.lock(progress))?;
+    super::conclude(&[report::write(&folder)?.part], &[], folder.path(), progress)
+}
+
+pub fn conclude(report: Report, folder: &Folder, progress: &dyn Progress) -> Result<()> {
+    let outcome = sweep::outcome(report, folder);
+    super::conclude(&[outcome.part], &outcome.failures, folder.path(), progress)
+}

@@ -1,0 +1,75 @@
+use super::design::{Core, Widths};
+use super::verify::cross_check;
+use super::{bench, stimulus, verilog};
+use crate::transform::flow::MULTIPLIERLESS;
+use crate::transform::graph::Node;
+
+fn cores(name: &str, bits: u32) -> Vec<Core> {
+    Core::all(&name.parse().unwrap(), bits).unwrap()
+}
+
+#[test]
+fn the_model_equals_definition_and_software_for_every_graph() {
+    let pruned = MULTIPLIERLESS.iter().flat_map(|name| (1..=8).map(move |keep| format!("{name}-k{keep}")));
+    for (index, name) in pruned.chain(["mrdct@4", "mrdct-k4@16"].map(String::from)).enumerate() {
+        for core in cores(&name, 8 + index as u32 % 6) {
+            let blocks = [stimulus::worst_cases(&core), stimulus::random(&core, 70, 1)].concat();
+            cross_check(&core, &blocks, None).unwrap_or_else(|error| panic!("{}: {error:#}", core.name));
+        }
+    }
+}
+
+#[test]
+fn blocks_pass_every_8_clocks() {
+    for core in [cores("mrdct", 8), cores("mrdct-k4", 8), cores("mrdct-k1", 8)].concat() {
+        let results = stimulus::results(&core, &stimulus::run(&core, &stimulus::random(&core, 40, 1)).unwrap());
+        assert!(results.windows(2).all(|pair| pair[1][0].1 - pair[0][0].1 == 8), "{}", core.name);
+    }
+}
+
+fn all_widths(widths: &mut Widths) -> Vec<&mut u32> {
+    let Widths { first, second, buffer, output } = widths;
+    first.iter_mut().chain(second).chain(buffer.iter_mut().flatten()).chain(output).collect()
+}
+
+#[test]
+fn any_register_or_wire_one_bit_short_overflows() {
+    for mut core in [cores("mrdct", 8), cores("mrdct-k4", 9), cores("bas2008-k4", 13)].concat() {
+        let blocks = stimulus::worst_cases(&core);
+        for index in 0..all_widths(&mut core.widths).len() {
+            let mut short = core.clone();
+            *all_widths(&mut short.widths)[index] -= 1;
+            let error = stimulus::run(&short, &blocks)
+                .err()
+                .unwrap_or_else(|| panic!("{}: signal {index} is too wide", core.name));
+            assert!(format!("{error:#}").contains("overflow"));
+        }
+    }
+}
+
+#[test]
+fn a_flipped_sign_in_the_model_is_caught() {
+    let mut core = cores("mrdct-k4", 8).remove(0);
+    let node = &mut core.graph.nodes[core.graph.outputs[1]];
+    let Node::Sub(a, b) = *node else { panic!("row 1 is a difference") };
+    *node = Node::Sub(b, a);
+    let error = cross_check(&core, &stimulus::random(&core, 5, 1), None).unwrap_err().to_string();
+    assert!(error.starts_with("block 0, coefficient (0, 1), cycle ") && error.contains("the model gives"), "{error}");
+}
+
+#[test]
+fn verilog_with_a_register_one_bit_short_is_caught() {
+    if crate::system::process::require(&bench::SIMULATOR).is_err() {
+        return eprintln!("SKIPPED: no Icarus Verilog");
+    }
+    let core = cores("mrdct-k4", 8).remove(0);
+    let cycles = stimulus::run(&core, &stimulus::worst_cases(&core)).unwrap();
+    bench::simulate(&core, &verilog::module(&core), &cycles, None).unwrap();
+    let shorten: [fn(&mut Widths); 3] = [|w| w.buffer[1][0] -= 1, |w| w.second[5] -= 1, |w| w.output[3] -= 1];
+    for shorten in shorten {
+        let mut short = core.clone();
+        shorten(&mut short.widths);
+        let error = bench::simulate(&core, &verilog::module(&short), &cycles, None).unwrap_err().to_string();
+        assert!(error.contains("the Verilog gives"), "{error}");
+    }
+}

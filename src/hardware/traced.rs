@@ -1,0 +1,150 @@
+//! Blocks from a real encode: what HM got from the shim must be the model's output, scaled.
+
+use super::design::{Core, Direction, width_of};
+use super::stimulus::{self, Block};
+use super::verify::{self, Check};
+use super::verilog;
+use crate::hm::build::Hm;
+use crate::hm::trace;
+use crate::system::Progress;
+use crate::system::cache::Cache;
+use crate::transform::matrix::{Matrix, peak};
+use crate::transform::{Definition, Spec};
+use anyhow::{Context, Result, ensure};
+use std::path::PathBuf;
+
+pub enum Source {
+    /// The patched HM encodes the built-in clip.
+    Encode,
+    /// A file from `--TransformTrace`.
+    File(PathBuf),
+    Nothing,
+}
+
+/// The blocks of each transform. If HM cannot be had, that is noted in `unchecked`.
+pub fn obtain<'a>(
+    specs: &'a [Spec],
+    source: &Source,
+    unchecked: &mut Vec<String>,
+    progress: &dyn Progress,
+) -> Result<Vec<(&'a Spec, Vec<trace::Block>)>> {
+    match source {
+        Source::Nothing => Ok(Vec::new()),
+        Source::File(path) => {
+            let (name, blocks) = trace::read(path)?;
+            let spec = specs.iter().find(|spec| spec.name.to_string() == name);
+            Ok(vec![(
+                spec.with_context(|| {
+                    format!("{}: it traces {name}, which is not among the transforms named", path.display())
+                })?,
+                blocks,
+            )])
+        }
+        Source::Encode => {
+            match Cache::open().and_then(|cache| Hm::release(&cache).ensure(&cache, progress).map(|()| cache)) {
+                Ok(cache) => specs.iter().map(|spec| Ok((spec, trace::record(spec, &cache, progress)?))).collect(),
+                Err(error) => {
+                    unchecked.push(format!("Blocks from a real encode went unchecked: {error:#}"));
+                    Ok(Vec::new())
+                }
+            }
+        }
+    }
+}
+
+/// One check for each direction and bit depth.
+pub fn check(spec: &Spec, blocks: &[trace::Block], simulate: bool) -> Result<Vec<Check>> {
+    let (definition, mut checks) = (spec.at(spec.main_size())?, Vec::new());
+    for depth in 8..=12 {
+        for core in Core::all(spec, depth + 1)? {
+            let wanted = (core.direction == Direction::Forward, definition.size(), depth);
+            let blocks: Vec<&trace::Block> =
+                blocks.iter().filter(|block| (block.forward, block.size, block.bit_depth) == wanted).collect();
+            let (compared, outcome) = match core.direction {
+                _ if blocks.is_empty() => continue,
+                Direction::Forward => (verify::compared(simulate), forward(&core, &definition, &blocks, simulate)),
+                Direction::Inverse if definition.orthogonal => {
+                    ("definition, model".into(), inverse(&core, &definition, &blocks))
+                }
+                Direction::Inverse => ("definition".into(), inverse(&core, &definition, &blocks)),
+            };
+            checks.push(Check::new(&core, format!("{} from HM", blocks.len()), format!("HM, {compared}"), outcome));
+        }
+    }
+    ensure!(!checks.is_empty(), "the trace of {} holds no block of {1}x{1}", spec.name, definition.size());
+    Ok(checks)
+}
+
+/// The kernels' fixed-point scaling may leave them 1 from the exact value, rounded.
+fn is_near(got: i32, exact: f64) -> bool {
+    (f64::from(got) - exact.round().clamp(-32768.0, 32767.0)).abs() <= 1.0
+}
+
+fn forward(core: &Core, definition: &Definition, blocks: &[&trace::Block], simulate: bool) -> Result<()> {
+    let inputs: Vec<Block> = blocks.iter().map(|block| block.residual.iter().map(|&v| v.into()).collect()).collect();
+    verify::cross_check(core, &inputs, simulate.then(|| verilog::module(core)).as_deref())?;
+    let (n, keep, scales) =
+        (definition.size(), definition.keep(), definition.scales(definition.gain(blocks[0].bit_depth)));
+    for (index, (block, modelled)) in
+        blocks.iter().zip(stimulus::results(core, &stimulus::run(core, &inputs)?)).enumerate()
+    {
+        for (i, j, got) in block.coefficients.iter().enumerate().map(|(place, &got)| (place / n, place % n, got)) {
+            let kept = (i < keep && j < keep)
+                .then(|| (modelled[i * keep + j].0 as f64 * scales[i][j], modelled[i * keep + j].1));
+            let (scaled, cycle) = kept.unwrap_or((0.0, modelled[0].1));
+            let agrees = if kept.is_some() { is_near(got, scaled) } else { got == 0 };
+            ensure!(
+                agrees,
+                "traced block {index}, coefficient ({i}, {j}), cycle {cycle}: HM got {got}, the scaled model gives {scaled:.2}"
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Here scaling comes first, so the model gets scaled coefficients with enough fractional bits, in lanes sized for them.
+/// T' is the inverse only if the rows are orthogonal; otherwise just the definition is compared.
+fn inverse(core: &Core, definition: &Definition, blocks: &[&trace::Block]) -> Result<()> {
+    let (n, keep, gain) = (definition.size(), definition.keep(), definition.gain(blocks[0].bit_depth));
+    let kept = |block: &trace::Block| {
+        Matrix::from_fn(keep, keep, |i, j| block.coefficients[i * n + j].clamp(-32768, 32767).into())
+    };
+    for (index, block) in blocks.iter().enumerate() {
+        let exact = &(&definition.inverse * &kept(block)) * &definition.inverse.transposed();
+        for (i, (&got, exact)) in block.residual.iter().zip(exact.entries().iter().map(|v| v / gain)).enumerate() {
+            ensure!(
+                is_near(got, exact),
+                "traced block {index}, sample ({}, {}): HM got {got}, the definition gives {exact:.2}",
+                i / n,
+                i % n
+            );
+        }
+    }
+    if !definition.orthogonal {
+        return Ok(());
+    }
+    let unit = 1024.0 * peak(&core.matrix.row_gains()).powi(2);
+    let scales = definition.scales(unit / gain);
+    let scale = |block: &&trace::Block| {
+        kept(block).entries().iter().zip(scales.entries()).map(|(y, scale)| (y * scale).round() as i64).collect()
+    };
+    let inputs: Vec<Block> = blocks.iter().map(scale).collect();
+    let largest = inputs.iter().flatten().fold(1, |largest, &v| i128::from(v).abs().max(largest));
+    let core = core.clone().for_lanes(&vec![width_of((-largest, largest)); keep])?;
+    for (index, (block, modelled)) in
+        blocks.iter().zip(stimulus::results(&core, &stimulus::run(&core, &inputs)?)).enumerate()
+    {
+        for (i, (&got, (value, cycle))) in block.residual.iter().zip(modelled).enumerate() {
+            // Rounding the inputs moves the model by at most 1/2048, which must not tip a tie.
+            let scaled = value as f64 / unit;
+            let agrees = is_near(got, scaled - 0.001) || is_near(got, scaled + 0.001);
+            ensure!(
+                agrees,
+                "traced block {index}, sample ({}, {}), cycle {cycle}: HM got {got}, the scaled model gives {scaled:.2}",
+                i / n,
+                i % n
+            );
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,58 @@
+//! A short encode and decode of the built-in clip, for training, comparing and tracing builds.
+
+use crate::media::format::{Chroma, Format};
+use crate::media::synthetic;
+use crate::system::{files, process};
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Trial<'a> {
+    /// What stands between `encoder_` and `.cfg`.
+    pub config: &'a str,
+    pub chroma: Chroma,
+    pub frames: usize,
+    pub qp: u32,
+    pub transform: &'a str,
+}
+
+impl Trial<'_> {
+    /// Runs in `folder`, where it leaves `encoder.trace` and `decoder.trace` if `traced`.
+    /// Returns a hash of the stream and of both programs' pictures.
+    pub fn run(
+        &self,
+        [encoder, decoder]: &[PathBuf; 2],
+        pristine: &Path,
+        folder: &Path,
+        traced: bool,
+    ) -> Result<String> {
+        let Trial { config, chroma, frames, qp, transform } = *self;
+        let format = Format { chroma, ..synthetic::FORMAT };
+        files::write(
+            &folder.join("clip.yuv"),
+            (0..frames).flat_map(|index| synthetic::frame(format, index)).collect::<Vec<u8>>(),
+        )?;
+        let command = |program: &Path, name: &str| {
+            let mut command = Command::new(program);
+            command.current_dir(folder).args([
+                "-b",
+                "stream.bin",
+                "--SEIDecodedPictureHash=1",
+                &format!("--Transform={transform}"),
+            ]);
+            command.args(["-o", &format!("{name}.yuv")]).args(traced.then(|| format!("--TransformTrace={name}.trace")));
+            command
+        };
+        let (width, height, chroma) = (format.size.width, format.size.height, chroma as u32);
+        let options =
+            format!("-i clip.yuv -wdt {width} -hgt {height} -fr 30 -f {frames} -q {qp} --InputChromaFormat={chroma}");
+        let config = pristine.join(format!("cfg/encoder_{config}.cfg"));
+        process::output(command(encoder, "encoder").arg("-c").arg(config).args(options.split(' ')))?;
+        process::output(&mut command(decoder, "decoder"))?;
+        ["stream.bin", "encoder.yuv", "decoder.yuv"]
+            .iter()
+            .map(|name| files::sha256_of_file(&folder.join(name)))
+            .collect()
+    }
+}

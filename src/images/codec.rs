@@ -1,0 +1,201 @@
+//! Codes one image as JPEG would, in double precision. Going from K - 1 to K only adds one row and one column.
+
+use super::family::Family;
+use crate::media::Plane;
+use crate::transform::matrix::Matrix;
+use multiversion::multiversion;
+use std::array::from_fn;
+
+type Row = [f64; 8];
+pub type Block = [Row; 8];
+
+/// The luminance table of JPEG's Annex K.
+const LUMINANCE: [[u32; 8]; 8] = [
+    [16, 11, 10, 16, 24, 40, 51, 61],
+    [12, 12, 14, 19, 26, 58, 60, 55],
+    [14, 13, 16, 24, 40, 57, 69, 56],
+    [14, 17, 22, 29, 51, 87, 80, 62],
+    [18, 22, 37, 56, 68, 109, 103, 77],
+    [24, 35, 55, 64, 81, 104, 113, 92],
+    [49, 64, 78, 87, 103, 121, 120, 101],
+    [72, 92, 95, 98, 112, 100, 103, 99],
+];
+
+/// Exact ties are common, and rounding error must not decide them. This is far above that error, and far below any real gap.
+const HALF: f64 = 0.5 + 1e-9;
+
+/// The table at a quality of 1 to 100, scaled as libjpeg does for baseline JPEG.
+pub fn steps(quality: u32) -> Block {
+    let percent = if quality < 50 { 5000 / quality } else { 200 - 2 * quality };
+    LUMINANCE.map(|row| row.map(|step| ((step * percent + 50) / 100).clamp(1, 255).into()))
+}
+
+/// The block with its top left corner there. Past the image's edge, the last row and column repeat.
+#[inline(always)]
+pub fn block_at(image: &Plane, top: usize, left: usize) -> [[u16; 8]; 8] {
+    let mut block = [[0; 8]; 8];
+    for (y, out) in block.iter_mut().enumerate() {
+        let row = &image.row((top + y).min(image.height - 1))[left..];
+        *out = row.first_chunk().copied().unwrap_or_else(|| from_fn(|x| row[x.min(row.len() - 1)]));
+    }
+    block
+}
+
+pub struct Coded {
+    /// Over the image's own area.
+    pub squared_error: u64,
+    /// In percent of all coefficients.
+    pub zeros: f64,
+    pub picture: Option<Plane>,
+}
+
+#[inline(always)]
+fn add_scaled(sum: &mut Row, factor: f64, row: &Row) {
+    for x in 0..8 {
+        sum[x] += factor * row[x];
+    }
+}
+
+#[inline(always)]
+fn product(a: &Block, b: &Block) -> Block {
+    let mut out = [[0.0; 8]; 8];
+    for i in 0..8 {
+        for k in 0..8 {
+            add_scaled(&mut out[i], a[i][k], &b[k]);
+        }
+    }
+    out
+}
+
+/// Rounds and clips to pixels, and returns their squared error where `inside` is 1.
+#[inline(always)]
+fn to_pixels(restored: &Block, original: &Block, inside: &Block, pixels: &mut Block) -> u64 {
+    let mut sums = [0.0; 8];
+    for y in 0..8 {
+        for x in 0..8 {
+            pixels[y][x] = (restored[y][x] + HALF).floor().clamp(-128.0, 127.0);
+            sums[x] += inside[y][x] * (pixels[y][x] - original[y][x]).powi(2);
+        }
+    }
+    sums.iter().sum::<f64>() as u64
+}
+
+/// One result for each K, with the picture where `wanted[K - 1]`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn code(image: &Plane, family: &Family, steps: &Block, wanted: [bool; 8]) -> Vec<Coded> {
+    let square = |matrix: &Matrix| -> Block { from_fn(|i| from_fn(|j| matrix.resized(8, 8)[i][j])) };
+    let (down, across, basis) =
+        (square(&family.forward), square(&family.forward.transposed()), square(&family.decoder.transposed()));
+    let (reciprocals, (width, height)) = (steps.map(|row| row.map(f64::recip)), (image.width, image.height));
+    let start =
+        |k: usize| Coded { squared_error: 0, zeros: 0.0, picture: wanted[k].then(|| Plane::new(width, height)) };
+    let (mut results, mut nonzero): (Vec<Coded>, [u64; 8]) =
+        ((0..family.forward.height()).map(start).collect(), [0; 8]);
+    let (mut inside, mut extent): (Block, (usize, usize)) = ([[1.0; 8]; 8], (8, 8));
+    for top in (0..height).step_by(8) {
+        for left in (0..width).step_by(8) {
+            let (rows, columns) = ((height - top).min(8), (width - left).min(8));
+            if extent != (rows, columns) {
+                (inside, extent) = (from_fn(|y| from_fn(|x| f64::from(y < rows && x < columns))), (rows, columns));
+            }
+            let (samples, mut original) = (block_at(image, top, left), [[0.0; 8]; 8]);
+            for (to, &from) in original.as_flattened_mut().iter_mut().zip(samples.as_flattened()) {
+                *to = f64::from(from) - 128.0;
+            }
+            let mut levels = product(&product(&down, &original), &across);
+            for i in 0..8 {
+                for j in 0..8 {
+                    levels[i][j] =
+                        (levels[i][j] * reciprocals[i][j] + HALF.copysign(levels[i][j])).trunc() * steps[i][j];
+                }
+            }
+            let (mut restored, mut pixels, mut error) = ([[0.0; 8]; 8], [[0.0; 8]; 8], 0);
+            for (k, result) in results.iter_mut().enumerate() {
+                let new = (0..k).map(|i| u64::from(levels[k][i] != 0.0) + u64::from(levels[i][k] != 0.0)).sum::<u64>()
+                    + u64::from(levels[k][k] != 0.0);
+                if new > 0 || k == 0 {
+                    let (mut row, mut column) = ([0.0; 8], [0.0; 8]);
+                    add_scaled(&mut row, levels[k][k], &basis[k]);
+                    for i in 0..k {
+                        add_scaled(&mut row, levels[k][i], &basis[i]);
+                        add_scaled(&mut column, levels[i][k], &basis[i]);
+                    }
+                    for y in 0..8 {
+                        add_scaled(&mut restored[y], basis[k][y], &row);
+                        add_scaled(&mut restored[y], column[y], &basis[k]);
+                    }
+                    error = to_pixels(&restored, &original, &inside, &mut pixels);
+                }
+                (nonzero[k], result.squared_error) = (nonzero[k] + new, result.squared_error + error);
+                if let Some(picture) = &mut result.picture {
+                    for y in 0..rows {
+                        // Adding 2^52 leaves a whole number in the low bits, which vectorises where a cast does not.
+                        let row: [u16; 8] =
+                            from_fn(|x| (pixels[y][x] + (128.0 + (1u64 << 52) as f64)).to_bits() as u16);
+                        let to = &mut picture.samples[(top + y) * width + left..];
+                        if columns == 8 {
+                            to[..8].copy_from_slice(&row)
+                        } else {
+                            to[..columns].copy_from_slice(&row[..columns])
+                        }
+                    }
+                }
+            }
+        }
+    }
+    let coefficients = (64 * width.div_ceil(8) * height.div_ceil(8)) as f64;
+    for (k, result) in results.iter_mut().enumerate() {
+        result.zeros = 100.0 * (1.0 - nonzero[..=k].iter().sum::<u64>() as f64 / coefficients);
+    }
+    results
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::images::{energy::Moments, family::Selection};
+
+    #[test]
+    fn every_k_follows_the_definition_on_an_image_that_needs_padding() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let image = Plane { width: 13, height: 10, samples: (0..130).map(|_| random.u16(0..256)).collect() };
+        let specs = ["mrdct", "sdct", "dct", "rdct-enc"].map(|name| name.parse().unwrap());
+        for family in Selection::new(&specs).unwrap().families {
+            for (keep, coded) in (1..).zip(code(&image, &family, &steps(75), [true; 8])) {
+                let sandwich = |m: &Matrix, x: &Matrix| &(m * x) * &m.transposed();
+                let a = family.forward.resized(keep, 8).resized(8, 8);
+                let (mut expected, mut zeros, mut energy, mut lost) = (Plane::new(13, 10), 0, 0.0, 0.0);
+                for (top, left) in [(0, 0), (0, 8), (8, 0), (8, 8)] {
+                    let x = Matrix::from_fn(8, 8, |i, j| image.row((top + i).min(9))[(left + j).min(12)].into());
+                    let y = sandwich(&a, &Matrix::from_fn(8, 8, |i, j| x[i][j] - 128.0));
+                    let exact = |v: f64| (v * 1e7).round() / 1e7;
+                    let levels =
+                        Matrix::from_fn(8, 8, |i, j| exact(y[i][j] / steps(75)[i][j]).round() * steps(75)[i][j]);
+                    zeros += levels.entries().iter().filter(|&&v| v == 0.0).count();
+                    let (back, unquantised) =
+                        (sandwich(&family.decoder, &levels), sandwich(&family.inverse, &sandwich(&a, &x)));
+                    for (i, j) in (0..64).map(|i| (i / 8, i % 8)) {
+                        (energy, lost) = (energy + x[i][j].powi(2), lost + (x[i][j] - unquantised[i][j]).powi(2));
+                        if top + i < 10 && left + j < 13 {
+                            expected.samples[(top + i) * 13 + left + j] =
+                                exact(back[i][j] + 128.0).round().clamp(0.0, 255.0) as u16;
+                        }
+                    }
+                }
+                let error: u64 =
+                    expected.samples.iter().zip(&image.samples).map(|(&a, &b)| u64::from(a.abs_diff(b)).pow(2)).sum();
+                assert_eq!(
+                    (coded.picture, coded.squared_error),
+                    (Some(expected), error),
+                    "{} {keep}",
+                    family.spec.name
+                );
+                assert!((coded.zeros - zeros as f64 / 2.56).abs() < 1e-9);
+                assert!(
+                    (Moments::of(&image).retained(&family, keep).unwrap() - 100.0 * (1.0 - lost / energy)).abs() < 1e-9
+                );
+            }
+        }
+        assert_eq!((steps(50)[0][0], steps(100)[7][7], steps(1)[0][0]), (16.0, 1.0, 255.0));
+    }
+}

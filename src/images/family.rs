@@ -1,0 +1,63 @@
+//! Groups the chosen transforms by their full matrix, since one pass over an image serves every K.
+
+use crate::system::Usage;
+use crate::transform::matrix::Matrix;
+use crate::transform::name::{Base, Name};
+use crate::transform::{Spec, catalogue};
+use anyhow::{Result, ensure};
+
+/// A transform with all the rows that it has.
+pub struct Family {
+    pub spec: Spec,
+    /// A, and its inverse.
+    pub forward: Matrix,
+    pub inverse: Matrix,
+    /// What the decoder applies: for `-enc`, the inverse DCT.
+    pub decoder: Matrix,
+}
+
+/// A transform that the user chose.
+pub struct Entry {
+    pub name: String,
+    pub family: usize,
+    pub keep: usize,
+}
+
+#[derive(Default)]
+pub struct Selection {
+    pub families: Vec<Family>,
+    pub entries: Vec<Entry>,
+}
+
+impl Selection {
+    pub fn new(specs: &[Spec]) -> Result<Selection> {
+        let mut selection = Selection::default();
+        for spec in specs {
+            ensure!(spec.name.base != Base::Stock, Usage("stock is HM's own code; on images the anchor is dct".into()));
+            ensure!(
+                spec.sizes().contains(&8),
+                Usage(format!("{} has no 8x8 blocks, which JPEG's table is made for", spec.name))
+            );
+            let whole =
+                Spec { name: Name { keep: 8, sizes: Vec::new(), ..spec.name.clone() }, file: spec.file.clone() };
+            let family =
+                selection.families.iter().position(|family| family.spec == whole).unwrap_or(selection.families.len());
+            if family == selection.families.len() {
+                let definition = whole.at(8)?;
+                let decoder =
+                    if whole.name.encoder_only { catalogue::dct(8).transposed() } else { definition.inverse.clone() };
+                selection.families.push(Family {
+                    spec: whole,
+                    forward: definition.matrix.normalised(),
+                    inverse: definition.inverse,
+                    decoder,
+                });
+            }
+            let keep = spec.at(8)?.keep();
+            if !selection.entries.iter().any(|entry| (entry.family, entry.keep) == (family, keep)) {
+                selection.entries.push(Entry { name: spec.name.to_string(), family, keep });
+            }
+        }
+        Ok(selection)
+    }
+}

@@ -1,0 +1,165 @@
+//! The paper's JPEG-like experiment: transform, quantise, invert, and measure, for every K at once.
+
+mod codec;
+mod energy;
+pub mod family;
+
+use crate::media::{Plane, picture};
+use crate::metrics::quality::{self, mean};
+use crate::render::sheet;
+use crate::system::Progress;
+use crate::system::files::{self, At};
+use crate::system::output::Output;
+use anyhow::{Result, ensure};
+use family::Selection;
+use rayon::prelude::*;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// The quality at which JPEG's table is used as it stands, as in the paper.
+pub const PAPER_QUALITY: u32 = 50;
+const CROP: usize = 96;
+
+/// Of one image, or the mean over several.
+#[derive(Debug, Clone, Copy)]
+pub struct Measures {
+    /// An image that comes back exactly has none, and is counted in `exact`.
+    pub psnr: Option<f64>,
+    pub exact: usize,
+    /// Only where the picture was asked for, and is as large as SSIM's window.
+    pub ssim: Option<f64>,
+    /// Percentages: of all 64 coefficients that are zero, and of the energy that the kept ones restore.
+    pub zeros: Option<f64>,
+    pub energy: Option<f64>,
+}
+
+pub struct Image {
+    pub name: String,
+    /// By family, then by K - 1.
+    pub measures: Vec<Vec<Measures>>,
+    /// The side-by-side crop, relative to the output folder.
+    pub crop: String,
+}
+
+pub struct Experiment {
+    pub selection: Selection,
+    pub quality: u32,
+    pub images: Vec<Image>,
+    /// One message for each image that could not be read.
+    pub damaged: Vec<String>,
+}
+
+impl Experiment {
+    pub fn mean(&self, family: usize, keep: usize) -> Measures {
+        let all = || self.images.iter().map(|image| image.measures[family][keep - 1]);
+        let of = |value: fn(Measures) -> Option<f64>| mean(all().filter_map(value));
+        Measures {
+            psnr: of(|m| m.psnr),
+            exact: all().map(|m| m.exact).sum(),
+            ssim: of(|m| m.ssim),
+            zeros: of(|m| m.zeros),
+            energy: of(|m| m.energy),
+        }
+    }
+}
+
+/// The files that are named, and the images in the folders that are. Each file counts once.
+pub fn find(inputs: &[PathBuf], progress: &dyn Progress) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for input in inputs {
+        if !input.metadata().at(input)?.is_dir() {
+            paths.push(input.clone());
+            continue;
+        }
+        for path in files::list(input)? {
+            let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+            match (path.is_dir(), picture::has_image_extension(&path) && !is_hidden) {
+                (false, true) => paths.push(path),
+                (false, false) => progress.note(&format!("{}: passed over; not an image", path.display())),
+                (true, _) => progress.note(&format!("{}: passed over; name a subfolder to include it", path.display())),
+            }
+        }
+    }
+    let mut seen = std::collections::HashSet::new();
+    paths.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
+    ensure!(!paths.is_empty(), "no TIFF, PNG, PGM, PPM, BMP or JPEG image was found");
+    Ok(paths)
+}
+
+/// Also writes the reconstructed pictures and the crops.
+pub fn run(
+    paths: &[PathBuf],
+    selection: Selection,
+    quality: u32,
+    output: &Output,
+    progress: &dyn Progress,
+) -> Result<Experiment> {
+    let names =
+        files::distinct(paths.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy().into_owned()));
+    let (steps, finished, size) =
+        (codec::steps(quality), AtomicUsize::new(0), |path: &Path| path.metadata().map_or(0, |m| m.len()));
+    progress.begin("Coding images", paths.iter().map(|path| size(path)).sum());
+    let one = |(path, name): (&PathBuf, String)| {
+        let outcome = match picture::read_luma(path) {
+            Ok(original) => Ok(code_image(name, &original, &selection, &steps, output)?),
+            Err(error) => Err(format!("{}: {error}", path.display())),
+        };
+        progress.advance(size(path), &format!("{} of {}", finished.fetch_add(1, Relaxed) + 1, paths.len()));
+        Ok(outcome)
+    };
+    let outcomes = paths.par_iter().zip(names).with_max_len(1).map(one).collect::<Result<Vec<Result<Image, String>>>>();
+    progress.end();
+    let (mut images, mut damaged) = (Vec::new(), Vec::new());
+    outcomes?
+        .into_iter()
+        .for_each(|outcome| outcome.map_or_else(|cause| damaged.push(cause), |image| images.push(image)));
+    ensure!(!images.is_empty(), "no image could be read:\n  {}", damaged.join("\n  "));
+    Ok(Experiment { selection, quality, images, damaged })
+}
+
+fn code_image(
+    name: String,
+    original: &Plane,
+    selection: &Selection,
+    steps: &codec::Block,
+    output: &Output,
+) -> Result<Image> {
+    let (slug, moments) = (files::slug(&name), energy::Moments::of(original));
+    let code_family = |(index, family): (usize, &family::Family)| {
+        let entry =
+            |keep: usize| selection.entries.iter().position(|entry| (entry.family, entry.keep) == (index, keep));
+        let (mut measures, mut crops) = (Vec::new(), Vec::new());
+        for (keep, coded) in
+            (1..).zip(codec::code(original, family, steps, std::array::from_fn(|k| entry(k + 1).is_some())))
+        {
+            if let Some((entry, restored)) = entry(keep).zip(coded.picture.as_ref()) {
+                let transform = &selection.entries[entry].name;
+                output
+                    .write(&format!("pictures/{slug}/{}.png", files::slug(transform)), picture::grey_png(restored)?)?;
+                crops.push((entry + 1, (transform.clone(), picture::middle(restored, CROP, CROP))));
+            }
+            let psnr = quality::psnr_from(coded.squared_error, original.samples.len(), 8);
+            let ssim = coded.picture.and_then(|restored| quality::ssim(original, &restored, 8));
+            measures.push(Measures {
+                psnr,
+                exact: psnr.is_none().into(),
+                ssim,
+                zeros: Some(coded.zeros),
+                energy: moments.retained(family, keep),
+            });
+        }
+        Ok((measures, crops))
+    };
+    let (measures, crops): (Vec<Vec<Measures>>, Vec<Vec<Tile>>) =
+        selection.families.par_iter().enumerate().map(code_family).collect::<Result<_>>()?;
+    let mut tiles: Vec<Tile> = crops.concat();
+    tiles.push((0, ("original".into(), picture::middle(original, CROP, CROP))));
+    tiles.sort_by_key(|tile| tile.0);
+    let (tiles, crop): (Vec<(String, Plane)>, String) =
+        (tiles.into_iter().map(|tile| tile.1).collect(), format!("crops/{slug}.png"));
+    output.write(&crop, picture::grey_png(&sheet::compose(&tiles)?)?)?;
+    Ok(Image { name, measures, crop })
+}
+
+/// A named crop, and its place on the sheet.
+type Tile = (usize, (String, Plane));

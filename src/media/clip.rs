@@ -1,0 +1,258 @@
+//! Turns whatever the user names into checked raw frames that HM can read.
+
+use super::cfg::Settings;
+use super::format::{Chroma, Format, Fps, Hints};
+use super::{ffmpeg, file_name, frames, synthetic, y4m};
+use crate::system::Usage;
+use crate::system::cache::{Cache, Part};
+use crate::system::files::{self, At};
+use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::fs::File;
+use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+const ASSUMED_FPS: Fps = Fps(30.0);
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Clip {
+    pub name: String,
+    /// The file that the user named; none for the built-in clip.
+    pub source: Option<PathBuf>,
+    /// Raw frames: the source itself, or a conversion in the cache.
+    pub raw: PathBuf,
+    pub format: Format,
+    pub fps: Fps,
+    pub skip: usize,
+    pub frames: usize,
+    /// Of the `frames` frames after `skip`.
+    pub sha256: String,
+    /// HEVC's level, from a per-sequence configuration.
+    pub level: Option<String>,
+    /// What was assumed or converted, for the reader of the results.
+    pub notes: Vec<String>,
+}
+
+/// What the command line says of every clip.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Request {
+    pub flags: Hints,
+    pub frames: Option<usize>,
+}
+
+#[derive(PartialEq)]
+enum Kind {
+    Raw,
+    Y4m,
+    Configuration,
+    Container,
+}
+
+fn kind(path: &Path, flags: Hints) -> Result<Kind> {
+    ensure!(std::fs::metadata(path)?.is_file(), "not a file");
+    let mut start = Vec::new();
+    File::open(path)?.take(y4m::SIGNATURE.len() as u64).read_to_end(&mut start)?;
+    ensure!(!start.is_empty(), "the file is empty");
+    Ok(match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        _ if start == y4m::SIGNATURE => Kind::Y4m,
+        "y4m" => bail!("it does not start with the Y4M signature; if it is raw video, name it .yuv"),
+        "cfg" => Kind::Configuration,
+        "yuv" | "raw" | "i420" | "qcif" | "cif" => Kind::Raw,
+        "" | "bin" | "dat" if flags.size.is_some() => Kind::Raw,
+        _ => Kind::Container,
+    })
+}
+
+/// Opens every clip, or the built-in one if there is none, and gives each its own name.
+pub fn open_all(paths: &[PathBuf], request: Request, cache: &Cache) -> Result<Vec<Clip>> {
+    let kinds: Vec<Kind> =
+        paths.iter().map(|path| kind(path, request.flags).at(path)).collect::<Result<Vec<Kind>>>()?;
+    let has_raw = kinds.iter().any(|kind| matches!(kind, Kind::Raw | Kind::Configuration));
+    let open = |(path, kind): (&PathBuf, &Kind)| {
+        let clip = match kind {
+            Kind::Raw => raw(path, request, 0),
+            Kind::Configuration => configured(path, request, cache),
+            Kind::Y4m => from_y4m(&mut BufReader::new(File::open(path)?), request, cache),
+            Kind::Container => ffmpeg::decode(path, request.frames, |stream| from_y4m(stream, request, cache)),
+        };
+        let mut clip = Clip { name: files::stem(path), source: Some(std::path::absolute(path)?), ..clip.at(path)? };
+        if *kind == Kind::Container {
+            clip.notes.push("decoded with ffmpeg, so it may carry the artefacts of an earlier codec".into());
+        }
+        Ok(clip)
+    };
+    let mut clips: Vec<Clip> = paths.iter().zip(&kinds).map(open).collect::<Result<Vec<Clip>>>()?;
+    if clips.is_empty() {
+        clips.push(built_in(request, cache)?);
+    }
+    let names = files::distinct(clips.iter().map(|clip| clip.name.clone()));
+    for (clip, name) in clips.iter_mut().zip(names) {
+        clip.name = name;
+        if request.flags.over(clip.format) != clip.format {
+            let cause = "--size, --bit-depth and --chroma describe raw clips, and convert nothing";
+            ensure!(has_raw, Usage(format!("{} is {}. {cause}", clip.name, clip.format)));
+            clip.notes.push(format!("its own header counts: {cause}"));
+        }
+    }
+    Ok(clips)
+}
+
+impl Clip {
+    fn new(raw: PathBuf, format: Format, fps: Option<Fps>, frames: usize, sha256: String) -> Clip {
+        let assumed = format!("{ASSUMED_FPS} frames/s assumed, which scales kbps but no BD figure; --fps sets it");
+        let notes = if fps.is_none() { vec![assumed] } else { Vec::new() };
+        let fps = fps.unwrap_or(ASSUMED_FPS);
+        Clip { name: String::new(), source: None, raw, format, fps, skip: 0, frames, sha256, level: None, notes }
+    }
+
+    pub fn describe(&self) -> String {
+        let origin = if self.source.is_none() { ", synthetic" } else { "" };
+        let notes: String = self.notes.iter().map(|note| format!(" ({note})")).collect();
+        let frames = format!("{} frame{}", self.frames, if self.frames == 1 { "" } else { "s" });
+        format!("{}: {}, {frames} at {} frames/s{origin}{notes}", self.name, self.format, self.fps)
+    }
+}
+
+/// Checks and hashes the frames that `next` delivers, and copies them to `copy`. Returns their number and hash.
+fn scan(
+    format: Format,
+    wanted: Option<usize>,
+    copy: &mut impl Write,
+    mut next: impl FnMut(usize, &mut [u8]) -> Result<bool>,
+) -> Result<(usize, String)> {
+    let (mut frame, mut hash, mut count) = (vec![0; format.frame_bytes()], Sha256::new(), 0);
+    while Some(count) != wanted && next(count, &mut frame).with_context(|| format!("frame {}", count + 1))? {
+        count += 1;
+        frames::check_depth(&frame, format).with_context(|| format!("frame {count}"))?;
+        hash.update(&frame);
+        copy.write_all(&frame).context("cannot write the converted clip to the cache")?;
+    }
+    ensure!(count > 0, "it holds no frame");
+    enough(count, wanted)?;
+    Ok((count, format!("{:x}", hash.finalize())))
+}
+
+fn enough(held: usize, wanted: Option<usize>) -> Result<()> {
+    match wanted {
+        Some(wanted) if wanted > held => {
+            bail!("{wanted} frames were asked for, but it holds only {held}. Lower --frames")
+        }
+        _ => Ok(()),
+    }
+}
+
+fn raw(path: &Path, request: Request, skip: usize) -> Result<Clip> {
+    let hints = file_name::complete(&path.file_name().unwrap_or_default().to_string_lossy(), request.flags)?;
+    let size = hints.size.ok_or_else(|| Usage("what is its size? Raw video does not say; pass --size WxH".into()))?;
+    let format = hints.over(Format { size, bit_depth: 8, chroma: Chroma::Yuv420 }).checked()?;
+    let (mut file, frame_bytes) = (File::open(path)?, format.frame_bytes() as u64);
+    let length = file.metadata()?.len();
+    let held = ((length / frame_bytes) as usize).saturating_sub(skip);
+    if length % frame_bytes != 0 && request.frames.is_none_or(|wanted| wanted > held) {
+        let way_out =
+            if held > 0 { format!(", or pass --frames {held} to use the complete frames") } else { String::new() };
+        bail!(
+            "{length} bytes is not a whole number of {format} frames ({frame_bytes} bytes each): it is truncated, \
+             or has another format. Check --size, --bit-depth and --chroma{way_out}"
+        );
+    }
+    enough(held, request.frames)?;
+    file.seek(SeekFrom::Start(length.min((skip as u64).saturating_mul(frame_bytes))))?;
+    let next = |index: usize, frame: &mut [u8]| Ok(index < held && file.read_exact(frame).map(|()| true)?);
+    let (frames, sha256) = scan(format, request.frames, &mut std::io::sink(), next)?;
+    Ok(Clip { skip, ..Clip::new(std::path::absolute(path)?, format, hints.fps, frames, sha256) })
+}
+
+/// A clip as one of HM's per-sequence files describes it.
+fn configured(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
+    const UNDERSTOOD: [&str; 10] = [
+        "InputFile",
+        "InputBitDepth",
+        "InputChromaFormat",
+        "FrameRate",
+        "FrameSkip",
+        "SourceWidth",
+        "SourceHeight",
+        "FramesToBeEncoded",
+        "LastValidFrame",
+        "Level",
+    ];
+    let settings = Settings::parse(&crate::text::plain(&crate::text::read(path)?))?;
+    let input =
+        settings.text("InputFile").context("it has no InputFile. An encoder configuration goes after --config")?;
+    if let Some((name, _)) = settings.0.iter().find(|(name, _)| !UNDERSTOOD.contains(&name.as_str())) {
+        bail!("{name} is not supported in a clip's configuration, which may set {}", UNDERSTOOD.join(", "));
+    }
+    // These files travel between labs, so the clip may be beside them, whatever folder they name.
+    let (beside, bare) = (path.parent().unwrap_or(Path::new("")), input.rsplit(['/', '\\']).next().unwrap_or(input));
+    let places = [PathBuf::from(input), beside.join(input), beside.join(bare)];
+    let found = places.iter().find(|place| place.is_file());
+    let found =
+        found.with_context(|| format!("its InputFile {input} is neither in the current folder nor beside it"))?;
+    let sides = settings.get::<usize>("SourceWidth")?.zip(settings.get::<usize>("SourceHeight")?);
+    let stated = Hints {
+        size: sides.map(|(width, height)| super::format::Size { width, height }),
+        fps: settings.get("FrameRate")?,
+        bit_depth: settings.get("InputBitDepth")?,
+        chroma: settings.get("InputChromaFormat")?,
+    };
+    let frames = request.frames.or(settings.get("FramesToBeEncoded")?.filter(|&frames| frames > 0));
+    let (request, skip) =
+        (Request { flags: request.flags.or(stated), frames }, settings.get("FrameSkip")?.unwrap_or(0));
+    let clip = match kind(found, request.flags).at(found)? {
+        Kind::Y4m if skip == 0 => from_y4m(&mut BufReader::new(File::open(found)?), request, cache),
+        Kind::Y4m => bail!("FrameSkip needs a raw InputFile, not Y4M"),
+        _ => raw(found, request, skip),
+    };
+    Ok(Clip { level: settings.text("Level").map(str::to_owned), ..clip.at(found)? })
+}
+
+/// Writes the frames that `next` delivers into the cache.
+fn converted(
+    format: Format,
+    fps: Option<Fps>,
+    wanted: Option<usize>,
+    cache: &Cache,
+    next: impl FnMut(usize, &mut [u8]) -> Result<bool>,
+) -> Result<Clip> {
+    let folder = cache.folder(Part::Inputs);
+    let mut file = files::temporary_in(&folder)?;
+    let (frames, sha256) = scan(format, wanted, &mut file, next)?;
+    let path = folder.join(format!("{sha256:.32}.yuv"));
+    file.persist(&path).at(&path)?;
+    Ok(Clip::new(path, format, fps, frames, sha256))
+}
+
+fn from_y4m(stream: &mut impl BufRead, request: Request, cache: &Cache) -> Result<Clip> {
+    let (format, fps) = y4m::read_header(stream)?;
+    converted(format, request.flags.fps.or(fps), request.frames, cache, |index, frame| {
+        if !y4m::start_frame(stream)? {
+            return Ok(false);
+        }
+        match stream.read_exact(frame) {
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof && index > 0 => {
+                bail!("it is truncated. Pass --frames {index} to use the complete frames")
+            }
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => bail!("it is truncated"),
+            other => Ok(other.map(|()| true)?),
+        }
+    })
+}
+
+fn built_in(request: Request, cache: &Cache) -> Result<Clip> {
+    const MAX_FRAMES: usize = 1000;
+    let frames = request.frames.unwrap_or(synthetic::DEFAULT_FRAMES);
+    ensure!(frames <= MAX_FRAMES, Usage(format!("the built-in clip ends after {MAX_FRAMES} frames")));
+    let clip = converted(
+        synthetic::FORMAT,
+        request.flags.fps.or(Some(synthetic::FPS)),
+        Some(frames),
+        cache,
+        |index, frame| {
+            frame.copy_from_slice(&synthetic::frame(synthetic::FORMAT, index));
+            Ok(true)
+        },
+    )?;
+    Ok(Clip { name: "synthetic".into(), ..clip })
+}

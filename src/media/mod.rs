@@ -1,0 +1,29 @@
+//! Reading clips and images.
+
+pub mod cfg;
+pub mod clip;
+mod ffmpeg;
+mod file_name;
+pub mod format;
+pub mod frames;
+pub mod picture;
+pub mod synthetic;
+mod y4m;
+
+/// One component of a picture, row by row.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Plane {
+    pub width: usize,
+    pub height: usize,
+    pub samples: Vec<u16>,
+}
+
+impl Plane {
+    pub fn new(width: usize, height: usize) -> Plane {
+        Plane { width, height, samples: vec![0; width * height] }
+    }
+
+    pub fn row(&self, y: usize) -> &[u16] {
+        &self.samples[y * self.width..][..self.width]
+    }
+}

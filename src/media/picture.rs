@@ -1,0 +1,75 @@
+//! Still pictures: reading any image as 8-bit luma, and writing PNGs to look at.
+
+use super::Plane;
+use super::format::Format;
+use anyhow::{Result, ensure};
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageReader};
+use std::path::Path;
+
+const MAX_PIXELS: u64 = 100_000_000;
+const EXTENSIONS: [&str; 10] = ["tif", "tiff", "png", "pgm", "ppm", "pnm", "pbm", "bmp", "jpg", "jpeg"];
+
+pub fn has_image_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
+/// BT.601 luma, rounded to 8 bits. Alpha is ignored.
+pub fn read_luma(path: &Path) -> Result<Plane> {
+    let mut reader = ImageReader::open(path)?.with_guessed_format()?;
+    let mut limits = image::Limits::default();
+    limits.max_alloc = Some(16 * MAX_PIXELS);
+    reader.limits(limits);
+    let decoder = reader.into_decoder()?;
+    let (width, height) = decoder.dimensions();
+    let pixels = u64::from(width) * u64::from(height);
+    ensure!((1..=MAX_PIXELS).contains(&pixels), "{width}x{height} is outside the limit of 100 million pixels");
+    let luma = |[r, g, b]: [u32; 3], unit: u32| ((299 * r + 587 * g + 114 * b + 500 * unit) / (1000 * unit)) as u16;
+    let samples = match DynamicImage::from_decoder(decoder)? {
+        DynamicImage::ImageLuma8(grey) => grey.iter().map(|&v| v.into()).collect(),
+        DynamicImage::ImageRgb8(rgb) => rgb.pixels().map(|pixel| luma(pixel.0.map(u32::from), 1)).collect(),
+        other => other.into_rgb16().pixels().map(|pixel| luma(pixel.0.map(u32::from), 257)).collect(),
+    };
+    Ok(Plane { width: width as usize, height: height as usize, samples })
+}
+
+fn png(bytes: &[u8], width: usize, height: usize, colour: ExtendedColorType) -> Result<Vec<u8>> {
+    let mut file = Vec::new();
+    let encoder = PngEncoder::new_with_quality(&mut file, CompressionType::Fast, FilterType::Up);
+    encoder.write_image(bytes, width as u32, height as u32, colour)?;
+    Ok(file)
+}
+
+pub fn grey_png(plane: &Plane) -> Result<Vec<u8>> {
+    png(&plane.samples.iter().map(|&v| v as u8).collect::<Vec<u8>>(), plane.width, plane.height, ExtendedColorType::L8)
+}
+
+/// The middle of a plane, starting on the block grid.
+pub fn middle(plane: &Plane, width: usize, height: usize) -> Plane {
+    let (width, height) = (width.min(plane.width), height.min(plane.height));
+    let (left, top) = (corner(plane.width, width), corner(plane.height, height));
+    Plane {
+        width,
+        height,
+        samples: (top..top + height).flat_map(|y| &plane.row(y)[left..left + width]).copied().collect(),
+    }
+}
+
+fn corner(whole: usize, part: usize) -> usize {
+    (whole - part) / 16 * 8
+}
+
+/// The middle 416x240 of a video frame in colour, taken as limited-range BT.709. It is for the eye only.
+pub fn preview_png(planes: &[Plane], format: Format) -> Result<Vec<u8>> {
+    let (width, height) = (format.size.width.min(416), format.size.height.min(240));
+    let (left, top) = (corner(format.size.width, width), corner(format.size.height, height));
+    let ((across, down), unit) = (format.chroma.subsampling(), f32::from(1u16 << (format.bit_depth - 8)));
+    let mut rgb = Vec::with_capacity(3 * width * height);
+    for (y, x) in (top..top + height).flat_map(|y| (left..left + width).map(move |x| (y, x))) {
+        let chroma =
+            |i: usize| planes.get(i).map_or(0.0, |plane| f32::from(plane.row(y / down)[x / across]) / unit - 128.0);
+        let (luma, u, v) = (1.164 * (f32::from(planes[0].row(y)[x]) / unit - 16.0) + 0.5, chroma(1), chroma(2));
+        rgb.extend([luma + 1.793 * v, luma - 0.213 * u - 0.533 * v, luma + 2.112 * u].map(|value| value as u8));
+    }
+    png(&rgb, width, height, ExtendedColorType::Rgb8)
+}

@@ -1,0 +1,36 @@
+//! How close a matrix is to the DCT, and how well it codes a first-order Markov source.
+
+use crate::transform::matrix::Matrix;
+use crate::transform::{Definition, catalogue};
+
+const CORRELATION: f64 = 0.95;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Merit {
+    pub error_energy: f64,
+    pub mse: f64,
+    /// In dB.
+    pub coding_gain: f64,
+    /// In percent.
+    pub efficiency: f64,
+}
+
+/// These figures are defined for invertible matrices only, so a pruned transform has none.
+pub fn of(definition: &Definition) -> Option<Merit> {
+    let (n, a) = (definition.size(), definition.matrix.normalised());
+    if definition.keep() < n || a.row_gains().contains(&0.0) {
+        return None;
+    }
+    let covariance = Matrix::from_fn(n, n, |i, j| CORRELATION.powi(i.abs_diff(j) as i32));
+    let through = |m: &Matrix| &(m * &covariance) * &m.transposed();
+    let trace = |m: &Matrix| (0..n).map(|k| m[k][k]).sum::<f64>();
+    let dct = catalogue::dct(n);
+    let (error, y) = (Matrix::from_fn(n, n, |i, j| dct[i][j] - a[i][j]), through(&a));
+    let synthesis = &definition.inverse.transposed() * &definition.inverse;
+    Some(Merit {
+        error_energy: std::f64::consts::PI * error.entries().iter().map(|v| v * v).sum::<f64>(),
+        mse: trace(&through(&error)) / n as f64,
+        coding_gain: -10.0 * (0..n).map(|k| (y[k][k] * synthesis[k][k]).log10()).sum::<f64>() / n as f64,
+        efficiency: 100.0 * trace(&y) / y.row_gains().iter().sum::<f64>(),
+    })
+}

@@ -1,0 +1,7 @@
+//! Measures of quality: of pictures, of rate-distortion curves, and of a transform's matrix.
+
+pub mod bd;
+pub mod curve_file;
+pub mod interpolation;
+pub mod merit;
+pub mod quality;

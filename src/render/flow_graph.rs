@@ -1,0 +1,148 @@
+//! Draws a signal flow graph in stages, as papers do. A dashed line is a change of sign.
+
+use super::{FONT, fixed, shortened};
+use crate::transform::graph::{Graph, Node};
+use maud::html;
+
+const STAGE: f64 = 96.0;
+const ROW: f64 = 34.0;
+const MARGIN: (f64, f64) = (48.0, 52.0);
+
+/// The value that an operand comes from and the factor on the way. Signs and products sit on lines, not in nodes.
+fn source(graph: &Graph, (node, factor): (usize, f64)) -> (usize, f64) {
+    match graph.nodes[node].terms()[..] {
+        [(operand, own)] => source(graph, (operand, factor * own)),
+        _ => (node, factor),
+    }
+}
+
+fn operands(graph: &Graph, node: usize) -> Vec<(usize, f64)> {
+    let is_sum = matches!(graph.nodes[node], Node::Add(..) | Node::Sub(..));
+    graph.nodes[node].terms().into_iter().filter(|_| is_sum).map(|term| source(graph, term)).collect()
+}
+
+/// One point of a stage: the lines that reach it, each from a row of the stage before.
+struct Point {
+    node: usize,
+    lines: Vec<(usize, f64)>,
+}
+
+/// The inputs, one stage for each depth of additions, and the outputs. A value that is needed later is carried along.
+fn stages(graph: &Graph) -> Vec<Vec<Point>> {
+    let nodes = 0..graph.nodes.len();
+    let outputs: Vec<(usize, f64)> = graph.outputs.iter().map(|&node| source(graph, (node, 1.0))).collect();
+    let mut depth: Vec<usize> = Vec::new();
+    for node in nodes.clone() {
+        depth.push(operands(graph, node).iter().map(|&(operand, _)| depth[operand] + 1).fold(0, usize::max));
+    }
+    let mut needed_until: Vec<usize> = vec![0; depth.len()];
+    for (node, (operand, _)) in
+        nodes.clone().flat_map(|node| operands(graph, node).into_iter().map(move |term| (node, term)))
+    {
+        needed_until[operand] = needed_until[operand].max(depth[node]);
+    }
+    outputs.iter().for_each(|&(node, _)| needed_until[node] = usize::MAX);
+
+    let point = |before: &[Point], node: usize, terms: Vec<(usize, f64)>| {
+        let line =
+            |(operand, factor): (usize, f64)| Some((before.iter().position(|point| point.node == operand)?, factor));
+        Point { node, lines: terms.into_iter().filter_map(line).collect() }
+    };
+    let mut stages: Vec<Vec<Point>> = vec![(0..graph.inputs).map(|node| Point { node, lines: Vec::new() }).collect()];
+    for stage in 1..=depth.iter().copied().fold(0, usize::max) {
+        let before = &stages[stage - 1];
+        let new =
+            nodes.clone().filter(|&node| depth[node] == stage).map(|node| point(before, node, operands(graph, node)));
+        let carried = before
+            .iter()
+            .filter(|old| needed_until[old.node] > stage)
+            .map(|old| point(before, old.node, vec![(old.node, 1.0)]));
+        let mut points: Vec<Point> = new.chain(carried).collect();
+        // A sum stays in its upper operand's row and a difference goes to the lower one's, which draws butterflies.
+        points.sort_by_key(|point| {
+            let rows = point.lines.iter().map(|line| line.0);
+            if point.lines.iter().any(|line| line.1 < 0.0) { rows.max() } else { rows.min() }
+        });
+        stages.push(points);
+    }
+    let last = outputs.iter().map(|&term| point(&stages[stages.len() - 1], term.0, vec![term])).collect();
+    stages.push(last);
+    stages
+}
+
+pub fn svg(graph: &Graph, title: &str) -> String {
+    let stages = stages(graph);
+    let rows = stages.iter().map(Vec::len).fold(0, usize::max);
+    let at = |stage: usize, row: usize| {
+        (MARGIN.0 + STAGE * stage as f64, MARGIN.1 + ROW * (row as f64 + (rows - stages[stage].len()) as f64 / 2.0))
+    };
+    let last = stages.len() - 1;
+    let (width, height) = (2.0 * MARGIN.0 + STAGE * last as f64, MARGIN.1 + ROW * rows as f64);
+    let points = || {
+        stages
+            .iter()
+            .enumerate()
+            .flat_map(|(stage, points)| points.iter().enumerate().map(move |(row, point)| (stage, row, point)))
+    };
+    let lines = || {
+        points().flat_map(|(stage, row, point)| {
+            point.lines.iter().map(move |&(from, factor)| (at(stage - 1, from), at(stage, row), factor))
+        })
+    };
+    let markup = html! {
+        svg xmlns="http://www.w3.org/2000/svg" width=(width) height=(height) viewBox={"0 0 " (width) " " (height)}
+            font-family=(FONT) font-size="15" text-anchor="middle" {
+            rect width=(width) height=(height) fill="white" {}
+            text x=(width / 2.0) y="22" { (shortened(title, (width / 9.0) as usize)) }
+            @for (from, to, factor) in lines() {
+                line x1=(from.0) y1=(from.1) x2=(to.0) y2=(to.1) stroke="black" stroke-width="1.2"
+                    stroke-dasharray=[(factor < 0.0).then_some("5 4")] {}
+            }
+            @for (from, to, factor) in lines().filter(|line| line.2.abs() != 1.0) {
+                @let (x, y) = (0.27 * from.0 + 0.73 * to.0, 0.27 * from.1 + 0.73 * to.1);
+                @let label = fixed(factor.abs(), if factor.fract() == 0.0 { 0 } else { 3 });
+                rect x=(x - 3.2 * label.len() as f64) y=(y - 6.0) width=(6.4 * label.len() as f64) height="12" fill="white" {}
+                text x=(x) y=(y + 4.0) font-size="11" { (label) }
+            }
+            @for (stage, row, point) in points() {
+                @let (x, y) = at(stage, row);
+                @if point.lines.len() == 2 {
+                    circle cx=(x) cy=(y) r="7" fill="white" stroke="black" stroke-width="1.2" {}
+                    path d=(format!("M{} {y}h8m-4 -4v8", x - 4.0)) stroke="black" stroke-width="1.2" {}
+                } @else {
+                    circle cx=(x) cy=(y) r="2" {}
+                }
+                @if stage == 0 { text x=(x - 24.0) y=(y + 5.0) { "x" (row) } }
+                @if stage == last { text x=(x + 24.0) y=(y + 5.0) { "X" (row) } }
+            }
+        }
+    };
+    markup.into_string()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::transform::{Spec, catalogue};
+
+    #[test]
+    fn the_lines_that_are_drawn_compute_the_matrix() {
+        for name in catalogue::NAMES.iter().flat_map(|name| [name.to_string(), format!("{name}-k4")]) {
+            let definition = name.parse::<Spec>().unwrap().at(8).unwrap();
+            let stages = super::stages(&definition.graph);
+            for input in 0..8 {
+                let mut values: Vec<f64> = (0..8).map(|i| f64::from(i == input)).collect();
+                for stage in &stages[1..] {
+                    values = stage
+                        .iter()
+                        .map(|point| point.lines.iter().map(|&(row, factor)| values[row] * factor).sum())
+                        .collect();
+                }
+                assert_eq!(values.len(), definition.keep());
+                assert!(
+                    values.iter().zip(definition.matrix.rows()).all(|(value, row)| (value - row[input]).abs() < 1e-9),
+                    "{name}"
+                );
+            }
+        }
+    }
+}

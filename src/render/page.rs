@@ -1,0 +1,74 @@
+//! A self-contained HTML page, and the plots and tables beside it as files of their own.
+
+use super::pdf;
+use super::plot::Plot;
+use super::table::Table;
+use crate::system::output::Output;
+use anyhow::Result;
+use base64::{Engine, engine::general_purpose::STANDARD};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+/// What one experiment has to say.
+#[derive(Default)]
+pub struct Part {
+    pub title: String,
+    pub findings: Vec<String>,
+    /// What a reader must know before quoting the findings.
+    pub warnings: Vec<String>,
+    pub body: Markup,
+    /// The short form, for the terminal.
+    pub summary: String,
+}
+
+/// Writes `report.html`: all findings first, then each part's details.
+pub fn write(output: &Output, title: &str, parts: &[&Part]) -> Result<()> {
+    let warnings: Vec<&String> = parts.iter().flat_map(|part| &part.warnings).collect();
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) }
+                style { (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                h1 { (title) }
+                h2 { "Findings" }
+                ul { @for finding in parts.iter().flat_map(|part| &part.findings) { li { (finding) } } }
+                @if !warnings.is_empty() { ul.warnings { @for warning in warnings { li { (warning) } } } }
+                @for part in parts.iter().filter(|part| !part.body.0.is_empty()) { h2 { (part.title) } (part.body) }
+                p.note { "Written by mrdct " (env!("CARGO_PKG_VERSION")) "." }
+            }
+        }
+    };
+    output.write("report.html", page.into_string())
+}
+
+fn figure(media_type: &str, bytes: &[u8], caption: &str) -> Markup {
+    html! { figure { img src={"data:" (media_type) ";base64," (STANDARD.encode(bytes))} alt=(caption); figcaption { (caption) } } }
+}
+
+pub fn png(bytes: &[u8], caption: &str) -> Markup {
+    figure("image/png", bytes, caption)
+}
+
+/// Also writes `plots/NAME.svg` and `plots/NAME.pdf`.
+pub fn drawing(output: &Output, name: &str, svg: &str, caption: &str) -> Result<Markup> {
+    output.write(&format!("plots/{name}.svg"), svg)?;
+    output.write(&format!("plots/{name}.pdf"), pdf::from_svg(svg)?)?;
+    Ok(figure("image/svg+xml", svg.as_bytes(), caption))
+}
+
+pub fn plot(output: &Output, name: &str, plot: &Plot, caption: &str) -> Result<Markup> {
+    plot.svg()?.map_or(Ok(Markup::default()), |svg| drawing(output, name, &svg, caption))
+}
+
+/// Also writes `tables/NAME.tex`. An empty table is left out.
+pub fn table(output: &Output, name: &str, heading: &str, note: &str, table: &Table) -> Result<Markup> {
+    if table.is_empty() {
+        return Ok(Markup::default());
+    }
+    output.write(&format!("tables/{name}.tex"), table.latex())?;
+    Ok(html! { h3 { (heading) } p.note { (note) } (table.html()) })
+}

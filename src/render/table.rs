@@ -1,0 +1,209 @@
+//! One table, written for the terminal or as CSV, LaTeX or HTML.
+
+use super::{fixed, printable};
+use anyhow::Result;
+use maud::{Markup, html};
+
+#[derive(Clone)]
+enum Cells {
+    Text(Vec<String>),
+    /// With the decimals shown to a reader. CSV gives fractions two more.
+    Numbers(Vec<Option<f64>>, usize),
+}
+
+#[derive(Clone)]
+struct Column {
+    key: String,
+    title: String,
+    cells: Cells,
+}
+
+impl Column {
+    fn is_text(&self) -> bool {
+        matches!(self.cells, Cells::Text(_))
+    }
+
+    fn shown(&self, row: usize) -> String {
+        match &self.cells {
+            Cells::Text(texts) => printable(&texts[row]),
+            Cells::Numbers(numbers, decimals) => numbers[row].map_or("-".into(), |number| fixed(number, *decimals)),
+        }
+    }
+
+    fn exported(&self, row: usize) -> String {
+        match &self.cells {
+            // A spreadsheet would run such text as a formula.
+            Cells::Text(texts) if texts[row].starts_with(['=', '+', '-', '@', '\t', '\r']) => {
+                format!("'{}", texts[row])
+            }
+            Cells::Text(texts) => texts[row].clone(),
+            Cells::Numbers(numbers, decimals) => numbers[row]
+                .map_or(String::new(), |number| fixed(number, if *decimals == 0 { 0 } else { decimals + 2 })),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Table {
+    columns: Vec<Column>,
+    rows: usize,
+}
+
+/// Adds columns to a table with one row for each item. A column has a key for CSV and a title for readers.
+pub struct Builder<'a, T> {
+    items: &'a [T],
+    columns: Vec<Column>,
+}
+
+impl<'a, T> Builder<'a, T> {
+    fn with(mut self, key: &str, title: &str, cells: Cells) -> Self {
+        self.columns.push(Column { key: key.into(), title: title.into(), cells });
+        self
+    }
+
+    pub fn text<S: ToString>(self, key: &str, title: &str, cell: impl Fn(&'a T) -> S) -> Self {
+        let cells = Cells::Text(self.items.iter().map(|item| cell(item).to_string()).collect());
+        self.with(key, title, cells)
+    }
+
+    pub fn number<N: Into<Option<f64>>>(
+        self,
+        key: &str,
+        title: &str,
+        decimals: usize,
+        cell: impl Fn(&'a T) -> N,
+    ) -> Self {
+        let numbers = self.items.iter().map(|item| cell(item).into().filter(|number| number.is_finite())).collect();
+        self.with(key, title, Cells::Numbers(numbers, decimals))
+    }
+
+    pub fn count<N: Into<Option<usize>>>(self, key: &str, title: &str, cell: impl Fn(&'a T) -> N) -> Self {
+        self.number(key, title, 0, |item| cell(item).into().map(|count| count as f64))
+    }
+
+    pub fn finish(self) -> Table {
+        Table { rows: self.items.len(), columns: self.columns }
+    }
+}
+
+impl Table {
+    pub fn of<T>(items: &[T]) -> Builder<'_, T> {
+        Builder { items, columns: Vec::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows == 0
+    }
+
+    /// The columns whose keys are listed, with spaces between them.
+    pub fn select(&self, keys: &str) -> Table {
+        let column =
+            |key: &str| self.columns.iter().find(|column| column.key == key).expect("a key of this table").clone();
+        Table { columns: keys.split_whitespace().map(column).collect(), rows: self.rows }
+    }
+
+    /// What a reader sees: no column that is empty throughout.
+    fn filled(&self) -> Vec<&Column> {
+        let has_content = |column: &&Column| match &column.cells {
+            Cells::Text(texts) => texts.iter().any(|text| !text.is_empty()),
+            Cells::Numbers(numbers, _) => numbers.iter().any(Option::is_some),
+        };
+        self.columns.iter().filter(has_content).collect()
+    }
+
+    fn lines(&self) -> Vec<Vec<String>> {
+        let columns = self.filled();
+        let body = (0..self.rows).map(|row| columns.iter().map(|column| column.shown(row)).collect());
+        [columns.iter().map(|column| printable(&column.title)).collect()].into_iter().chain(body).collect()
+    }
+
+    pub fn terminal(&self) -> String {
+        let (columns, lines) = (self.filled(), self.lines());
+        let widths: Vec<usize> =
+            (0..columns.len()).map(|i| lines.iter().map(|line| line[i].chars().count()).fold(0, usize::max)).collect();
+        let pad = |(i, cell): (usize, &String)| match (columns[i].is_text(), widths[i]) {
+            (true, width) => format!("{cell:<width$}  "),
+            (false, width) => format!("{cell:>width$}  "),
+        };
+        lines
+            .iter()
+            .map(|line| line.iter().enumerate().map(pad).collect::<String>().trim_end().to_owned() + "\n")
+            .collect()
+    }
+
+    pub fn csv(&self) -> Result<String> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(self.columns.iter().map(|column| &column.key))?;
+        (0..self.rows)
+            .try_for_each(|row| writer.write_record(self.columns.iter().map(|column| column.exported(row))))?;
+        Ok(String::from_utf8(writer.into_inner()?)?)
+    }
+
+    /// A `tabular` that needs no package.
+    pub fn latex(&self) -> String {
+        let columns = self.filled();
+        let alignment: String = columns.iter().map(|column| if column.is_text() { 'l' } else { 'r' }).collect();
+        let line = |(row, cells): (usize, &Vec<String>)| {
+            let cell = |(text, column): (&String, &&Column)| match text.strip_prefix('-') {
+                Some("") => "--".into(),
+                Some(digits) if row > 0 && !column.is_text() => format!("$-${digits}"),
+                _ => latex_text(text),
+            };
+            let cells: Vec<String> = cells.iter().zip(&columns).map(cell).collect();
+            format!("{} \\\\\n{}", cells.join(" & "), if row == 0 { "\\hline\n" } else { "" })
+        };
+        let body: String = self.lines().iter().enumerate().map(line).collect();
+        format!("\\begin{{tabular}}{{{alignment:l<1}}}\n\\hline\n{body}\\hline\n\\end{{tabular}}\n")
+    }
+
+    pub fn html(&self) -> Markup {
+        let columns = self.filled();
+        html! {
+            div.table { table {
+                thead { tr { @for column in &columns { th.text[column.is_text()] { (column.title) } } } }
+                tbody { @for row in 0..self.rows {
+                    tr { @for column in &columns { td.text[column.is_text()] { (column.shown(row)) } } }
+                } }
+            } }
+        }
+    }
+}
+
+fn latex_text(text: &str) -> String {
+    let escape = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        // After the end of a row these would be taken for its options.
+        '[' | '*' => format!("{{{c}}}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' => "\\textless{}".into(),
+        '>' => "\\textgreater{}".into(),
+        '|' => "\\textbar{}".into(),
+        '²' => "$^2$".into(),
+        other => other.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn users_text_stays_text() {
+        let rows = [("=1+1,\"<b>\"", Some(-0.001)), ("[a_b] & \\c%", Some(-2.5)), ("x\u{1b}[0m", None)];
+        let table =
+            Table::of(&rows).text("name", "Name", |row| row.0).number("value", "Value, %", 2, |row| row.1).finish();
+        assert_eq!(
+            table.csv().unwrap(),
+            "name,value\n\"'=1+1,\"\"<b>\"\"\",-0.0010\n[a_b] & \\c%,-2.5000\nx\u{1b}[0m,\n"
+        );
+        assert!(table.latex().contains("{[}a\\_b] \\& \\textbackslash{}c\\% & $-$2.50 \\\\"));
+        assert!(table.html().0.contains("&lt;b&gt;"));
+        assert_eq!(
+            table.terminal(),
+            "Name         Value, %\n=1+1,\"<b>\"       0.00\n[a_b] & \\c%     -2.50\nx [0m               -\n"
+        );
+    }
+}

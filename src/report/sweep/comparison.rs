@@ -1,0 +1,161 @@
+//! BD figures of each transform against the anchor: per sequence and averaged, with their noise.
+
+use super::curves::{Curve, Metric};
+use crate::metrics::bd::{self, Difference};
+use crate::metrics::interpolation::Method;
+use crate::metrics::quality::mean;
+use crate::sweep::plan::{Candidate, unique};
+use crate::sweep::qp::{Qp, Qps, STANDARD};
+
+/// Below this BD-rate, in percent, the control loses too little for a share of it to mean anything.
+const LEAST_CONTROL_LOSS: f64 = 0.1;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Figure {
+    /// In percent.
+    pub rate: Option<f64>,
+    /// In dB.
+    pub quality: Option<f64>,
+    /// The BD-rates on the standard QPs moved by -2 to 2. Together these five sets use each QP from 20 to 39 once.
+    neighbours: [Option<f64>; 5],
+}
+
+impl Figure {
+    /// The lowest and the highest BD-rate among the neighbouring sets.
+    pub fn range(&self) -> Option<(f64, f64)> {
+        let rates = || self.neighbours.into_iter().flatten();
+        rates().reduce(f64::min).zip(rates().reduce(f64::max)).filter(|_| rates().count() > 1)
+    }
+}
+
+#[derive(Clone)]
+pub struct Comparison<'a> {
+    pub sequence: String,
+    pub config: &'a str,
+    pub transform: &'a Candidate,
+    /// Those that the luma figures rest on.
+    pub qps: Qps,
+    /// In the order of [`Metric::ALL`].
+    pub figures: [Figure; 5],
+    /// The luma BD-rate in percent of that of `null` at the same block sizes.
+    pub share_of_null: Option<f64>,
+    pub is_standard: Option<bool>,
+    /// Why a figure is missing or doubtful.
+    pub notes: Vec<String>,
+}
+
+impl Comparison<'_> {
+    pub fn luma(&self) -> &Figure {
+        &self.figures[Metric::Y as usize]
+    }
+}
+
+/// The QPs at which both curves have a point, and those points.
+fn common(anchor: &Curve, test: &Curve, metric: Metric, qps: &[Qp]) -> (Vec<Qp>, Vec<bd::Point>, Vec<bd::Point>) {
+    qps.iter().filter_map(|&qp| Some((qp, anchor.at(qp, metric)?, test.at(qp, metric)?))).collect()
+}
+
+/// The figure, and what must be said of it.
+fn figure(anchor: &Curve, test: &Curve, metric: Metric, qps: &Qps) -> (Figure, Vec<String>) {
+    let (used, anchor_points, test_points) = common(anchor, test, metric, &qps.0);
+    let mut notes = Vec::new();
+    let (finished, left_out): (Vec<Qp>, Vec<Qp>) = qps
+        .0
+        .iter()
+        .filter(|qp| !used.contains(qp))
+        .partition(|qp| anchor.points.contains_key(qp) && test.points.contains_key(qp));
+    for (qps, cause) in [(finished, "has lossless frames"), (left_out, "is not finished")]
+        .into_iter()
+        .filter(|(qps, _)| !qps.is_empty())
+    {
+        notes.push(format!("QP {} {cause}", Qps(qps)));
+    }
+    let mut value = |outcome: Result<Difference, String>| {
+        notes.extend(
+            outcome.as_ref().map_or_else(|reason| Some(reason.clone()), |difference| difference.warning.clone()),
+        );
+        outcome.ok().map(|difference| difference.value)
+    };
+    let neighbour = |offset: i8| {
+        let (_, anchor, test) =
+            common(anchor, test, metric, &STANDARD.map(|qp| Qp(qp.0.saturating_add_signed(offset))));
+        bd::rate(&anchor, &test, Method::Pchip).ok().filter(|_| qps.0 == STANDARD).map(|difference| difference.value)
+    };
+    let figure = Figure {
+        rate: value(bd::rate(&anchor_points, &test_points, Method::Pchip)),
+        quality: value(bd::quality(&anchor_points, &test_points, Method::Pchip)),
+        neighbours: [-2, -1, 0, 1, 2].map(neighbour),
+    };
+    (figure, unique(notes))
+}
+
+fn compare<'a>(anchor: &Curve, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
+    let exists = |metric: Metric| metric.planes().iter().all(|&plane| plane < test.setup.coded.planes().len());
+    let found =
+        Metric::ALL.map(|metric| if exists(metric) { figure(anchor, test, metric, qps) } else { Default::default() });
+    let note = |text: &String| {
+        let metrics = Metric::ALL.iter().zip(&found).filter(|(_, (_, notes))| notes.contains(text));
+        format!("{}: {text}", metrics.map(|(metric, _)| metric.title()).collect::<Vec<&str>>().join(", "))
+    };
+    Comparison {
+        sequence: test.setup.clip.name.clone(),
+        config: &test.setup.config,
+        transform: test.transform,
+        qps: Qps(common(anchor, test, Metric::Y, &qps.0).0),
+        notes: unique(found.iter().flat_map(|(_, notes)| notes)).into_iter().map(note).collect(),
+        figures: found.map(|(figure, _)| figure),
+        share_of_null: None,
+        is_standard: test.is_standard(),
+    }
+}
+
+fn with_shares(rows: Vec<Comparison>) -> Vec<Comparison> {
+    let share = |row: &Comparison| {
+        let is_alike = |other: &&Comparison| {
+            (&other.sequence, other.config, &other.transform.sizes) == (&row.sequence, row.config, &row.transform.sizes)
+        };
+        let control = rows.iter().filter(is_alike).find(|other| other.transform.is_null())?;
+        Some(100.0 * row.luma().rate? / control.luma().rate.filter(|&rate| rate >= LEAST_CONTROL_LOSS)?)
+    };
+    rows.iter().map(|row| Comparison { share_of_null: share(row), ..row.clone() }).collect()
+}
+
+pub fn per_sequence<'a>(setups: &[Vec<Curve<'a>>], qps: &Qps) -> Vec<Comparison<'a>> {
+    with_shares(
+        setups.iter().flat_map(|curves| curves[1..].iter().map(|test| compare(&curves[0], test, qps))).collect(),
+    )
+}
+
+/// One row for each configuration and transform. A mean over only some of the sequences is never given.
+pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
+    let average = |(config, transform): (&'a str, &'a Candidate)| {
+        let rows: Vec<&Comparison> =
+            rows.iter().filter(|row| (row.config, row.transform) == (config, transform)).collect();
+        if let [only] = rows[..] {
+            return only.clone();
+        }
+        let of_all = |value: &dyn Fn(&Comparison) -> Option<f64>| {
+            mean(rows.iter().map(|row| value(row)).collect::<Option<Vec<f64>>>()?)
+        };
+        let figure = |i: usize| Figure {
+            rate: of_all(&|row| row.figures[i].rate),
+            quality: of_all(&|row| row.figures[i].quality),
+            neighbours: std::array::from_fn(|set| of_all(&|row| row.figures[i].neighbours[set])),
+        };
+        let qps: std::collections::BTreeSet<Qp> = rows.iter().flat_map(|row| row.qps.0.clone()).collect();
+        Comparison {
+            sequence: format!("mean of {}", rows.len()),
+            config,
+            transform,
+            qps: Qps(qps.into_iter().collect()),
+            figures: std::array::from_fn(figure),
+            share_of_null: None,
+            is_standard: rows.iter().filter_map(|row| row.is_standard).min(),
+            notes: rows
+                .iter()
+                .flat_map(|row| row.notes.iter().map(|note| format!("{}, {note}", row.sequence)))
+                .collect(),
+        }
+    };
+    with_shares(unique(rows.iter().map(|row| (row.config, row.transform))).into_iter().map(average).collect())
+}

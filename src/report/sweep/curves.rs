@@ -1,0 +1,107 @@
+//! A sweep's points as rate-distortion curves, without those that lossless frames make incomparable.
+
+use crate::hm::setup::Setup;
+use crate::metrics::bd;
+use crate::sweep::folder::Results;
+use crate::sweep::job::Job;
+use crate::sweep::plan::{Candidate, Plan};
+use crate::sweep::point::Point;
+use crate::sweep::qp::{Qp, Qps, STANDARD};
+use std::collections::BTreeMap;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Metric {
+    Y,
+    U,
+    V,
+    /// (6 Y + U + V) / 8.
+    Yuv,
+    /// -10 log10(1 - SSIM), on which curves are about as straight as on PSNR.
+    Ssim,
+}
+
+impl Metric {
+    pub const ALL: [Metric; 5] = [Metric::Y, Metric::U, Metric::V, Metric::Yuv, Metric::Ssim];
+
+    pub fn title(self) -> &'static str {
+        ["Y", "U", "V", "YUV", "SSIM"][self as usize]
+    }
+
+    /// In dB.
+    pub fn of(self, point: &Point) -> Option<f64> {
+        let [y, u, v] = point.psnr;
+        match self {
+            Metric::Yuv => Some((6.0 * y? + u? + v?) / 8.0),
+            Metric::Ssim => point.ssim.filter(|&ssim| ssim < 1.0).map(|ssim| -10.0 * (1.0 - ssim).log10()),
+            plane => point.psnr[plane as usize],
+        }
+    }
+
+    pub fn planes(self) -> &'static [usize] {
+        match self {
+            Metric::Y | Metric::Ssim => &[0],
+            Metric::U => &[1],
+            Metric::V => &[2],
+            Metric::Yuv => &[0, 1, 2],
+        }
+    }
+}
+
+/// One transform on one clip under one configuration.
+pub struct Curve<'a> {
+    pub setup: &'a Setup,
+    pub transform: &'a Candidate,
+    pub points: BTreeMap<Qp, &'a Point>,
+    /// Per plane, the fewest lossless frames at any point of this setup: those, such as black ones, that always are.
+    always_lossless: [usize; 3],
+}
+
+/// For each setup, the curves of all transforms, with the anchor's first.
+pub fn of<'a>(plan: &'a Plan, results: &'a Results) -> Vec<Vec<Curve<'a>>> {
+    let curves = |setup: &'a Setup| {
+        let points = |transform: &Candidate| -> BTreeMap<Qp, &Point> {
+            plan.qps
+                .0
+                .iter()
+                .filter_map(|&qp| Some((qp, results.points.get(&Job { plan, setup, transform, qp }.name())?)))
+                .collect()
+        };
+        let all: Vec<BTreeMap<Qp, &Point>> = plan.transforms.iter().map(points).collect();
+        let always_lossless =
+            [0, 1, 2].map(|i| all.iter().flat_map(BTreeMap::values).map(|point| point.lossless[i]).min().unwrap_or(0));
+        plan.transforms
+            .iter()
+            .zip(all)
+            .map(|(transform, points)| Curve { setup, transform, points, always_lossless })
+            .collect()
+    };
+    plan.setups.iter().map(curves).collect()
+}
+
+/// The four standard QPs if the sweep has them, or else all of its own.
+pub fn headline_qps(plan: &Plan) -> Qps {
+    if STANDARD.iter().all(|qp| plan.qps.0.contains(qp)) { Qps(STANDARD.into()) } else { plan.qps.clone() }
+}
+
+impl Curve<'_> {
+    /// Bits per frame and quality. A point whose mean covers fewer frames than the others' has none.
+    pub fn at(&self, qp: Qp, metric: Metric) -> Option<bd::Point> {
+        let point = self.points.get(&qp)?;
+        let is_comparable = metric.planes().iter().all(|&i| point.lossless[i] == self.always_lossless[i]);
+        Some((point.bits_per_frame(), metric.of(point).filter(|_| is_comparable)?))
+    }
+
+    pub fn luma(&self) -> impl Iterator<Item = (Qp, bd::Point)> {
+        self.points.keys().filter_map(|&qp| Some((qp, self.at(qp, Metric::Y)?)))
+    }
+
+    /// Whether any decoder reads this stream exactly: it used no inverse transform but the standard's.
+    pub fn is_standard_at(&self, point: &Point) -> bool {
+        point.replaced == 0 || self.transform.name.split('@').next() == Some("hevc")
+    }
+
+    /// `None` if it has no streams.
+    pub fn is_standard(&self) -> Option<bool> {
+        (!self.points.is_empty()).then(|| self.points.values().all(|point| self.is_standard_at(point)))
+    }
+}

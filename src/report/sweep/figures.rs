@@ -1,0 +1,67 @@
+//! The plots and the frames of one clip under one configuration.
+
+use super::curves::Curve;
+use crate::metrics::bd;
+use crate::metrics::interpolation::{self, Method};
+use crate::render::page;
+use crate::render::plot::{Plot, Scale, Series};
+use crate::sweep::folder::Folder;
+use crate::sweep::job::Job;
+use crate::sweep::plan::Plan;
+use crate::sweep::point::shown_frame;
+use crate::sweep::qp::Qp;
+use crate::system::output::Output;
+use anyhow::Result;
+use maud::{Markup, html};
+
+const SHOWN_QP: u8 = 32;
+
+/// The anchor's PSNR against the logarithm of the rate.
+fn interpolated(anchor: &Curve) -> Option<interpolation::Curve> {
+    let mut points: Vec<bd::Point> = anchor.luma().map(|(_, point)| point).collect();
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points.dedup_by_key(|point| point.0);
+    let (x, y): (Vec<f64>, Vec<f64>) = points.iter().map(|(rate, psnr)| (rate.log10(), psnr)).unzip();
+    interpolation::Curve::new(Method::Pchip, x.get(..x.len().max(bd::MIN_POINTS))?, &y)
+}
+
+pub fn plots(curves: &[Curve], output: &Output) -> Result<Markup> {
+    let (setup, anchor) = (curves[0].setup, interpolated(&curves[0]));
+    let draw = |name: &str,
+                x: (&'static str, Scale),
+                y: &'static str,
+                caption: &str,
+                place: &dyn Fn(Qp, bd::Point) -> Option<(f64, f64)>| {
+        let series = |(style, curve): (usize, &Curve)| Series {
+            label: curve.transform.name.clone(),
+            style,
+            points: curve.luma().filter_map(|(qp, point)| place(qp, point)).collect(),
+        };
+        let plot = Plot { title: setup.title(), x, y, series: curves.iter().enumerate().map(series).collect() };
+        page::plot(output, &format!("{}_{name}", setup.slug()), &plot, caption)
+    };
+    let (rate, psnr) = (("Bits per frame", Scale::Logarithmic), "Luma PSNR, dB");
+    let gap = |_: Qp, (rate, psnr): bd::Point| Some((rate, psnr - anchor.as_ref()?.at(rate.log10())?));
+    Ok(html! { div.figures {
+        (draw("rd", rate, psnr, "PSNR against rate.", &|_, point| Some(point))?)
+        (draw("gap", rate, "PSNR gap to stock, dB", "The gap to stock at equal rate; lower is worse. Stock's curve is interpolated.", &gap)?)
+        (draw("qp", ("QP", Scale::Whole), psnr, "PSNR against QP. This hides any change in rate.", &|qp, point| Some((qp.0.into(), point.1)))?)
+    } })
+}
+
+pub fn frames(curves: &[Curve], plan: &Plan, folder: &Folder) -> Markup {
+    let setup = curves[0].setup;
+    let qp = plan.qps.0.iter().copied().min_by_key(|qp| qp.0.abs_diff(SHOWN_QP)).unwrap_or(Qp(SHOWN_QP));
+    let frame = |curve: &Curve| {
+        let psnr = curve.points.get(&qp)?.shown_psnr.map_or("lossless".into(), |psnr| format!("{psnr:.2} dB"));
+        let picture = folder.picture(&Job { plan, setup, transform: curve.transform, qp })?;
+        Some(page::png(&picture, &format!("{}: {psnr}", curve.transform.name)))
+    };
+    html! {
+        p.note {
+            "Frame " (shown_frame(setup) + 1) " of " (setup.coded_frames()) " at QP " (qp) ", with its luma PSNR. "
+            "Of a large picture only the middle is shown."
+        }
+        div.figures { @for frame in curves.iter().filter_map(frame) { (frame) } }
+    }
+}

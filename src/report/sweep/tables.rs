@@ -1,0 +1,141 @@
+//! A sweep's tables.
+
+use super::comparison::Comparison;
+use super::curves::{Curve, Metric};
+use crate::metrics::quality::mean;
+use crate::render::table::{Builder, Table};
+use crate::sweep::plan::ANCHOR;
+use crate::sweep::point::Point;
+use crate::sweep::qp::{Qp, Qps};
+use crate::transform::name::SIZES;
+
+fn yes_or_no(answer: Option<bool>) -> &'static str {
+    answer.map_or("", |answer| if answer { "yes" } else { "no" })
+}
+
+fn of_curves<'a, T>(items: &'a [T], curve: fn(&'a T) -> &'a Curve<'a>) -> Builder<'a, T> {
+    Table::of(items)
+        .text("sequence", "Sequence", |item| &curve(item).setup.clip.name)
+        .text("config", "Config", |item| &curve(item).setup.config)
+        .text("transform", "Transform", |item| &curve(item).transform.name)
+}
+
+pub fn points(setups: &[Vec<Curve>]) -> Table {
+    let rows: Vec<(&Curve, Qp, &Point)> = setups
+        .iter()
+        .flatten()
+        .flat_map(|curve| curve.points.iter().map(move |(&qp, &point)| (curve, qp, point)))
+        .collect();
+    let mut table = of_curves(&rows, |row| row.0)
+        .count("qp", "QP", |row| usize::from(row.1.0))
+        .count("frames", "Frames", |row| row.2.frames)
+        .number("kbps", "kbit/s", 2, |(curve, _, point)| point.kbps(curve.setup))
+        .number("bits_per_frame", "Bits/frame", 1, |row| row.2.bits_per_frame());
+    for metric in [Metric::Y, Metric::U, Metric::V, Metric::Yuv] {
+        let title = metric.title();
+        table = table
+            .number(&format!("psnr_{}", title.to_lowercase()), &format!("PSNR {title}, dB"), 2, |row| metric.of(row.2));
+    }
+    table = table.number("ssim_y", "SSIM", 4, |row| row.2.ssim);
+    for (i, plane) in ["y", "u", "v"].into_iter().enumerate() {
+        table = table.count(&format!("lossless_frames_{plane}"), "Lossless frames", |row| row.2.lossless[i]);
+    }
+    for (i, size) in SIZES.into_iter().enumerate() {
+        table = table.number(&format!("blocks_{size}"), "Blocks", 0, |row| row.2.blocks[i] as f64).number(
+            &format!("share_{size}_percent"),
+            "Share, %",
+            1,
+            |(curve, _, point)| point.block_shares(curve.setup)[i],
+        );
+    }
+    table
+        .text("standard_hevc", "Standard HEVC", |(curve, _, point)| yes_or_no(Some(curve.is_standard_at(point))))
+        .text("profile", "Profile", |row| &row.2.profile)
+        .number("encode_seconds", "Encode, s", 2, |row| row.2.encode_seconds)
+        .number("decode_seconds", "Decode, s", 2, |row| row.2.decode_seconds)
+        .number("encoder_megabytes", "Encoder, MB", 0, |row| row.2.encoder_megabytes)
+        .text("stream_sha256", "SHA-256", |row| &row.2.stream_sha256)
+        .finish()
+}
+
+pub fn bd(rows: &[Comparison]) -> Table {
+    let mut table = Table::of(rows)
+        .text("sequence", "Sequence", |row| &row.sequence)
+        .text("config", "Config", |row| row.config)
+        .text("transform", "Transform", |row| &row.transform.name)
+        .text("anchor", "Anchor", |_| ANCHOR)
+        .text("qps", "QPs", |row| &row.qps);
+    for (i, title) in Metric::ALL.map(Metric::title).into_iter().enumerate() {
+        let key = title.to_lowercase();
+        let quality = if i == Metric::Ssim as usize { "bd_ssim_db".into() } else { format!("bd_psnr_{key}") };
+        table = table
+            .number(
+                &format!("bd_rate_{key}"),
+                &if i == 0 { "BD-rate Y, %".into() } else { format!("{title}, %") },
+                2,
+                |row| row.figures[i].rate,
+            )
+            .number(&quality, &format!("BD-PSNR {title}, dB"), 3, |row| row.figures[i].quality)
+            .number(&format!("spread_{key}"), &format!("Spread {title}"), 2, |row| {
+                row.figures[i].range().map(|(low, high)| high - low)
+            });
+    }
+    table
+        .number("share_of_null_percent", "Of null, %", 1, |row| row.share_of_null)
+        .text("standard_hevc", "Standard HEVC", |row| yes_or_no(row.is_standard))
+        .text("notes", "Notes", |row| row.notes.join("; "))
+        .finish()
+}
+
+/// Block sizes in the streams at `qps`, and CPU times at all QPs.
+pub fn usage(setups: &[Vec<Curve>], qps: &Qps) -> Table {
+    let rows: Vec<(&Curve, &Curve)> =
+        setups.iter().flat_map(|curves| curves.iter().map(|curve| (curve, &curves[0]))).collect();
+    let shares = |curve: &Curve| -> Option<Vec<[f64; 4]>> {
+        qps.0.iter().map(|qp| Some(curve.points.get(qp)?.block_shares(curve.setup))).collect()
+    };
+    let mut table = of_curves(&rows, |row| row.0);
+    for (i, size) in SIZES.into_iter().enumerate() {
+        table = table.number(&format!("share_{size}"), &format!("{size}x{size}, %"), 1, |row| {
+            mean(shares(row.0)?.iter().map(|share| share[i]))
+        });
+    }
+    table = table
+        .number("rest", "Rest, %", 1, |row| mean(shares(row.0)?.iter().map(|share| 100.0 - share.iter().sum::<f64>())));
+    let encoding: fn(&Point) -> f64 = |point| point.encode_seconds;
+    for (key, title, seconds) in [("encode", "Encode", encoding), ("decode", "Decode", |point| point.decode_seconds)] {
+        let total = |curve: &Curve| curve.points.values().map(|point| seconds(point)).sum::<f64>();
+        table = table.number(key, &format!("{title}, s"), 2, |row| total(row.0)).number(
+            &format!("{key}_ratio"),
+            "To stock",
+            2,
+            |(curve, anchor)| curve.points.keys().eq(anchor.points.keys()).then(|| total(curve) / total(anchor)),
+        );
+    }
+    table.finish()
+}
+
+/// The paper's measure: the largest drop in luma PSNR at one QP, whatever happens to the rate.
+pub fn equal_qp(setups: &[Vec<Curve>], headline: &Qps, all: &Qps) -> Table {
+    let rows: Vec<(&Curve, &[Curve])> =
+        setups.iter().flat_map(|curves| curves[1..].iter().map(|curve| (curve, &curves[..]))).collect();
+    let worst = |curve: &Curve, other: &Curve, qps: &Qps| {
+        qps.0.iter().filter_map(|&qp| Some(other.at(qp, Metric::Y)?.1 - curve.at(qp, Metric::Y)?.1)).reduce(f64::max)
+    };
+    let is_full_form = |other: &Curve, curve: &Curve| {
+        (1..8).any(|k| curve.transform.name.replacen(&format!("-k{k}"), "", 1) == other.transform.name)
+    };
+    of_curves(&rows, |row| row.0)
+        .number("loss_headline", &format!("To stock, QP {headline}"), 3, |(curve, curves)| {
+            worst(curve, &curves[0], headline).filter(|_| headline != all)
+        })
+        .number("loss_all", &format!("To stock, QP {all}"), 3, |(curve, curves)| worst(curve, &curves[0], all))
+        .number("loss_to_full", "Pruned to full", 3, |(curve, curves)| {
+            worst(
+                curve,
+                curves.iter().find(|other| other.transform != curve.transform && is_full_form(other, curve))?,
+                all,
+            )
+        })
+        .finish()
+}

@@ -1,0 +1,245 @@
+//! Operation counts, savings, figures of merit, and one transform's matrix and flow graph.
+
+use super::paper;
+use crate::metrics::merit::{self, Merit};
+use crate::render::page::{self, Part};
+use crate::render::table::Table;
+use crate::render::{fixed, flow_graph, printable};
+use crate::system::output::Output;
+use crate::system::{Usage, files};
+use crate::transform::graph::Counts;
+use crate::transform::name::Name;
+use crate::transform::{Definition, Spec};
+use anyhow::{Result, ensure};
+use maud::{Markup, html};
+
+const MERIT_NOTE: &str =
+    "For a first-order Markov source with a correlation of 0.95. Pruned transforms have no such figures.";
+const COUNT_NOTE: &str = "Counted from the flow graph that runs, without the scaling D; a change of sign is free. 2-D is N rows and \
+    K columns. The paper's 1-D multiplications/additions/shifts stand beside ours where they differ.";
+
+/// One transform at one size.
+#[derive(Clone)]
+pub struct Row {
+    pub name: String,
+    definition: Definition,
+    pub counts: Counts,
+    merit: Option<Merit>,
+    /// Whether it is the plain matrix product of a transform that has a faster way.
+    is_for_reference: bool,
+}
+
+impl Row {
+    pub fn new(spec: &Spec, size: usize) -> Result<Row> {
+        let definition = spec.at(size)?;
+        let sizes = if size == spec.file.as_ref().map_or(8, |file| file.width()) { Vec::new() } else { vec![size] };
+        let name = Name { sizes, ..spec.name.clone() }.to_string();
+        let counts =
+            if definition.fast || spec.is("null") { definition.graph.counts() } else { by_definition(&definition) };
+        Ok(Row { name, counts, merit: merit::of(&definition), definition, is_for_reference: false })
+    }
+
+    fn passes(&self) -> usize {
+        self.definition.size() + self.definition.keep()
+    }
+
+    /// All operations in 1-D and in 2-D.
+    fn operations(&self) -> [f64; 2] {
+        [1, self.passes()].map(|passes| (passes * (self.counts.mults + self.counts.adds + self.counts.shifts)) as f64)
+    }
+
+    pub fn flow_graph(&self) -> Result<String> {
+        ensure!(
+            self.definition.fast,
+            "{} has no fast flow graph to draw: it runs as a plain matrix product",
+            self.name
+        );
+        Ok(flow_graph::svg(&self.definition.graph, &format!("{}: {}", self.name, in_words(self.counts))))
+    }
+
+    /// The matrix T, with the diagonal of D beside it.
+    pub fn matrix(&self) -> String {
+        let (matrix, decimals) = (&self.definition.matrix, if self.definition.is_integer() { 0 } else { 4 });
+        let width = matrix.entries().iter().map(|&entry| fixed(entry, decimals).len()).fold(2, usize::max) + 1;
+        let line = |(row, scale): (&[f64], f64)| {
+            let squares =
+                (self.definition.is_integer() && scale > 0.0).then(|| format!(" = 1/sqrt({:.0})", scale.powi(-2)));
+            let entries: String = row.iter().map(|&entry| format!("{:>width$}", fixed(entry, decimals))).collect();
+            format!("{entries}   | {scale:.6}{}\n", squares.unwrap_or_default())
+        };
+        let kind = if self.definition.orthogonal {
+            "orthogonal"
+        } else {
+            "not orthogonal, so the inverse is not the transpose"
+        };
+        let lines: String = matrix.rows().zip(matrix.row_scales()).map(line).collect();
+        format!("{}: the matrix T, and the diagonal of D. Its rows are {kind}.\n{lines}", printable(&self.name))
+    }
+}
+
+fn by_definition(definition: &Definition) -> Counts {
+    Counts {
+        mults: definition.keep() * definition.size(),
+        adds: definition.keep() * (definition.size() - 1),
+        shifts: 0,
+    }
+}
+
+fn in_words(Counts { mults, adds, shifts }: Counts) -> String {
+    let words = [(adds, "addition"), (mults, "multiplication"), (shifts, "shift")]
+        .into_iter()
+        .filter(|&(count, word)| count > 0 || word == "addition");
+    words
+        .map(|(count, word)| format!("{count} {word}{}", if count == 1 { "" } else { "s" }))
+        .collect::<Vec<String>>()
+        .join(", ")
+}
+
+/// The paper's transforms and `pairwise`, full and pruned, as far as they exist at this size.
+pub fn catalogue(size: usize) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    for suffix in ["", "-k4"] {
+        let exact = Row::new(&format!("dct{suffix}").parse()?, size)?;
+        let name = format!("{} by definition", exact.name);
+        rows.extend(exact.definition.fast.then(|| Row {
+            name,
+            counts: by_definition(&exact.definition),
+            is_for_reference: true,
+            ..exact
+        }));
+        let specs = paper::TRANSFORMS
+            .iter()
+            .chain(&["pairwise"])
+            .filter_map(|name| format!("{name}{suffix}@{size}").parse().ok());
+        rows.extend(specs.map(|spec| Row::new(&spec, size)).collect::<Result<Vec<Row>>>()?);
+    }
+    Ok(rows)
+}
+
+/// One row for each size of each name.
+pub fn rows(specs: &[Spec]) -> Result<Vec<Row>> {
+    ensure!(
+        specs.iter().all(|spec| !spec.sizes().is_empty()),
+        Usage("stock is HM's own code; hevc has its matrix".into())
+    );
+    specs.iter().flat_map(|spec| spec.sizes().into_iter().map(move |size| Row::new(spec, size))).collect()
+}
+
+pub fn table(rows: &[Row]) -> Table {
+    let differing = |row: &Row| paper::counts(&row.name).filter(|&counts| counts != row.counts);
+    Table::of(rows)
+        .text("transform", "Transform", |row| &row.name)
+        .count("mults", "Mults", |row| row.counts.mults)
+        .count("adds", "Adds", |row| row.counts.adds)
+        .count("shifts", "Shifts", |row| row.counts.shifts)
+        .number("error_energy", "Error energy", 4, |row| Some(row.merit?.error_energy))
+        .number("mse", "MSE", 4, |row| Some(row.merit?.mse))
+        .number("coding_gain", "Coding gain, dB", 4, |row| Some(row.merit?.coding_gain))
+        .number("efficiency", "Efficiency, %", 4, |row| Some(row.merit?.efficiency))
+        .count("mults_2d", "2-D mults", |row| row.counts.mults * row.passes())
+        .count("adds_2d", "2-D adds", |row| row.counts.adds * row.passes())
+        .count("shifts_2d", "2-D shifts", |row| row.counts.shifts * row.passes())
+        .text("paper_counts", "The paper's", |row| {
+            differing(row).map_or(String::new(), |c| format!("{}/{}/{}", c.mults, c.adds, c.shifts))
+        })
+        .finish()
+}
+
+/// What each of `subjects` saves against every other transform of its size.
+fn savings(subjects: &[Row]) -> Result<Table> {
+    let rivals: Vec<Vec<Row>> =
+        subjects.iter().map(|subject| catalogue(subject.definition.size())).collect::<Result<_>>()?;
+    let pairs =
+        subjects.iter().zip(&rivals).flat_map(|(subject, rivals)| rivals.iter().map(move |rival| (subject, rival)));
+    let pairs: Vec<(&Row, &Row)> = pairs.filter(|(subject, rival)| subject.name != rival.name).collect();
+    let mut table =
+        Table::of(&pairs)
+            .text("transform", "Transform", |pair| &pair.0.name)
+            .text("rival", "Against", |pair| &pair.1.name);
+    for i in 0..2 {
+        let saving = |(subject, rival): &(&Row, &Row)| 100.0 * (1.0 - subject.operations()[i] / rival.operations()[i]);
+        table = table.number(&format!("saving_{}d", i + 1), &format!("{}-D saving, %", i + 1), 1, saving);
+    }
+    for i in 0..2 {
+        table = table.number(&format!("paper_{}d", i + 1), &format!("The paper's {}-D", i + 1), 1, |pair| {
+            Some(paper::saving(&pair.0.name, &pair.1.name)?[i])
+        });
+    }
+    Ok(table.finish())
+}
+
+/// The counts and figures of merit of `rows`, and the savings of `subjects`.
+pub struct Overview {
+    all: Table,
+    counts: Table,
+    merit: Table,
+    savings: Table,
+}
+
+impl Overview {
+    pub fn new(rows: &[Row], subjects: &[Row]) -> Result<Overview> {
+        let rated: Vec<&Row> = rows.iter().filter(|row| row.merit.is_some() && !row.is_for_reference).collect();
+        Ok(Overview {
+            all: table(rows),
+            counts: table(rows).select("transform mults adds shifts mults_2d adds_2d shifts_2d paper_counts"),
+            merit: table(&rated.into_iter().cloned().collect::<Vec<Row>>())
+                .select("transform error_energy mse coding_gain efficiency"),
+            savings: savings(subjects)?,
+        })
+    }
+
+    pub fn terminal(&self) -> String {
+        let tables =
+            [("Operations", &self.counts), ("Figures of merit", &self.merit), ("Operations saved", &self.savings)];
+        tables
+            .iter()
+            .filter(|(_, table)| !table.is_empty())
+            .map(|(title, table)| format!("{title}:\n{}\n", table.terminal()))
+            .collect()
+    }
+
+    /// Also shows the matrix and the flow graph of each subject.
+    pub fn part(&self, subjects: &[Row], output: &Output) -> Result<Part> {
+        output.write("transforms.csv", self.all.csv()?)?;
+        output.write("savings.csv", self.savings.csv()?)?;
+        let drawing = |row: &Row| -> Result<Markup> {
+            row.flow_graph().map_or_else(
+                |cause| Ok(html! { p.note { (cause) "." } }),
+                |svg| {
+                    page::drawing(
+                        output,
+                        &format!("flow_{}", files::slug(&row.name)),
+                        &svg,
+                        "A dashed line changes the sign.",
+                    )
+                },
+            )
+        };
+        let body = html! {
+            (page::table(output, "operations", "Operations", COUNT_NOTE, &self.counts)?)
+            (page::table(output, "merit", "Figures of merit", MERIT_NOTE, &self.merit)?)
+            details {
+                summary { "The saving against each rival" }
+                (page::table(output, "savings", "Operations saved", "A multiplication, an addition and a shift each count once.", &self.savings)?)
+            }
+            @for row in subjects { h3 { (row.name) } pre { (row.matrix()) } (drawing(row)?) }
+        };
+        let finding = |row: &Row| {
+            let gain =
+                row.merit.map_or(String::new(), |merit| format!(" Its coding gain is {:.2} dB.", merit.coding_gain));
+            format!(
+                "{} takes {} in 1-D, and {} operations for a block.{gain}",
+                row.name,
+                in_words(row.counts),
+                row.operations()[1]
+            )
+        };
+        Ok(Part {
+            title: "The transforms".into(),
+            findings: subjects.iter().map(finding).collect(),
+            body,
+            summary: self.counts.terminal(),
+            ..Part::default()
+        })
+    }
+}

@@ -1,0 +1,50 @@
+//! Each experiment from request to report, and `evaluate`, which composes them.
+
+pub mod evaluate;
+pub mod sweep;
+
+use crate::hardware::synth;
+use crate::images::{self, family::Selection};
+use crate::render::page::{self, Part};
+use crate::report;
+use crate::system::Progress;
+use crate::system::output::Output;
+use crate::transform::Spec;
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+
+/// What was delivered, and what kept it from being all that was asked for.
+pub struct Outcome {
+    pub part: Part,
+    pub failures: Vec<String>,
+}
+
+pub fn images(
+    inputs: &[PathBuf],
+    specs: &[Spec],
+    quality: u32,
+    out: &Path,
+    progress: &dyn Progress,
+) -> Result<Outcome> {
+    let (selection, paths) = (Selection::new(specs)?, images::find(inputs, progress)?);
+    let output = Output::open(out, "images", &["summary.csv", "images.csv", "report.html"])?;
+    let experiment = images::run(&paths, selection, quality, &output, progress)?;
+    let part = report::images::part(&experiment, &output)?;
+    page::write(&output, "The transforms in JPEG-like image coding", &[&part])?;
+    output.finish()?;
+    Ok(Outcome { part, failures: experiment.damaged })
+}
+
+pub fn synthesis(
+    specs: &[Spec],
+    input_bits: u32,
+    liberty: Option<&Path>,
+    out: &Path,
+    progress: &dyn Progress,
+) -> Result<Outcome> {
+    let output = Output::open(out, "synth", &["synth.csv", "report.html"])?;
+    let part = report::hardware::synthesis(&synth::run(specs, input_bits, liberty, &output, progress)?, &output)?;
+    page::write(&output, "The transforms in hardware", &[&part])?;
+    output.finish()?;
+    Ok(Outcome { part, failures: Vec::new() })
+}

@@ -1,0 +1,110 @@
+//! A sweep from request to report.
+
+use super::Outcome;
+use crate::hm::build::Hm;
+use crate::report::sweep::{self as report, Report};
+use crate::sweep::folder::{self, Folder};
+use crate::sweep::plan::{Plan, Request};
+use crate::sweep::{local, slurm::Cluster};
+use crate::system::Progress;
+use crate::system::cache::Cache;
+use anyhow::Result;
+
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Build {
+    /// HM's own Release build
+    Release,
+    /// The profile-guided build, which runs only on CPUs like this one
+    Pgo,
+}
+
+pub enum Place {
+    /// On this machine, so many at a time.
+    Here(usize),
+    /// With these options for sbatch.
+    Slurm(Vec<String>),
+    /// The user's own scheduler will run the jobs.
+    Elsewhere,
+}
+
+pub struct Sweep {
+    pub request: Request,
+    pub folder: Folder,
+    pub overwrite: bool,
+    pub build: Option<Build>,
+    pub place: Place,
+}
+
+impl Sweep {
+    /// Unless the user chooses, other machines get the Release build, and so does a sweep that was begun with it.
+    pub fn plan(&self, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
+        let release = Hm::release(cache);
+        let is_begun_with_release =
+            || self.folder.plan().is_ok_and(|old| old.hm.folder == release.folder && folder::is_begun(&old));
+        let hm = match (self.build, &self.place) {
+            (Some(Build::Pgo), _) => Hm::profile_guided(cache),
+            (None, Place::Here(_)) if self.overwrite || !is_begun_with_release() => Hm::fastest(cache),
+            _ => release.clone(),
+        };
+        Plan::new(&self.request, hm, cache, progress)
+    }
+
+    /// `None` if the jobs are left to another scheduler.
+    pub fn run(&self, progress: &dyn Progress) -> Result<Option<Report>> {
+        let (cache, folder) = (Cache::open()?, &self.folder);
+        let cluster = if let Place::Slurm(options) = &self.place {
+            Some(Cluster::connect(folder, options.clone())?)
+        } else {
+            None
+        };
+        let plan = self.plan(&cache, progress)?;
+        let mut lock = folder.lock(progress)?;
+        folder.claim(&plan, self.overwrite)?;
+        let (jobs, all) = (folder.remaining(&plan), plan.jobs().len());
+        progress.note(&format!(
+            "{all} points: {} cached, {} to encode with the {} build",
+            all - jobs.len(),
+            jobs.len(),
+            plan.hm.flavour
+        ));
+        if !jobs.is_empty() {
+            plan.hm.ensure(&cache, progress)?;
+        }
+        match (&self.place, cluster) {
+            (Place::Here(workers), _) => drop(local::run(&jobs, folder, *workers, progress)?),
+            (_, Some(cluster)) => {
+                cluster.submit(&jobs, progress)?;
+                drop(lock);
+                cluster.watch(&jobs, progress)?;
+                lock = folder.lock(progress)?;
+                cluster.cancel_collector()?;
+            }
+            _ => return Ok(None),
+        }
+        let report = collect(folder);
+        drop(lock);
+        report.map(Some)
+    }
+}
+
+/// The caller holds the folder's lock.
+pub fn collect(folder: &Folder) -> Result<Report> {
+    folder.collect(&folder.plan()?)?;
+    report::write(folder)
+}
+
+/// The first cause is given in full, since the others are often the same.
+pub fn outcome(report: Report, folder: &Folder) -> Outcome {
+    let failure = report.missing.first().map(|(name, _)| {
+        let (count, failed) =
+            (report.missing.len(), report.missing.iter().find_map(|(name, cause)| Some((name, cause.as_ref()?))));
+        let first = match failed {
+            Some((name, cause)) => {
+                format!("{} has each cause. {name}: {}", folder.path().join("failed").display(), cause.trim_end())
+            }
+            None => format!("{name} is the first; it has not run, or was stopped from outside."),
+        };
+        format!("{count} of the points have no result; running the sweep again redoes only those. {first}")
+    });
+    Outcome { part: report.part, failures: failure.into_iter().collect() }
+}

@@ -1,0 +1,104 @@
+//! Turns a finished encode and decode into a point, unless pictures and logs disagree in any way.
+
+use super::job::{DECODED, Job, RECON, STREAM};
+use super::point::{Point, shown_frame};
+use super::store::{DECODER_LOG, ENCODER_LOG, PICTURE};
+use crate::hm::log::{self, Picture};
+use crate::hm::setup::Setup;
+use crate::media::frames::Reader;
+use crate::media::picture;
+use crate::metrics::quality::{mean, psnr, ssim};
+use crate::system::files::{self, At};
+use crate::system::process::Cost;
+use anyhow::{Result, ensure};
+use std::path::Path;
+
+/// HM prints four decimals.
+const LOG_PRECISION: f64 = 0.000_06;
+
+struct Frame {
+    psnr: Vec<Option<f64>>,
+    ssim: Option<f64>,
+}
+
+/// `costs` are the encoder's and the decoder's. Also writes the picture to look at into `work`.
+pub fn measure(job: &Job, work: &Path, costs: [Cost; 2]) -> Result<Point> {
+    let (setup, count, transform) = (job.setup, job.setup.coded_frames(), job.hm_transform());
+    let encoder = log::encoder(&files::read_lossy(&work.join(ENCODER_LOG))?)?;
+    let decoder = log::decoder(&files::read_lossy(&work.join(DECODER_LOG))?)?;
+    for logged in [&encoder.transform, &decoder.transform] {
+        ensure!(*logged == transform, "HM ran the transform {logged}, not {transform}");
+    }
+    ensure!(encoder.pictures.len() == count, "the encoder coded {} pictures, not {count}", encoder.pictures.len());
+    ensure!(decoder.verified == count, "the decoder verified {} of {count} pictures", decoder.verified);
+    for path in [RECON, DECODED].map(|name| work.join(name)) {
+        let (found, wanted) = (path.metadata().at(&path)?.len(), (count * setup.coded.frame_bytes()) as u64);
+        ensure!(found == wanted, "{}: HM wrote {found} bytes, not {wanted}; is the disk full?", path.display());
+    }
+
+    let (frames, recon_sha256) = compare_with_clip(setup, work)?;
+    ensure!(
+        files::sha256_of_file(&work.join(DECODED))? == recon_sha256,
+        "the decoded pictures are not the encoder's reconstruction"
+    );
+    frames.iter().zip(&encoder.pictures).try_for_each(|(frame, logged)| agrees(frame, logged))?;
+    let plane = |i: usize| frames.iter().filter_map(move |frame| frame.psnr.get(i).copied());
+    let point = Point {
+        frames: count,
+        bits: encoder.pictures.iter().map(|picture| picture.bits).sum(),
+        psnr: std::array::from_fn(|i| mean(plane(i).flatten())),
+        lossless: std::array::from_fn(|i| plane(i).filter(Option::is_none).count()),
+        ssim: mean(frames.iter().filter(|frame| frame.psnr[0].is_some()).filter_map(|frame| frame.ssim)),
+        shown_psnr: frames[shown_frame(setup)].psnr[0],
+        blocks: decoder.blocks,
+        replaced: decoder.replaced,
+        profile: encoder.profile,
+        encode_seconds: costs[0].cpu_seconds,
+        decode_seconds: costs[1].cpu_seconds,
+        encoder_megabytes: costs[0].peak_megabytes,
+        stream_sha256: files::sha256_of_file(&work.join(STREAM))?,
+        recon_sha256,
+    };
+    let at_hms_rate = point.kbps(setup) / setup.clip.fps.0 * setup.clip.fps.whole();
+    ensure!(
+        (at_hms_rate - encoder.kbps).abs() < LOG_PRECISION,
+        "the pictures add up to {at_hms_rate} kbit/s, but HM's log says {}",
+        encoder.kbps
+    );
+    Ok(point)
+}
+
+/// The quality of each frame, and the hash of the reconstruction.
+fn compare_with_clip(setup: &Setup, work: &Path) -> Result<(Vec<Frame>, String)> {
+    let (clip, depth, mut frames) = (&setup.clip, setup.coded.bit_depth, Vec::new());
+    let (mut source, mut recon) =
+        (Reader::open(&clip.raw, clip.format, clip.skip)?, Reader::open(&work.join(RECON), setup.coded, 0)?);
+    for index in 0..clip.frames {
+        source.advance(depth)?;
+        if index % setup.step != 0 {
+            continue;
+        }
+        recon.advance(depth)?;
+        if frames.len() == shown_frame(setup) {
+            files::write(&work.join(PICTURE), picture::preview_png(&recon.planes, setup.coded)?)?;
+        }
+        let psnr = source.planes.iter().zip(&recon.planes).map(|(a, b)| psnr(a, b, depth)).collect();
+        frames.push(Frame { psnr, ssim: ssim(&source.planes[0], &recon.planes[0], depth) });
+    }
+    ensure!(source.sha256() == clip.sha256, "{}: it has changed since the sweep began", clip.raw.display());
+    Ok((frames, recon.sha256()))
+}
+
+fn agrees(frame: &Frame, logged: &Picture) -> Result<()> {
+    for ((ours, theirs), plane) in frame.psnr.iter().zip(logged.psnr).zip(["Y", "U", "V"]) {
+        let shown = |psnr: Option<f64>| psnr.map_or("lossless".into(), |psnr| format!("{psnr:.4} dB"));
+        ensure!(
+            ours.zip(theirs).map_or(*ours == theirs, |(ours, theirs)| (ours - theirs).abs() < LOG_PRECISION),
+            "picture {}, {plane}: {} against the clip, but HM's log says {}",
+            logged.poc,
+            shown(*ours),
+            shown(theirs)
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! Runs jobs on this machine. One that fails costs no other.
+
+use super::folder::Folder;
+use super::job::{Job, RECON, STREAM};
+use super::{check, store};
+use crate::system::cache::Part;
+use crate::system::{Progress, files, process};
+use anyhow::{Context, Result};
+use rayon::ThreadPool;
+use std::path::Path;
+use std::process::Stdio;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Each check holds two frames, so their number is what bounds the driver's memory, however many encoders run.
+const CHECKERS: usize = 3;
+/// When all fail alike, as on a full disk, the first few say it all.
+const FAILURES_SHOWN: usize = 3;
+
+/// Runs `jobs` in their order, `workers` at a time. Returns how many failed; the folder notes why.
+pub fn run(jobs: &[Job], folder: &Folder, workers: usize, progress: &dyn Progress) -> Result<usize> {
+    if jobs.is_empty() {
+        return Ok(0);
+    }
+    let checkers = rayon::ThreadPoolBuilder::new().num_threads(CHECKERS.min(workers)).build()?;
+    let [next, finished, failed] = [0; 3].map(AtomicUsize::new);
+    let work = || {
+        while let Some(job) = jobs.get(next.fetch_add(1, Relaxed)) {
+            let outcome = run_one(job, folder, &checkers).map_err(|error| format!("{error:#}"));
+            if let Err(cause) = &outcome {
+                let is_shown = failed.fetch_add(1, Relaxed) < FAILURES_SHOWN;
+                progress.note(&format!(
+                    "{} failed{}",
+                    job.name(),
+                    if is_shown { format!(": {cause}") } else { String::new() }
+                ));
+            }
+            // On a full disk this fails as well, and the point is still reported as missing.
+            let _ = folder.note_outcome(job, outcome);
+            progress.advance(job.effort(), &format!("{} of {} points", finished.fetch_add(1, Relaxed) + 1, jobs.len()));
+        }
+    };
+    progress.begin("Encoding", jobs.iter().map(Job::effort).sum());
+    std::thread::scope(|scope| (0..workers.min(jobs.len())).for_each(|_| drop(scope.spawn(work))));
+    progress.end();
+    Ok(failed.into_inner())
+}
+
+fn run_one(job: &Job, folder: &Folder, checkers: &ThreadPool) -> Result<()> {
+    let work = Part::Work.below(&job.plan.cache).join(job.key());
+    // Another sweep may be busy with the same point.
+    let _lock = files::lock(&work.with_extension("lock"), || {})?;
+    if folder.has(job) {
+        return Ok(());
+    }
+    files::fresh_dir(&work)?;
+    let outcome = encode(job, &work, folder, checkers);
+    outcome.and(files::remove(&work))
+}
+
+fn encode(job: &Job, work: &Path, folder: &Folder, checkers: &ThreadPool) -> Result<()> {
+    job.prepare_inputs()?;
+    let [mut encoder, mut decoder] = job.commands("");
+    let encoding = process::run(encoder.current_dir(work).stdin(Stdio::null()), &work.join(store::ENCODER_LOG))?;
+    let decoding = process::run(decoder.current_dir(work).stdin(Stdio::null()), &work.join(store::DECODER_LOG))?;
+    let point = checkers.install(|| check::measure(job, work, [encoding, decoding]));
+    let point = point.with_context(|| {
+        format!(
+            "the encode did not pass its checks. The command was\n    {}\n  and the cause",
+            process::shell_line(&encoder)
+        )
+    })?;
+    for (name, kept) in [STREAM, RECON].into_iter().zip(folder.kept_files(job)) {
+        kept.map_or(Ok(()), |kept| files::move_file(&work.join(name), &kept))?;
+    }
+    store::commit(job, work, point)
+}

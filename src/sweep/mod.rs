@@ -1,0 +1,11 @@
+//! Planning, running and storing encodes, locally or on Slurm.
+
+mod check;
+pub mod folder;
+pub mod job;
+pub mod local;
+pub mod plan;
+pub mod point;
+pub mod qp;
+pub mod slurm;
+mod store;

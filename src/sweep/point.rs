@@ -1,0 +1,53 @@
+//! What one checked encode measured.
+
+use crate::hm::setup::Setup;
+use crate::transform::name::SIZES;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    pub frames: usize,
+    /// Of all frames, without SEI messages.
+    pub bits: u64,
+    /// Y, U and V: the mean over the frames in which the plane is not lossless, and how many frames that leaves out.
+    pub psnr: [Option<f64>; 3],
+    pub lossless: [usize; 3],
+    /// Of luma, over the same frames.
+    pub ssim: Option<f64>,
+    /// The luma PSNR of the one frame that is kept as a picture.
+    pub shown_psnr: Option<f64>,
+    /// The decoder's inverse transforms of 4x4 to 32x32 in all planes, and how many were not HM's own.
+    pub blocks: [u64; 4],
+    pub replaced: u64,
+    pub profile: String,
+    pub encode_seconds: f64,
+    pub decode_seconds: f64,
+    pub encoder_megabytes: f64,
+    pub stream_sha256: String,
+    pub recon_sha256: String,
+}
+
+/// The coded frame that is kept as a picture, counted from 0.
+pub fn shown_frame(setup: &Setup) -> usize {
+    setup.coded_frames() / 2
+}
+
+impl Point {
+    pub fn bits_per_frame(&self) -> f64 {
+        self.bits as f64 / self.frames as f64
+    }
+
+    pub fn kbps(&self, setup: &Setup) -> f64 {
+        self.bits_per_frame() * setup.clip.fps.0 / setup.step as f64 / 1000.0
+    }
+
+    /// Per block size, the percentage of all coded samples that lie in such a block with coefficients.
+    pub fn block_shares(&self, setup: &Setup) -> [f64; 4] {
+        let mut padded = setup.coded;
+        (padded.size.width, padded.size.height) =
+            (padded.size.width.next_multiple_of(8), padded.size.height.next_multiple_of(8));
+        std::array::from_fn(|i| {
+            100.0 * self.blocks[i] as f64 * SIZES[i].pow(2) as f64 / (padded.frame_samples() * self.frames) as f64
+        })
+    }
+}

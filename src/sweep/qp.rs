@@ -1,0 +1,79 @@
+//! Quantisation parameters, and lists of them as users write them.
+
+use serde::{Deserialize, Serialize};
+use std::{fmt, str::FromStr};
+
+const HIGHEST: u8 = 51;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Qp(pub u8);
+
+/// Those of the common test conditions.
+pub const STANDARD: [Qp; 4] = [Qp(22), Qp(27), Qp(32), Qp(37)];
+
+impl fmt::Display for Qp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// In rising order, without repeats.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Qps(pub Vec<Qp>);
+
+impl FromStr for Qps {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Qps, String> {
+        let number = |text: &str| {
+            let advice = "write a list such as 22,27,32,37, a range such as 0..50, or one with a step such as 2..47:5";
+            let number: i64 = text.trim().parse().map_err(|_| format!("'{text}' is not a whole number; {advice}"))?;
+            u8::try_from(number)
+                .ok()
+                .filter(|&qp| qp <= HIGHEST)
+                .ok_or(format!("QP {number} is out of range: 0 to {HIGHEST}"))
+        };
+        let mut qps = Vec::new();
+        for item in text.split([',', ' ']).filter(|item| !item.is_empty()) {
+            let (range, step) = item.split_once(':').filter(|(range, _)| range.contains("..")).unwrap_or((item, "1"));
+            let (low, high) = range.split_once("..").unwrap_or((range, range));
+            let (low, high, step) = (number(low)?, number(high.trim_start_matches('='))?, number(step)?);
+            if low > high || step == 0 {
+                return Err(format!("the range {item} is empty"));
+            }
+            qps.extend((low..=high).step_by(step.into()).map(Qp));
+        }
+        qps.sort_unstable();
+        qps.dedup();
+        if qps.is_empty() { Err("no QP is given".into()) } else { Ok(Qps(qps)) }
+    }
+}
+
+/// In a form that parses again, and that has no comma.
+impl fmt::Display for Qps {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let run = |run: &[Qp]| match run {
+            [first, _, .., last] => format!("{first}..{last}"),
+            _ => run.iter().map(Qp::to_string).collect::<Vec<String>>().join(" "),
+        };
+        f.write_str(&self.0.chunk_by(|a, b| a.0 + 1 == b.0).map(run).collect::<Vec<String>>().join(" "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_and_ranges() {
+        for (text, shown) in
+            [("0..50", "0..50"), ("37, 22,27,32,22", "22 27 32 37"), ("2..14:5,0..=1,51", "0..2 7 12 51")]
+        {
+            assert_eq!(text.parse::<Qps>().unwrap().to_string(), shown);
+        }
+        assert_eq!("0..50".parse::<Qps>().unwrap().0.len(), 51);
+        for bad in ["", "52", "-1", "30..20", "0..60", "22.5", "0..9:0", "22:37", "22-37"] {
+            assert!(bad.parse::<Qps>().is_err(), "{bad}");
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Reading, writing, hashing and locking files, with errors that name the file.
+
+use anyhow::{Context, Result, bail};
+use serde::{Serialize, de::DeserializeOwned};
+use sha2::{Digest, Sha256};
+use std::fs::{self, File, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// Puts the path in front of an error.
+pub trait At<T> {
+    fn at(self, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Into<anyhow::Error>> At<T> for Result<T, E> {
+    fn at(self, path: &Path) -> Result<T> {
+        self.map_err(Into::into).with_context(|| path.display().to_string())
+    }
+}
+
+pub fn create_dir(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).at(path)
+}
+
+/// Removes a file or a folder, if it is there.
+pub fn remove(path: &Path) -> Result<()> {
+    match if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) } {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error).at(path),
+        _ => Ok(()),
+    }
+}
+
+/// Removes a file, and the folders below `root` that this leaves empty.
+pub fn remove_below(root: &Path, name: &str) -> Result<()> {
+    if root.join(name).is_file() {
+        remove(&root.join(name))?;
+        let folders = Path::new(name).ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty());
+        folders.take_while(|folder| fs::remove_dir(root.join(folder)).is_ok()).for_each(drop);
+    }
+    Ok(())
+}
+
+pub fn fresh_dir(path: &Path) -> Result<()> {
+    remove(path)?;
+    create_dir(path)
+}
+
+/// The entries of a folder, sorted; none if it does not exist.
+pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+    if !folder.exists() {
+        return Ok(Vec::new());
+    }
+    let entries = fs::read_dir(folder).at(folder)?.map(|entry| Ok(entry.at(folder)?.path()));
+    let mut paths: Vec<PathBuf> = entries.collect::<Result<Vec<PathBuf>>>()?;
+    paths.sort();
+    Ok(paths)
+}
+
+/// A file in `folder` that is removed unless it is persisted, and that others may read as the umask allows.
+pub fn temporary_in(folder: &Path) -> Result<NamedTempFile> {
+    create_dir(folder)?;
+    tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder).at(folder)
+}
+
+fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
+    temporary_in(std::path::absolute(path).at(path)?.parent().unwrap_or(Path::new("/")))
+}
+
+/// Also between file systems. The file appears whole or not at all.
+pub fn move_file(from: &Path, to: &Path) -> Result<()> {
+    if to.exists() && !to.is_file() {
+        return io::copy(&mut File::open(from).at(from)?, &mut File::create(to).at(to)?).map(drop).at(to);
+    }
+    let mut file = temporary_beside(to)?;
+    if fs::rename(from, to).is_err() {
+        io::copy(&mut File::open(from).at(from)?, &mut file).at(to)?;
+        file.persist(to).map_err(|failure| failure.error).at(to)?;
+    }
+    Ok(())
+}
+
+/// Replaces the file all at once, keeping its permissions. A file that already holds these bytes keeps its time too,
+/// so that make does not rebuild from it.
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let (bytes, old) = (bytes.as_ref(), fs::metadata(path).ok());
+    if old.as_ref().is_some_and(|old| old.len() == bytes.len() as u64) && fs::read(path).is_ok_and(|old| old == bytes) {
+        return Ok(());
+    }
+    // A device or a pipe, such as /dev/stdout, is written to and not replaced.
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return fs::write(path, bytes).at(path);
+    }
+    let mut file = temporary_beside(path)?;
+    file.write_all(bytes).at(path)?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions()).at(path)?;
+    }
+    file.persist(path).map(drop).map_err(|failure| failure.error).at(path)
+}
+
+/// For small files.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    write(to, fs::read(from).at(from)?)
+}
+
+pub fn read_lossy(path: &Path) -> Result<String> {
+    Ok(String::from_utf8_lossy(&fs::read(path).at(path)?).into_owned())
+}
+
+pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    write(path, serde_json::to_string_pretty(value).at(path)? + "\n")
+}
+
+/// Reads a stored file whose `format` field must be `version`.
+pub fn read_json<T: DeserializeOwned>(path: &Path, version: u32) -> Result<T> {
+    let value: serde_json::Value = serde_json::from_str(&crate::text::decode(&fs::read(path).at(path)?)).at(path)?;
+    match value["format"].as_u64() {
+        Some(found) if found == u64::from(version) => serde_json::from_value(value).at(path),
+        Some(found) => bail!("{}: format {found} comes from a newer mrdct; this one reads {version}", path.display()),
+        None => bail!("{}: not written by mrdct", path.display()),
+    }
+}
+
+pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+pub fn sha256_of_file(path: &Path) -> Result<String> {
+    let mut hash = Sha256::new();
+    io::copy(&mut File::open(path).at(path)?, &mut hash).at(path)?;
+    Ok(format!("{:x}", hash.finalize()))
+}
+
+const SEAL: &str = "SHA256SUMS";
+
+fn checksums(folder: &Path, names: &[&str]) -> Result<String> {
+    names.iter().map(|name| Ok(format!("{}  {name}\n", sha256_of_file(&folder.join(name))?))).collect()
+}
+
+/// Records the hashes of these files in their folder.
+pub fn seal(folder: &Path, names: &[&str]) -> Result<()> {
+    write(&folder.join(SEAL), checksums(folder, names)?)
+}
+
+/// Whether these files are as they were sealed.
+pub fn is_sealed(folder: &Path, names: &[&str]) -> bool {
+    fs::read_to_string(folder.join(SEAL))
+        .is_ok_and(|stored| checksums(folder, names).is_ok_and(|found| found == stored))
+}
+
+pub fn lock_file(path: &Path) -> Result<File> {
+    path.parent().map_or(Ok(()), create_dir)?;
+    File::options().read(true).append(true).create(true).open(path).at(path)
+}
+
+/// Holds the lock until the file is dropped or the process dies. Calls `waiting` if another process has it.
+pub fn lock(path: &Path, waiting: impl FnOnce()) -> Result<File> {
+    let file = lock_file(path)?;
+    if file.try_lock().is_err() {
+        waiting();
+        file.lock().at(path)?;
+    }
+    Ok(file)
+}
+
+/// The file's name without its folder and extension.
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Users' text as a part of a file name that every shell, browser and LaTeX takes as it is. Different texts give
+/// different results: one that had to be changed gets a hash.
+pub fn slug(text: &str) -> String {
+    let keep = |c: char| if c.is_ascii_alphanumeric() || "-_+@.".contains(c) { c } else { '_' };
+    let tail = text.rsplit('/').next().unwrap_or(text);
+    let plain: String = tail.trim_start_matches(['-', '.']).chars().map(keep).take(60).collect();
+    if plain == text && !text.is_empty() { plain } else { format!("{plain}_{}", &sha256(text)[..6]) }
+}
+
+/// Numbers the repeats, so that two inputs with one name stay apart. Case is ignored, as some file systems do.
+pub fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut taken = std::collections::HashSet::new();
+    let mut free = |name: String| {
+        let candidates = (1..).map(|n: u32| if n == 1 { name.clone() } else { format!("{name}_{n}") });
+        candidates.into_iter().find(|candidate| taken.insert(candidate.to_lowercase())).unwrap_or_default()
+    };
+    names.into_iter().map(&mut free).collect()
+}
+
+/// Refuses a file of more than `limit` bytes before reading any of it.
+pub fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    if fs::metadata(path).at(path)?.len() > limit {
+        bail!("{}: larger than the limit of {} MiB", path.display(), limit >> 20);
+    }
+    fs::read(path).at(path)
+}
