@@ -63,7 +63,7 @@ fn function(name: &str, graph: &Graph) -> Result<String, Box<dyn Error>> {
 fn static_library(out: &str) -> Result<(), Box<dyn Error>> {
     let status = Command::new(env::var("RUSTC")?)
         .args(["src/lib.rs", "--crate-name=mrdct", "--crate-type=staticlib", "--edition=2024", "--cap-lints=allow"])
-        .args(["-Copt-level=3", "-Cpanic=abort", "-Clto=thin", "-Cstrip=debuginfo"])
+        .args(["-Copt-level=3", "-Cpanic=abort", "-Ccodegen-units=1", "-Cembed-bitcode=no"])
         .args(["--target", &env::var("TARGET")?, "--out-dir", out])
         .arg(format!("--remap-path-prefix={out}=out"))
         .arg(format!("--remap-path-prefix={}=.", env::var("CARGO_MANIFEST_DIR")?))

@@ -57,14 +57,19 @@ struct Workbench<'a> {
 }
 
 impl Workbench<'_> {
-    /// Runs a script, and keeps it and its log among the results.
+    /// Also keeps the file among the results.
+    fn write(&self, name: &str, text: &str) -> Result<()> {
+        files::write(&self.folder.path().join(name), text)?;
+        self.output.write(&format!("logs/{}/{name}", self.core.name), text)
+    }
+
+    /// Runs a script, and returns its log.
     fn run(&self, command: &mut Command, name: &str, script: &str) -> Result<String> {
+        self.write(name, script)?;
         let log = self.folder.path().join("log");
-        files::write(&self.folder.path().join(name), script)?;
         let outcome = process::run(command.current_dir(&self.folder).stdin(Stdio::null()).arg(name), &log);
         let log = files::read_lossy(&log)?;
-        self.output.write(&format!("logs/{}/{name}", self.core.name), script)?;
-        self.output.write(&format!("logs/{}/{name}.log", self.core.name), &log)?;
+        self.write(&format!("{name}.log"), &log)?;
         outcome.map(|_| log)
     }
 
@@ -101,10 +106,12 @@ impl Workbench<'_> {
 
     fn asic(&self, liberty: &Path) -> Result<Asic> {
         std::os::unix::fs::symlink(liberty, self.folder.path().join("cells.lib")).at(liberty)?;
+        // Unless a cell drives them, ABC takes the flip-flops for infinitely strong, and buffers none of their loads.
+        self.write("abc.constr", &format!("set_driving_cell {}\nset_load 5\n", first_buffer(liberty)?))?;
         // OpenSTA cannot read concatenations in an assign, so every net is split into bits.
         let steps = format!(
             "synth -top {} -flatten\ndfflibmap -liberty cells.lib\n\
-             abc -liberty cells.lib -script +strash;dch;map;topo;buffer,-p;upsize;dnsize\n\
+             abc -liberty cells.lib -constr abc.constr\n\
              splitnets\nopt_clean -purge\nwrite_verilog -noattr -noexpr -simple-lhs netlist.v\nstat -liberty cells.lib\n",
             self.core.name
         );
@@ -138,6 +145,16 @@ impl Workbench<'_> {
     }
 }
 
+fn first_buffer(liberty: &Path) -> Result<String> {
+    let (text, cell) =
+        (files::read_limited(liberty, 256 << 20)?, Regex::new(r#"\bcell\s*\(\s*"?(\w*(?i:buf|inv)\w*)"#)?);
+    let name = String::from_utf8_lossy(&text)
+        .lines()
+        .filter(|line| line.contains("cell"))
+        .find_map(|line| Some(cell.captures(line)?[1].to_owned()));
+    name.context("not a Liberty file with a buffer or an inverter among its cells")
+}
+
 fn numbers<const N: usize>(log: &str, pattern: &str) -> Result<[f64; N]> {
     let found = Regex::new(pattern)?
         .captures(log)
@@ -159,9 +176,8 @@ pub fn run(
     process::require(&[("yosys", "yosys"), ("sta", "opensta")][..if liberty.is_some() { 2 } else { 1 }])?;
     progress.begin("Synthesising", cores.len() as u64);
     let estimate = |core: Core| {
-        let (bench, module) = (Workbench { core: &core, folder: tempfile::tempdir()?, output }, verilog::module(&core));
-        files::write(&bench.folder.path().join("core.v"), &module)?;
-        output.write(&format!("logs/{}/core.v", core.name), module)?;
+        let bench = Workbench { core: &core, folder: tempfile::tempdir()?, output };
+        bench.write("core.v", &verilog::module(&core))?;
         let (asic, fpga) =
             (liberty.as_deref().map(|liberty| bench.asic(liberty).at(liberty)).transpose()?, bench.fpga()?);
         progress.advance(1, &core.name);

@@ -59,9 +59,6 @@ fn a_flipped_sign_in_the_model_is_caught() {
 
 #[test]
 fn verilog_with_a_register_one_bit_short_is_caught() {
-    if crate::system::process::require(&bench::SIMULATOR).is_err() {
-        return eprintln!("SKIPPED: no Icarus Verilog");
-    }
     let core = cores("mrdct-k4", 8).remove(0);
     let cycles = stimulus::run(&core, &stimulus::worst_cases(&core)).unwrap();
     bench::simulate(&core, &verilog::module(&core), &cycles, None).unwrap();

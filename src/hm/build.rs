@@ -24,7 +24,7 @@ pub struct Hm {
 
 impl Hm {
     fn new(cache: &Cache, flavour: String) -> Hm {
-        let version = files::sha256(source::TREE_SHA256.to_owned() + &kit::fingerprint())[..16].to_owned();
+        let version = files::sha256(source::TREE_SHA256.to_owned() + &kit::FINGERPRINT)[..16].to_owned();
         Hm { folder: cache.folder(Part::Hm).join(format!("{version}-{flavour}")), version, flavour }
     }
 

@@ -3,6 +3,7 @@
 use crate::system::files::{self, At};
 use anyhow::Result;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 pub const PATCH: &str = include_str!("../../hm_patch/hm-18.0.patch");
 static LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libmrdct.a"));
@@ -19,9 +20,8 @@ pub static FILES: [(&str, &[u8]); 6] = [
 ];
 
 /// Changes whenever kernels, shim or patch do.
-pub fn fingerprint() -> String {
-    files::sha256(FILES.map(|(_, bytes)| files::sha256(bytes)).concat())
-}
+pub static FINGERPRINT: LazyLock<String> =
+    LazyLock::new(|| files::sha256(FILES.map(|(_, bytes)| files::sha256(bytes)).concat()));
 
 /// Writes library, header and pkg-config file below `prefix`, and returns their paths.
 pub fn install(prefix: &Path) -> Result<Vec<PathBuf>> {

@@ -3,7 +3,7 @@
 use crate::system::cache::{Cache, Part};
 use crate::system::files::{self, At};
 use crate::system::{Progress, process};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -104,10 +104,16 @@ fn fetch(scratch: &Path, progress: &dyn Progress) -> Result<PathBuf> {
 
 /// Asks this machine's own Debian mirror for Debian 13's source package, with all of apt's state in `scratch`.
 fn from_debian(scratch: &Path) -> Result<PathBuf> {
-    let targets = process::output(Command::new("apt-get").args(["indextargets", "--format", "$(LABEL)|$(REPO_URI)"]))?;
-    let Some(mirror) = targets.lines().find_map(|line| line.strip_prefix("Debian|")) else {
-        bail!("apt knows no Debian mirror (on Debian, run apt-get update first)")
+    let ask = |more: &[&str]| {
+        process::output(Command::new("apt-get").args(["indextargets", "--format", "$(LABEL)|$(REPO_URI)"]).args(more))
     };
+    // Before its first update apt knows no labels, but a Debian mirror's address ends in /debian.
+    let targets = ask(&[])? + &ask(&["--no-release-info"])?;
+    let mut targets = targets.lines().filter_map(|line| line.split_once('|'));
+    let labelled = targets.clone().find(|(label, _)| *label == "Debian");
+    let (_, mirror) = labelled
+        .or_else(|| targets.find(|(_, uri)| uri.ends_with("/debian/")))
+        .context("apt knows no Debian mirror")?;
     let keyring = "/usr/share/keyrings/debian-archive-keyring.gpg";
     files::write(&scratch.join("sources.list"), format!("deb-src [signed-by={keyring}] {mirror} trixie main\n"))?;
     ["parts", "lists/partial", "cache/archives/partial"]

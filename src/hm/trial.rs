@@ -33,23 +33,18 @@ impl Trial<'_> {
             &folder.join("clip.yuv"),
             (0..frames).flat_map(|index| synthetic::frame(format, index)).collect::<Vec<u8>>(),
         )?;
-        let command = |program: &Path, name: &str| {
-            let mut command = Command::new(program);
-            command.current_dir(folder).args([
-                "-b",
-                "stream.bin",
-                "--SEIDecodedPictureHash=1",
-                &format!("--Transform={transform}"),
-            ]);
-            command.args(["-o", &format!("{name}.yuv")]).args(traced.then(|| format!("--TransformTrace={name}.trace")));
-            command
-        };
         let (width, height, chroma) = (format.size.width, format.size.height, chroma as u32);
         let options =
             format!("-i clip.yuv -wdt {width} -hgt {height} -fr 30 -f {frames} -q {qp} --InputChromaFormat={chroma}");
-        let config = pristine.join(format!("cfg/encoder_{config}.cfg"));
-        process::output(command(encoder, "encoder").arg("-c").arg(config).args(options.split(' ')))?;
-        process::output(&mut command(decoder, "decoder"))?;
+        let (mut encoder, decoder) = (Command::new(encoder), Command::new(decoder));
+        encoder.arg("-c").arg(pristine.join(format!("cfg/encoder_{config}.cfg"))).args(options.split(' '));
+        for (mut command, name) in [(encoder, "encoder"), (decoder, "decoder")] {
+            command.args(["-b", "stream.bin", "-o", &format!("{name}.yuv"), "--SEIDecodedPictureHash=1"]);
+            command
+                .arg(format!("--Transform={transform}"))
+                .args(traced.then(|| format!("--TransformTrace={name}.trace")));
+            process::output(command.current_dir(folder))?;
+        }
         ["stream.bin", "encoder.yuv", "decoder.yuv"]
             .iter()
             .map(|name| files::sha256_of_file(&folder.join(name)))

@@ -1,8 +1,9 @@
 //! The MRDCT on AVX2 with two rows in each register, which halves the work of the generic kernels.
 //!
-//! This is the same 14-addition graph. Its values are paired so that each step serves two of them: the samples as
-//! [`SAMPLES`], the coefficients as [`COEFFICIENTS`]. Down the columns a pair is the two halves of a register; along
-//! the rows it is the two halves of a 32-bit lane. All sums wrap, so the bits equal those of the generic kernels.
+//! This is the same 14-addition graph. Its values are paired so that each step serves two of them, as
+//! [`SAMPLES`], [`COEFFICIENTS`] or [`NEIGHBOURS`]. A pair of rows is the two halves of a register, and a pair of
+//! columns the two halves of a 32-bit lane.
+//! All sums wrap, so the bits equal those of the generic kernels.
 
 use super::block::{Sample, Source, Target};
 use super::compiled::{Flow, MrdctK4, MrdctK8};

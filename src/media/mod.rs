@@ -8,6 +8,7 @@ pub mod format;
 pub mod frames;
 pub mod picture;
 pub mod synthetic;
+mod tiff;
 mod y4m;
 
 /// One component of a picture, row by row.

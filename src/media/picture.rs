@@ -2,30 +2,63 @@
 
 use super::Plane;
 use super::format::Format;
+use crate::system::files;
 use anyhow::{Result, ensure};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageReader};
+use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader};
 use std::path::Path;
 
 const MAX_PIXELS: u64 = 100_000_000;
+const MAX_BYTES: u64 = 16 * MAX_PIXELS;
 const EXTENSIONS: [&str; 10] = ["tif", "tiff", "png", "pgm", "ppm", "pnm", "pbm", "bmp", "jpg", "jpeg"];
 
 pub fn has_image_extension(path: &Path) -> bool {
     path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
-/// BT.601 luma, rounded to 8 bits. Alpha is ignored.
-pub fn read_luma(path: &Path) -> Result<Plane> {
-    let mut reader = ImageReader::open(path)?.with_guessed_format()?;
-    let mut limits = image::Limits::default();
-    limits.max_alloc = Some(16 * MAX_PIXELS);
-    reader.limits(limits);
-    let decoder = reader.into_decoder()?;
-    let (width, height) = decoder.dimensions();
+fn check_size(width: u32, height: u32) -> Result<()> {
     let pixels = u64::from(width) * u64::from(height);
     ensure!((1..=MAX_PIXELS).contains(&pixels), "{width}x{height} is outside the limit of 100 million pixels");
+    Ok(())
+}
+
+/// The decoder would fill the rest of a cut JPEG with grey, so the end marker must follow the first scan.
+fn is_whole_jpeg(mut file: &[u8]) -> bool {
+    loop {
+        file = match file {
+            [0xff, 0xda, scan @ ..] => return scan.windows(2).any(|pair| pair == [0xff, 0xd9]),
+            [0xff, 0xc0..=0xcf | 0xdb..=0xfe, high, low, ..] => {
+                file.get(2 + usize::from(u16::from_be_bytes([*high, *low]))..).unwrap_or_default()
+            }
+            [_, rest @ ..] => rest,
+            [] => return false,
+        };
+    }
+}
+
+fn decode(path: &Path) -> Result<DynamicImage> {
+    let mut reader = ImageReader::open(path)?.with_guessed_format()?;
+    let (format, mut limits) = (reader.format(), image::Limits::default());
+    let whole_file = || files::read_limited(path, MAX_BYTES);
+    ensure!(format != Some(ImageFormat::Jpeg) || is_whole_jpeg(&whole_file()?), "it is truncated, or not a JPEG");
+    limits.max_alloc = Some(MAX_BYTES);
+    reader.limits(limits);
+    let decoder = match reader.into_decoder() {
+        Err(ImageError::Unsupported(_)) if format == Some(ImageFormat::Tiff) => {
+            return super::tiff::read(whole_file()?, check_size);
+        }
+        other => other?,
+    };
+    check_size(decoder.dimensions().0, decoder.dimensions().1)?;
+    Ok(DynamicImage::from_decoder(decoder)?)
+}
+
+/// BT.601 luma, rounded to 8 bits. Alpha is ignored.
+pub fn read_luma(path: &Path) -> Result<Plane> {
+    let image = decode(path)?;
+    let (width, height) = (image.width(), image.height());
     let luma = |[r, g, b]: [u32; 3], unit: u32| ((299 * r + 587 * g + 114 * b + 500 * unit) / (1000 * unit)) as u16;
-    let samples = match DynamicImage::from_decoder(decoder)? {
+    let samples = match image {
         DynamicImage::ImageLuma8(grey) => grey.iter().map(|&v| v.into()).collect(),
         DynamicImage::ImageRgb8(rgb) => rgb.pixels().map(|pixel| luma(pixel.0.map(u32::from), 1)).collect(),
         other => other.into_rgb16().pixels().map(|pixel| luma(pixel.0.map(u32::from), 257)).collect(),

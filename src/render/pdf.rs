@@ -1,6 +1,6 @@
 //! Turns our SVG into PDF with an embedded font, so that it looks the same on every machine.
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use std::sync::{Arc, LazyLock};
 use svg2pdf::usvg::{Options, Tree, fontdb};
 
@@ -15,6 +15,5 @@ const DPI: f32 = 144.0;
 
 pub fn from_svg(svg: &str) -> Result<Vec<u8>> {
     let tree = Tree::from_str(svg, &Options { fontdb: FONTS.clone(), ..Options::default() })?;
-    svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions { dpi: DPI })
-        .map_err(|error| anyhow!("cannot make a PDF: {error}"))
+    Ok(svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions { dpi: DPI }))
 }

@@ -49,14 +49,14 @@ impl FromStr for Qps {
     }
 }
 
-/// In a form that parses again, and that has no comma.
+/// In a form that parses again.
 impl fmt::Display for Qps {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let run = |run: &[Qp]| match run {
             [first, _, .., last] => format!("{first}..{last}"),
-            _ => run.iter().map(Qp::to_string).collect::<Vec<String>>().join(" "),
+            _ => run.iter().map(Qp::to_string).collect::<Vec<String>>().join(", "),
         };
-        f.write_str(&self.0.chunk_by(|a, b| a.0 + 1 == b.0).map(run).collect::<Vec<String>>().join(" "))
+        f.write_str(&self.0.chunk_by(|a, b| a.0 + 1 == b.0).map(run).collect::<Vec<String>>().join(", "))
     }
 }
 
@@ -67,7 +67,7 @@ mod tests {
     #[test]
     fn lists_and_ranges() {
         for (text, shown) in
-            [("0..50", "0..50"), ("37, 22,27,32,22", "22 27 32 37"), ("2..14:5,0..=1,51", "0..2 7 12 51")]
+            [("0..50", "0..50"), ("37, 22,27,32,22", "22, 27, 32, 37"), ("2..14:5,0..=1,51", "0..2, 7, 12, 51")]
         {
             assert_eq!(text.parse::<Qps>().unwrap().to_string(), shown);
         }

@@ -56,7 +56,15 @@ pub fn findings(means: &[Comparison]) -> Vec<String> {
             other.join(", ")
         ));
     }
-    findings.push(format!("Standard HEVC: the streams of {}.", [&["stock"], &standard[..]].concat().join(", ")));
+    let control = standard
+        .iter()
+        .any(|name| name.starts_with("null"))
+        .then_some(" The control's hold no block that needs its inverse.");
+    findings.push(format!(
+        "Standard HEVC: the streams of {}.{}",
+        [&["stock"], &standard[..]].concat().join(", "),
+        control.unwrap_or_default()
+    ));
     findings
 }
 

@@ -64,7 +64,7 @@ pub fn bd(rows: &[Comparison]) -> Table {
         .text("config", "Config", |row| row.config)
         .text("transform", "Transform", |row| &row.transform.name)
         .text("anchor", "Anchor", |_| ANCHOR)
-        .text("qps", "QPs", |row| &row.qps);
+        .text("qps", "QPs", |row| row.qps.to_string().replace(',', ""));
     for (i, title) in Metric::ALL.map(Metric::title).into_iter().enumerate() {
         let key = title.to_lowercase();
         let quality = if i == Metric::Ssim as usize { "bd_ssim_db".into() } else { format!("bd_psnr_{key}") };

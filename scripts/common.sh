@@ -1,0 +1,20 @@
+# shellcheck shell=bash
+# Sourced by the other scripts. They run in the caller's folder, so that relative paths keep their meaning.
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+target=${CARGO_TARGET_DIR:-$root/target}
+
+in_root() { (cd "$root" && "$@"); }
+
+# The command line, built with optimisation.
+mrdct() { cargo run --quiet --release --locked --manifest-path "$root/Cargo.toml" -- "$@"; }
+
+# Installs what JOB needs while cargo runs with the other arguments, since one waits for the disk and one for the CPU.
+set_up_and_build() {
+  "$root/scripts/setup" build
+  in_root cargo "${@:2}" --locked &
+  local building=$!
+  "$root/scripts/setup" "$1" || { kill "$building" && exit 1; }
+  wait "$building"
+}
+mkdir -p "$target"

@@ -1,0 +1,67 @@
+use crate::common::Sandbox;
+
+const ANCHOR: &str = "rate,psnr\n9487.76,40.037\n4593.60,38.615\n2486.44,36.845\n1358.24,34.851\n";
+const TEST: &str = "rate,psnr\n9787.80,40.121\n4469.00,38.651\n2451.52,36.970\n1356.24,34.987\n";
+
+fn bd(anchor: impl AsRef<[u8]>, test: &str, options: &str) -> crate::common::Run {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", anchor);
+    sandbox.write("t.csv", test);
+    sandbox.run(&format!("mrdct bd a.csv t.csv --json {options}"))
+}
+
+fn figure(run: crate::common::Run, name: &str) -> f64 {
+    serde_json::from_str::<serde_json::Value>(&run.ok().stdout).unwrap()[name].as_f64().unwrap()
+}
+
+/// The expected values are those of the Python package bjontegaard.
+#[test]
+fn all_methods_match_the_reference_vectors() {
+    let flat_anchor = "rate,psnr\n5012.39,99.97751\n4012.23,99.91607\n3014.7,99.51432\n2014.65,96.622\n";
+    let flat_test = "rate,psnr\n5096.02,99.98146\n4000.03,99.94996\n3067.89,99.66744\n2054.35,97.1181\n";
+    for (anchor, test, method, expected) in [
+        (ANCHOR, TEST, "pchip", -4.417485),
+        (ANCHOR, TEST, "akima", -4.425245),
+        (ANCHOR, TEST, "cubic", -4.420463),
+        (flat_anchor, flat_test, "pchip", -3.139420),
+        (flat_anchor, flat_test, "akima", -3.798628),
+    ] {
+        assert!(
+            (figure(bd(anchor, test, &format!("--method {method}")), "bd_rate") - expected).abs() < 1e-6,
+            "{method}"
+        );
+    }
+    assert!(
+        (figure(bd(flat_anchor, flat_test, "--method cubic").says("unreliable"), "bd_rate") - 100421.0).abs() < 1.0
+    );
+    let raised = "rate,psnr\n9487.76,40.537\n4593.60,39.115\n2486.44,37.345\n1358.24,35.351\n";
+    assert!((figure(bd(ANCHOR, raised, ""), "bd_psnr") - 0.5).abs() < 1e-9);
+}
+
+#[test]
+fn files_as_people_save_them_give_the_same_figure() {
+    let utf16 = format!("\u{feff}{}", ANCHOR.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let texts = [
+        "\u{feff}My results; rate and PSNR\r\n\r\nQP;Bitrate [kbps];Y-PSNR (dB)\r\n37;1.358,24;34,851\r\n22;9.487,76;40,037\r\n32;2.486,44;36,845\r\n27;4.593,60;38,615\r\n;;\r\n",
+        "PSNR  KBPS\n40.037  9487.76\n38.615 4593.60\n 36.845 2486.44\n34.851 1358.24",
+        "\"kbps\",\"psnr_u\",\"psnr_y\"\n\"9487,76\",1,\"40,037\"\n\"4593,60\",2,\"38,615\"\n\"2486,44\",3,\"36,845\"\n\"1358,24\",4,\"34,851\"\n",
+    ];
+    for anchor in texts.map(Vec::from).into_iter().chain([utf16]) {
+        assert_eq!(figure(bd(anchor, TEST, ""), "bd_rate"), figure(bd(ANCHOR, TEST, ""), "bd_rate"));
+    }
+}
+
+#[test]
+fn an_unsound_curve_gives_a_reason_and_no_number() {
+    for (anchor, reason) in [
+        ("rate,psnr\n1000,30\n2000,33\n4000,36\n", "too few points"),
+        ("rate,psnr\n1000,34\n2000,37\n4000,36\n8000,40\n", "not monotonic"),
+        ("rate,psnr\n8000,39.9\n16000,43\n32000,46\n64000,49\n", "overlap"),
+        ("rate,psnr\n1000,34\n2000,36\n4000,38\n8000,999.99\n", "lossless"),
+        ("rate,psnr\n1000,34\n2000,n/a\n4000,38\n8000,40\n", "line 3"),
+        ("a,b\n1,2\n", "--rate-column"),
+    ] {
+        assert_eq!(bd(anchor, TEST, "").fails(1, reason).stdout, "");
+    }
+    bd(ANCHOR.replace("rate", "kbps"), &TEST.replace("rate", "Mbps"), "").fails(1, "kbps");
+}

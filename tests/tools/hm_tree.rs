@@ -1,0 +1,138 @@
+//! Getting HM, patching a tree of one's own, and what proves the splice.
+
+use crate::common::{HM, Sandbox, run};
+use std::io::{BufRead, BufReader, Write};
+
+const ENCODE: &str = "-i clip_64x64_25.yuv -wdt 64 -hgt 64 -fr 25 -f 2 -q 27 --SEIDecodedPictureHash=1";
+
+fn with_tree() -> Sandbox {
+    let sandbox = Sandbox::with_hm();
+    sandbox.shell("cp -R cache/hm/source/. tree").ok();
+    sandbox
+}
+
+fn contents(sandbox: &Sandbox) -> Vec<(String, Vec<u8>)> {
+    sandbox.files("tree").into_iter().map(|name| (name.clone(), sandbox.bytes(&name))).collect()
+}
+
+/// With HM's own CMake files; unoptimised and in one piece only to save time.
+fn build(sandbox: &Sandbox, name: &str) {
+    sandbox.shell(&format!(
+        "cmake -S tree -B build -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE=-w -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+         make -C build -j2 TAppEncoder TAppDecoder
+         mkdir {name} && find tree/bin -name TAppEncoder -o -name TAppDecoder | xargs -I@ mv @ {name}"
+    ))
+    .ok();
+}
+
+/// Returns the stream, and leaves `stream.bin` and `recon.yuv`.
+fn encode(sandbox: &Sandbox, build: &str, config: &str, options: &str) -> Vec<u8> {
+    sandbox
+        .shell(&format!(
+            "{build}/TAppEncoder -c tree/cfg/encoder_{config}.cfg {ENCODE} -b stream.bin -o recon.yuv {options}"
+        ))
+        .ok();
+    sandbox.bytes("stream.bin")
+}
+
+#[test]
+fn the_splice_against_an_unpatched_hm() {
+    let sandbox = with_tree();
+    std::os::unix::fs::symlink(&*HM, sandbox.path("ours")).unwrap();
+    sandbox.shell(r"find tree/source tree/CMakeLists.txt -type f -exec sed -i 's/\r*$/\r/' {} +").ok();
+    build(&sandbox, "unpatched");
+    for config in ["intra_main", "lowdelay_main10"] {
+        let expected = encode(&sandbox, "unpatched", config, "");
+        for options in ["", "--Transform=stock", "--Transform=hevc", "--Transform=HEVC@4+8+16+32"] {
+            assert!(encode(&sandbox, "ours", config, options) == expected, "{config} {options}");
+        }
+        assert!(encode(&sandbox, "ours", config, "--Transform=hevc-k4") != expected);
+    }
+
+    let ffmpeg_is_exact = || {
+        sandbox.run("ffmpeg -v error -y -f hevc -i stream.bin ffmpeg.yuv").ok();
+        sandbox.bytes("ffmpeg.yuv") == sandbox.bytes("recon.yuv")
+    };
+    for standard in ["mrdct-k4-enc", "mrdct-enc@4+8+16+32", "null"] {
+        encode(&sandbox, "ours", "intra_main", &format!("--Transform={standard}"));
+        sandbox
+            .shell("unpatched/TAppDecoder -b stream.bin -o decoded.yuv && cmp decoded.yuv recon.yuv")
+            .ok()
+            .says("(OK)");
+        assert!(ffmpeg_is_exact(), "{standard}");
+    }
+    let expected = encode(&sandbox, "ours", "intra_main", "--Transform=mrdct");
+    sandbox.shell("unpatched/TAppDecoder -b stream.bin").fails(1, "***ERROR***");
+    assert!(!ffmpeg_is_exact());
+    sandbox.shell("MRDCT_CPU=scalar ours/TAppDecoder -b stream.bin -o decoded.yuv --Transform=mrdct && cmp decoded.yuv recon.yuv").ok();
+
+    sandbox.run("mrdct hm patch tree").ok();
+    assert!(sandbox.read("tree/CMakeLists.txt").contains("mrdct.cmake )\r\n"));
+    build(&sandbox, "patched");
+    sandbox.write("transform.cfg", "Transform : mrdct\n");
+    assert!(encode(&sandbox, "patched", "intra_main", "-c transform.cfg") == expected);
+    // The high-bit-depth build must still compile, so that it can refuse with a message.
+    let flags = "-w -fsyntax-only -DRExt__HIGH_BIT_DEPTH_SUPPORT=1 -Itree/source/Lib -Itree/mrdct";
+    sandbox.run(&format!("c++ {flags} tree/source/Lib/TLibCommon/TComTrQuant.cpp")).ok();
+}
+
+#[test]
+fn hm_never_falls_back_to_stock() {
+    let sandbox = Sandbox::with_hm();
+    let encoder = |options: &str| {
+        let line = format!("-c cache/hm/source/cfg/encoder_intra_main_rext.cfg {ENCODE} -b stream.bin {options}");
+        run(sandbox.command(&format!("'{}/TAppEncoder' {line}", HM.display())).env("MRDCT_CPU", ""))
+    };
+    encoder("--Transform=mrdtc").fails(1, "unknown name");
+    encoder("--Transform=file:missing.txt").fails(1, "missing.txt");
+    encoder("--Transform=mrdct --InternalBitDepth=14 --Profile=none").fails(1, "bit depth 14");
+    encoder("--Transform=mrdct --ExtendedPrecision=1 --Profile=none").fails(1, "extended precision");
+    encoder("--Transform=pruned --TransformTrace=trace --TransformTraceLimit=7").ok().says(": mrdct-k4\n");
+    assert_eq!(sandbox.read("trace").lines().count(), 1 + 7);
+    sandbox.run(&format!("'{}/TAppDecoder' -b stream.bin --Transform=mrdtc", HM.display())).fails(1, "unknown name");
+}
+
+#[test]
+fn patching_can_be_repeated_and_reverted_and_is_all_or_nothing() {
+    let sandbox = with_tree();
+    let pristine = contents(&sandbox);
+    sandbox.run("mrdct hm patch tree").ok().says("Patched 4 files");
+    let patched = contents(&sandbox);
+    sandbox.run("mrdct hm patch tree").ok().says("already");
+    assert!(contents(&sandbox) == patched);
+    sandbox.run("mrdct hm patch tree --revert").ok();
+    assert!(contents(&sandbox) == pristine);
+
+    sandbox.shell("sed -i 's/TComTrQuant::xIT(/TComTrQuant::myIT(/' tree/source/Lib/TLibCommon/TComTrQuant.cpp").ok();
+    let changed = contents(&sandbox);
+    sandbox.run("mrdct hm patch tree").fails(1, "does not fit");
+    assert!(contents(&sandbox) == changed);
+    sandbox.run("mrdct hm build --source tree").fails(1, "not those of HM 18.0");
+    sandbox.run("mrdct hm patch .").fails(1, "not the top folder");
+}
+
+#[test]
+fn a_download_is_checked_by_its_files() {
+    let sandbox = with_tree();
+    sandbox
+        .shell("tar -czf good.tar.gz tree && echo >>tree/cfg/encoder_intra_main.cfg && tar -czf bad.tar.gz tree")
+        .ok();
+    let download = |body: Vec<u8>| {
+        let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}/hm.tar.gz", server.local_addr().unwrap());
+        std::thread::spawn(move || {
+            let (mut client, _) = server.accept().unwrap();
+            BufReader::new(&client).lines().take_while(|line| !line.as_ref().unwrap().is_empty()).for_each(drop);
+            write!(client, "HTTP/1.0 200 OK\r\n\r\n").and_then(|()| client.write_all(&body)).unwrap();
+        });
+        run(sandbox
+            .command("mrdct hm path source")
+            .env("MRDCT_CACHE", "empty")
+            .env("MRDCT_HM_URL", url)
+            .env("no_proxy", "127.0.0.1"))
+    };
+    download(sandbox.bytes("bad.tar.gz")).fails(1, "not those of HM 18.0");
+    download(sandbox.bytes("good.tar.gz")[..100_000].into()).fails(1, "not a complete");
+    download(sandbox.bytes("good.tar.gz")).ok();
+    sandbox.run("diff -r empty/hm/source cache/hm/source/").ok();
+}

@@ -1,0 +1,16 @@
+//! Tests of the `mrdct` command and the C library, used as a user would. `scripts/test` installs what they need.
+
+mod abi;
+mod bd;
+mod clips;
+mod common;
+mod hardware;
+mod hm_tree;
+mod images;
+mod layers;
+mod reference;
+mod report;
+mod resume;
+mod slurm;
+mod sweep;
+mod transforms;

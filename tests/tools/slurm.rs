@@ -1,0 +1,44 @@
+//! Against the private Slurm of `scripts/with-slurm`, whose arrays hold at most 5 tasks.
+
+use crate::common::{Sandbox, skipped};
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+#[test]
+fn a_slurm_sweep_survives_its_submitter_and_equals_a_local_one() {
+    if std::env::var_os("MRDCT_TEST_SLURM").is_none() {
+        return skipped("not under scripts/with-slurm");
+    }
+    let (cluster, local) = (Sandbox::with_hm(), Sandbox::with_hm());
+    let sweep = r#"mrdct sweep clip_64x64_25.yuv --transforms mrdct --qp 30..33 --out "it's out""#;
+    let submit_and_log_out = || {
+        let mut submitter = cluster
+            .command(&format!("{sweep} --slurm --sbatch '--hold --comment \"a b\"'"))
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let lines = BufReader::new(submitter.stderr.take().unwrap()).lines().map(Result::unwrap);
+        let said: String = lines.take_while(|line| !line.contains("log out")).collect();
+        submitter.kill().and_then(|()| submitter.wait()).unwrap();
+        said
+    };
+    let said = submit_and_log_out();
+    assert!(said.contains("Submitted 5 jobs") && said.contains("Submitted 3 jobs"), "{said}");
+    let said = submit_and_log_out();
+    assert!(said.contains("8 jobs are still in") && !said.contains("Submitted"), "{said}");
+    assert_eq!(cluster.run("squeue -hr -o %k").ok().stdout, "a b\n".repeat(8 + 1));
+
+    // One task is lost, the others run, and the last job collects with nobody watching.
+    cluster
+        .shell(
+            "scancel $(squeue -hr -o %i | grep _ | head -n 1)
+             scontrol release $(squeue -h -o %F | sort -u | paste -sd,)
+             for i in $(seq 600); do [ -z \"$(squeue -h)\" ] && break; sleep 0.2; done",
+        )
+        .ok();
+    assert_eq!(cluster.points("it's out").len(), 7);
+    cluster.run(&format!("{sweep} --slurm")).ok().says("Submitted 1 jobs").says("release build");
+    local.run(sweep).ok();
+    assert_eq!(cluster.points("it's out"), local.points("it's out"));
+    cluster.run(&format!("{sweep} --keep-recon --slurm --sbatch=--partition=none")).fails(1, "partition");
+}
