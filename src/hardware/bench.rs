@@ -64,7 +64,8 @@ fn test_bench(core: &Core) -> String {
 //   rst in_valid in_ready out_valid block beat, the inputs, the outputs. Block -1 is one that a reset cuts short.
 module {name}_tb;
     reg clk, rst, in_valid, want_ready, want_valid, passing;
-    wire in_ready{}, out_valid;
+    wire in_ready{};
+    wire out_valid;
 {declarations}    integer file, cycles, cycle, block, beat;
     reg [8*1024-1:0] path;
 

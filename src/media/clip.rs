@@ -107,10 +107,9 @@ impl Clip {
     }
 
     pub fn describe(&self) -> String {
-        let origin = if self.source.is_none() { ", synthetic" } else { "" };
         let notes: String = self.notes.iter().map(|note| format!(" ({note})")).collect();
         let frames = format!("{} frame{}", self.frames, if self.frames == 1 { "" } else { "s" });
-        format!("{}: {}, {frames} at {} frames/s{origin}{notes}", self.name, self.format, self.fps)
+        format!("{}: {}, {frames} at {} frames/s{notes}", self.name, self.format, self.fps)
     }
 }
 

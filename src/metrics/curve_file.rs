@@ -20,6 +20,9 @@ pub struct CurveFile {
     pub unit: Option<String>,
 }
 
+/// A line's index, its separator, its cells, and which of them could be the rate and the quality.
+type Header = (usize, u8, Vec<String>, [Vec<usize>; 2]);
+
 /// Headers in lower case without punctuation, best first.
 const RATE_HEADERS: [&str; 3] = [
     "^([kmg]?bps|[km]?bits?(per)?s(ec)?)$",
@@ -74,7 +77,7 @@ fn parse(text: &str, columns: &Columns) -> Result<CurveFile> {
     // A title can mention rate and PSNR too, so the header is the one that numbers follow.
     let candidates =
         (0..lines.len().min(50)).flat_map(|index| b"\t;,| ".iter().map(move |&separator| (index, separator)));
-    let candidates: Vec<(usize, u8, Vec<String>, [Vec<usize>; 2])> = candidates.filter_map(header_at).collect();
+    let candidates: Vec<Header> = candidates.filter_map(header_at).collect();
     let has_numbers_next = |index: usize| {
         lines[index + 1..].iter().find(|line| !bare(line).is_empty()).is_some_and(|line| {
             line.contains(|c: char| c.is_ascii_digit()) && !candidates.iter().any(|(other, ..)| lines[*other] == *line)

@@ -34,11 +34,11 @@ pub fn remove(path: &Path) -> Result<()> {
 
 /// Removes a file, and the folders below `root` that this leaves empty.
 pub fn remove_below(root: &Path, name: &str) -> Result<()> {
-    if root.join(name).is_file() {
+    if !root.join(name).is_dir() {
         remove(&root.join(name))?;
-        let folders = Path::new(name).ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty());
-        folders.take_while(|folder| fs::remove_dir(root.join(folder)).is_ok()).for_each(drop);
     }
+    let folders = Path::new(name).ancestors().skip(1).filter(|folder| !folder.as_os_str().is_empty());
+    folders.take_while(|folder| fs::remove_dir(root.join(folder)).is_ok()).for_each(drop);
     Ok(())
 }
 

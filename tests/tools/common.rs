@@ -24,7 +24,8 @@ pub static HM: LazyLock<PathBuf> = LazyLock::new(|| {
 
 /// Past the test harness, which hides what a passing test prints.
 pub fn skipped(why: &str) {
-    writeln!(std::io::stderr(), "SKIPPED {}: {why}", std::thread::current().name().unwrap_or_default()).unwrap();
+    let line = format!("SKIPPED {}: {why}\n", std::thread::current().name().unwrap_or_default());
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 /// A path in the folder of real data.
@@ -193,15 +194,15 @@ pub fn run(command: &mut Command) -> Run {
     command.output().unwrap_or_else(|error| panic!("{command:?}: {error}; scripts/test installs it")).into()
 }
 
-/// Raw frames with planes of these sizes: moving waves and a little noise.
+/// Raw frames with planes of these sizes. Each 8x8 block has a ramp of its own, so that HM chooses that size.
 pub fn frames(planes: &[(usize, usize)], bit_depth: u32, count: usize) -> Vec<u8> {
-    let (mut random, mut bytes) = (fastrand::Rng::with_seed(1), Vec::new());
+    let (mut noise, mut bytes) = (fastrand::Rng::with_seed(1), Vec::new());
     for (time, &(width, height)) in (0..count).flat_map(|time| planes.iter().map(move |plane| (time, plane))) {
-        for (x, y) in (0..width * height).map(|i| ((i % width + time) as f64, (i / width) as f64)) {
-            let waves = 40.0 * (x / 5.0 + y * y / 300.0).sin()
-                + 30.0 * (x * y / 90.0).cos()
-                + 25.0 * ((x + 2.0 * y) / 9.0).sin().signum();
-            let sample = ((120.0 + waves + 8.0 * random.f64()) * f64::from(1 << (bit_depth - 8))) as u16;
+        for (x, y) in (0..width * height).map(|i| (i % width, i / width)) {
+            let mut block = fastrand::Rng::with_seed((x / 8 + 1000 * (y / 8) + width) as u64);
+            let [level, across, down, drift] = [100.0, 5.0, 5.0, 12.0].map(|range| range * (block.f64() - 0.5));
+            let value = 128.0 + level + across * (x % 8) as f64 + down * (y % 8) as f64 + drift * time as f64;
+            let sample = ((value + 6.0 * noise.f64()) * f64::from(1 << (bit_depth - 8))) as u16;
             bytes.extend(&sample.to_le_bytes()[..if bit_depth > 8 { 2 } else { 1 }]);
         }
     }

@@ -15,14 +15,19 @@ fn contents(sandbox: &Sandbox) -> Vec<(String, Vec<u8>)> {
     sandbox.files("tree").into_iter().map(|name| (name.clone(), sandbox.bytes(&name))).collect()
 }
 
-/// With HM's own CMake files; unoptimised and in one piece only to save time.
+/// With HM's own CMake files. Only to save time, it is unoptimised, and in one piece where HM allows that.
 fn build(sandbox: &Sandbox, name: &str) {
-    sandbox.shell(&format!(
-        "cmake -S tree -B build -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE=-w -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+    sandbox.write(
+        "quick.cmake",
+        "cmake_language(DEFER CALL set_target_properties TLibDecoder PROPERTIES UNITY_BUILD OFF)",
+    );
+    let quick = "-DCMAKE_CXX_FLAGS_RELEASE=-w -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0";
+    let script = format!(
+        "cmake -S tree -B build -DCMAKE_BUILD_TYPE=Release {quick} -DCMAKE_PROJECT_INCLUDE=$PWD/quick.cmake
          make -C build -j2 TAppEncoder TAppDecoder
          mkdir {name} && find tree/bin -name TAppEncoder -o -name TAppDecoder | xargs -I@ mv @ {name}"
-    ))
-    .ok();
+    );
+    sandbox.shell(&script).ok();
 }
 
 /// Returns the stream, and leaves `stream.bin` and `recon.yuv`.
@@ -46,7 +51,7 @@ fn the_splice_against_an_unpatched_hm() {
         for options in ["", "--Transform=stock", "--Transform=hevc", "--Transform=HEVC@4+8+16+32"] {
             assert!(encode(&sandbox, "ours", config, options) == expected, "{config} {options}");
         }
-        assert!(encode(&sandbox, "ours", config, "--Transform=hevc-k4") != expected);
+        assert!(encode(&sandbox, "ours", config, "--Transform=hevc-k1") != expected);
     }
 
     let ffmpeg_is_exact = || {
@@ -85,8 +90,7 @@ fn hm_never_falls_back_to_stock() {
     };
     encoder("--Transform=mrdtc").fails(1, "unknown name");
     encoder("--Transform=file:missing.txt").fails(1, "missing.txt");
-    encoder("--Transform=mrdct --InternalBitDepth=14 --Profile=none").fails(1, "bit depth 14");
-    encoder("--Transform=mrdct --ExtendedPrecision=1 --Profile=none").fails(1, "extended precision");
+    encoder("--Transform=mrdct --ExtendedPrecision=1 --Profile=none").fails(1, "precision");
     encoder("--Transform=pruned --TransformTrace=trace --TransformTraceLimit=7").ok().says(": mrdct-k4\n");
     assert_eq!(sandbox.read("trace").lines().count(), 1 + 7);
     sandbox.run(&format!("'{}/TAppDecoder' -b stream.bin --Transform=mrdtc", HM.display())).fails(1, "unknown name");

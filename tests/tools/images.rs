@@ -10,17 +10,8 @@ fn with_picture() -> Sandbox {
 fn every_kind_of_file_with_the_same_luma_gives_the_same_result() {
     let sandbox = with_picture();
     std::fs::create_dir(sandbox.path("in")).unwrap();
-    let kinds = [
-        "gray.png",
-        "rgb24.ppm",
-        "rgba.png",
-        "ya8.png",
-        "gray16be.png",
-        "gray16be.pgm",
-        "rgb48le.tiff",
-        "rgba.TIF",
-        "bgr24.bmp",
-    ];
+    let kinds =
+        ["gray.png", "rgb24.ppm", "rgba.png", "ya8.png", "gray16be.png", "gray16be.pgm", "rgba.TIF", "bgr24.bmp"];
     for kind in kinds {
         let format = kind.split('.').next().unwrap();
         sandbox.run(&format!("ffmpeg -v error -i grey.pgm -pix_fmt {format} in/{kind}")).ok();
@@ -31,12 +22,14 @@ fn every_kind_of_file_with_the_same_luma_gives_the_same_result() {
         sandbox.run(&format!("ffmpeg -v error -i in/palette.png {options}")).ok();
     }
     sandbox.run("ffmpeg -v error -i grey.pgm -pix_fmt ya8 in/ya8.tiff").ok();
+    image::open(sandbox.path("grey.pgm")).unwrap().into_rgb16().save(sandbox.path("in/rgb16.tiff")).unwrap();
     sandbox.run("ffmpeg -v error -i grey.pgm -q:v 1 lossy.jpg").ok();
-    sandbox.run("mrdct images grey.pgm lossy.jpg in --transforms mrdct-k4 --out out").ok();
+    sandbox.run("ffmpeg -v error -i lossy.jpg -pix_fmt gray lossy.pgm").ok();
+    sandbox.run("mrdct images grey.pgm lossy.jpg lossy.pgm in --transforms mrdct-k4 --out out").ok();
     let results = sandbox.csv("out/images.csv");
-    assert_eq!(results.len(), 2 + kinds.len() + 5);
-    results[1].is_near("psnr", results[0].number("psnr"), 0.5);
-    for result in &results[2..] {
+    assert_eq!(results.len(), 3 + kinds.len() + 6);
+    results[1].is_near("psnr", results[2].number("psnr"), 0.2);
+    for result in &results[3..] {
         assert_eq!(
             [&result["psnr"], &result["ssim"]],
             [&results[0]["psnr"], &results[0]["ssim"]],

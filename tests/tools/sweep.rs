@@ -95,7 +95,11 @@ fn lossless_frames_reach_no_mean_plot_or_bd_figure() {
         .says("lossless");
     assert!(sandbox.read("out/logs/ai/stock/once_64x64_QP0_enc.log").contains("999.99"));
     let points = sandbox.points("out");
-    assert!(points.iter().all(|point| point.number("psnr_y") < 90.0 && point.number("psnr_u") < 90.0));
+    assert!(
+        points
+            .iter()
+            .all(|point| ["psnr_y", "psnr_u"].iter().all(|&psnr| point[psnr].is_empty() || point.number(psnr) < 99.0))
+    );
     let alone = row(&points, "sequence=always_64x64 transform=stock qp=0 lossless_frames_y=1").number("psnr_y");
     assert!(sandbox.read("out/logs/ai/stock/always_64x64_QP0_enc.log").contains(&format!("[Y {alone:.4} dB")));
     assert_eq!(

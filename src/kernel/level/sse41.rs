@@ -50,7 +50,7 @@ macro_rules! zip {
     ($v:expr, $step:literal, $low:ident, $high:ident) => {{
         let v = $v;
         eight!(i => {
-            let first = i / (2 * $step) * 2 * $step + i / 2 % $step;
+            let first = i / (2 * $step) * 2 * $step + (i / 2 & ($step - 1));
             simd!(if i % 2 == 0 { $low(v[first], v[first + $step]) } else { $high(v[first], v[first + $step]) })
         })
     }};
