@@ -32,6 +32,14 @@ pub fn plain(text: &str) -> String {
     text.chars().filter_map(ascii).collect()
 }
 
+/// The line up to the first of `marks`. A spreadsheet's error, such as #DIV/0!, starts no comment: it must be seen.
+pub fn without_comment<'a>(line: &'a str, marks: &[&str]) -> &'a str {
+    let is_error =
+        |rest: &str| ["#DIV/0", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"].iter().any(|e| rest.starts_with(e));
+    let is_comment = |rest: &str| marks.iter().any(|mark| rest.starts_with(mark)) && !is_error(rest);
+    line.char_indices().find(|&(i, _)| is_comment(&line[i..])).map_or(line, |(i, _)| &line[..i])
+}
+
 pub fn decode(bytes: &[u8]) -> String {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<u16>>())

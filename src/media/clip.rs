@@ -178,8 +178,10 @@ fn configured(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
         "Level",
     ];
     let settings = Settings::parse(&crate::text::plain(&crate::text::read(path)?))?;
-    let input =
-        settings.text("InputFile").context("it has no InputFile. An encoder configuration goes after --config")?;
+    let input = settings
+        .text("InputFile")
+        .context("it has no InputFile. An encoder configuration goes after --config")?
+        .trim_matches('"');
     if let Some((name, _)) = settings.0.iter().find(|(name, _)| !UNDERSTOOD.contains(&name.as_str())) {
         bail!("{name} is not supported in a clip's configuration, which may set {}", UNDERSTOOD.join(", "));
     }

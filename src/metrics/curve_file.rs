@@ -67,7 +67,7 @@ fn parse(text: &str, columns: &Columns) -> Result<CurveFile> {
     let (rates, qualities) = (compile(RATE_HEADERS)?, compile(QUALITY_HEADERS)?);
     let lines: Vec<&str> = text.lines().collect();
     let header_at = |(index, separator): (usize, u8)| {
-        let headers = cells(lines[index], separator);
+        let headers = cells(lines[index].trim_start_matches('#'), separator);
         let found = [
             matching(&headers, columns.rate.as_deref(), &rates),
             matching(&headers, columns.quality.as_deref(), &qualities),
@@ -106,7 +106,7 @@ fn parse(text: &str, columns: &Columns) -> Result<CurveFile> {
     let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
     for (index, line) in lines.iter().enumerate().skip(start + 1) {
         let row = cells(line, *separator);
-        if !bare(line).is_empty() && !line.trim_start().starts_with('#') && row != *headers {
+        if !bare(text::without_comment(line, &["#"])).is_empty() && row != *headers {
             let extra = row.iter().skip(headers.len()).any(|cell| !cell.is_empty());
             let fits = !extra && (*separator != b' ' || row.len() == headers.len());
             ensure!(
@@ -168,6 +168,7 @@ fn number(cell: &str, decimal: Option<char>) -> Result<f64> {
     let groups: Vec<&str> = whole.split(['.', ',', ' ', '\'', '\u{2019}']).collect();
     let is_grouped = groups.len() == 1
         || (groups[0].len() <= 3 && !groups[0].starts_with('0') && groups[1..].iter().all(|group| group.len() == 3));
+    ensure!(!cell.contains(|c: char| c.is_alphabetic() && c != 'e' && c != 'E'), "is not a number");
     ensure!(is_grouped, "mixes decimal points and decimal commas with the rest of the file");
     let plain = if fraction.is_empty() { groups.concat() } else { format!("{}.{fraction}", groups.concat()) };
     plain.parse().ok().filter(|value: &f64| value.is_finite()).context("is not a number")

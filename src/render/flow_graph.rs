@@ -4,8 +4,8 @@ use super::{FONT, fixed, shortened};
 use crate::transform::graph::{Graph, Node};
 use maud::html;
 
-const STAGE: f64 = 96.0;
-const ROW: f64 = 34.0;
+const STAGE: f64 = 112.0;
+const ROW: f64 = 46.0;
 const MARGIN: (f64, f64) = (48.0, 52.0);
 
 /// The value that an operand comes from and the factor on the way. Signs and products sit on lines, not in nodes.
@@ -99,7 +99,7 @@ pub fn svg(graph: &Graph, title: &str) -> String {
                     stroke-dasharray=[(factor < 0.0).then_some("5 4")] {}
             }
             @for (from, to, factor) in lines().filter(|line| line.2.abs() != 1.0) {
-                @let (x, y) = (0.27 * from.0 + 0.73 * to.0, 0.27 * from.1 + 0.73 * to.1);
+                @let (x, y) = (0.32 * from.0 + 0.68 * to.0, 0.32 * from.1 + 0.68 * to.1);
                 @let label = fixed(factor.abs(), if factor.fract() == 0.0 { 0 } else { 3 });
                 rect x=(x - 3.2 * label.len() as f64) y=(y - 6.0) width=(6.4 * label.len() as f64) height="12" fill="white" {}
                 text x=(x) y=(y + 4.0) font-size="11" { (label) }

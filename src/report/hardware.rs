@@ -75,6 +75,7 @@ fn estimates(estimates: &[Estimate]) -> Table {
         .number("frames_per_s_1080p", "1080p RGB/s", 0, |row| {
             Some(block_rate(row)? * 1e6 * row.core.size().pow(2) as f64 / SAMPLES_OF_1080P)
         })
+        .text("basis", "Basis", |_| "estimate before layout")
         .number("paper_flip_flops", "The paper's flip-flops", 0, |row| Some(papers(row)?.flip_flops))
         .number("paper_area_mm2", "The paper's mm²", 3, |row| row.asic.and(papers(row)).map(|paper| paper.area_mm2))
         .number("paper_fmax_mhz", "The paper's MHz", 1, |row| row.asic.and(papers(row)).map(|paper| paper.max_mhz))
@@ -120,13 +121,14 @@ pub fn synthesis(synthesis: &Synthesis, output: &Output) -> Result<Part> {
     output.write("synth.csv", all.csv()?)?;
     output.write("synth_savings.csv", savings.csv()?)?;
     let fpga = all.select("transform core input_bits luts flip_flops carry4 paper_flip_flops");
-    let mut tables = vec![("fpga", "Virtex-6", "From Yosys, with no RAM or shift-register cells.".to_owned(), fpga)];
+    let mut tables =
+        vec![("fpga", "Virtex-6", "Estimates from Yosys, with no RAM or shift-register cells.".to_owned(), fpga)];
     let mut warnings =
         vec!["Hardware figures are estimates before layout. The paper's are after place and route.".to_owned()];
     match synthesis.liberty.as_deref().and_then(|path| path.file_name()) {
         Some(library) => {
             let note = format!(
-                "From Yosys and OpenSTA on {}, without wires or clock tree. A is in mm² and T in ns.",
+                "Estimates before layout, from Yosys and OpenSTA on {}: no wires or clock tree. A is in mm² and T in ns.",
                 library.display()
             );
             tables.push((

@@ -72,11 +72,12 @@ impl Folder {
 
     pub fn results(&self) -> Result<Results> {
         let path = self.0.join(RESULTS);
-        if path.exists() {
-            files::read_json(&path, plan::FORMAT)
-        } else {
-            Ok(Results { format: plan::FORMAT, points: BTreeMap::new() })
-        }
+        ensure!(
+            path.exists(),
+            "{}: it has no results yet; `mrdct jobs collect` gathers the finished points",
+            self.0.display()
+        );
+        files::read_json(&path, plan::FORMAT)
     }
 
     pub fn report(&self) -> Result<Output> {

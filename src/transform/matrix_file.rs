@@ -40,8 +40,7 @@ fn statements(text: &str) -> Vec<(usize, String)> {
     let mut statements: Vec<(usize, String)> = Vec::new();
     let (mut depth, mut continued) = (0i32, false);
     for (index, line) in text.lines().enumerate() {
-        let end = ["#", "%", "//"].iter().filter_map(|mark| line.find(mark)).min().unwrap_or(line.len());
-        let line = without_latex(&line[..end]);
+        let line = without_latex(text::without_comment(line, &["#", "%", "//", "```"]));
         let line = line.split("dtype").next().unwrap_or_default().rsplit('=').next().unwrap_or_default();
         // What stands before the first bracket is a call such as np.array(.
         let call = line.split_once('[').filter(|(before, _)| before.trim_end().ends_with('('));
@@ -105,6 +104,14 @@ fn split_rows(statement: &str) -> Result<Vec<Vec<String>>, String> {
         _ => part.to_owned(),
     };
     let statement: String = statement.split('"').enumerate().map(unquote).collect();
+    if let Some(inside) = statement
+        .split('(')
+        .skip(1)
+        .find_map(|rest| rest.split_once(')').filter(|(inside, _)| inside.parse::<f64>().is_ok_and(|v| v > 0.0)))
+        && !statement.contains(char::is_alphabetic)
+    {
+        return Err(format!("'({0})' could be {0} or -{0}; leave out the brackets", inside.0));
+    }
     let mut rows = Vec::new();
     for part in statement.split([']', '\n']).map(|part| part.replace(['[', '(', ')'], " ")) {
         let split = |text: &str, separators: &[char]| -> Vec<String> {

@@ -95,6 +95,7 @@ fn pasted_matrices_read_alike() {
     assert_eq!(expected.entries(), [1.0, 1.0, 1.0, 1.0, 1.0, 0.5, -0.5, -1.0]);
     for text in [
         "My 4 point matrix\n\n1,1,1,1 # DC\n1, 1/2, \u{2212}1/2, -1,\n",
+        "```text\n1 1 1 1\n1 .5 -.5 (-1)\n```",
         "1;1;1;1\n1;0,5;-0,5;-1\n;;;\n",
         "1\t1\t1\t1\n1\t0,5\t-0,5\t-1",
         "\"1\",\"1\",\"1\",\"1\"\n\"1\",\"0,5\",\"-0,5\",\"-1\"",
@@ -117,6 +118,8 @@ fn bad_matrices_are_refused_with_line_or_reason() {
         ("", "no row"),
         ("1 1 1 1\n1 0 -1", "line 2: 3 entries"),
         ("1 l 1 1\n1 0 0 -1", "line 1: 'l'"),
+        ("1,1,1,1\n#DIV/0!,0,0,1", "line 2: '#DIV/0!'"),
+        ("1,1,1,1\n1,0,0,(1)", "line 2: '(1)' could be"),
         ("1 1 1 1\n1 nan 0 1", "line 2: 'nan'"),
         ("1 1 1 1\n1 1/0 0 1", "line 2: '1/0'"),
         ("1 1 1 1\n1 0 0 -1\n\n2 1 1 0", "line 4: the matrix is singular"),

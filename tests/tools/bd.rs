@@ -43,7 +43,7 @@ fn files_as_people_save_them_give_the_same_figure() {
     let utf16 = format!("\u{feff}{}", ANCHOR.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect();
     let texts = [
         "\u{feff}My results; rate and PSNR\r\n\r\nQP;Bitrate [kbps];Y-PSNR (dB)\r\n37;1.358,24;34,851\r\n22;9.487,76;40,037\r\n32;2.486,44;36,845\r\n27;4.593,60;38,615\r\n;;\r\n",
-        "PSNR  KBPS\n40.037  9487.76\n38.615 4593.60\n 36.845 2486.44\n34.851 1358.24",
+        "# PSNR  KBPS\n40.037  9487.76\n38.615 4593.60\n 36.845 2486.44\n34.851 1358.24",
         "\"kbps\",\"psnr_u\",\"psnr_y\"\n\"9487,76\",1,\"40,037\"\n\"4593,60\",2,\"38,615\"\n\"2486,44\",3,\"36,845\"\n\"1358,24\",4,\"34,851\"\n",
     ];
     for anchor in texts.map(Vec::from).into_iter().chain([utf16]) {
@@ -59,6 +59,7 @@ fn an_unsound_curve_gives_a_reason_and_no_number() {
         ("rate,psnr\n8000,39.9\n16000,43\n32000,46\n64000,49\n", "overlap"),
         ("rate,psnr\n1000,34\n2000,36\n4000,38\n8000,999.99\n", "lossless"),
         ("rate,psnr\n1000,34\n2000,n/a\n4000,38\n8000,40\n", "line 3"),
+        ("rate,psnr\n1000,34\n#N/A,35\n2000,36\n4000,38\n8000,40\n", "line 3"),
         ("a,b\n1,2\n", "--rate-column"),
     ] {
         assert_eq!(bd(anchor, TEST, "").fails(1, reason).stdout, "");
