@@ -47,8 +47,8 @@ fn by_row_pairs(tables: [&Table<i16>; 2], rows: Pairs) -> [__m256i; 8] {
 }
 
 /// One register for each column, with the rows in the order that [`transpose_lanes`] leaves them in.
-fn by_columns(scale: &LongScale, rows: Pairs) -> [__m256i; 8] {
-    from_fn(|x| simd!(transmute::<[i32; 8], _>(from_fn(|lane| scale.factors.0[rows[lane % 4][lane / 4]][x]))))
+fn by_columns(factors: &Table<i32>, rows: Pairs) -> [__m256i; 8] {
+    from_fn(|x| simd!(transmute::<[i32; 8], _>(from_fn(|lane| factors.0[rows[lane % 4][lane / 4]][x]))))
 }
 
 /// The shuffle that moves sample `order[i]` of each row to place i.
@@ -83,15 +83,22 @@ pub fn short_inverse<C: Sample>(scale: &ShortInverse, cpu: Cpu) -> Option<Routin
 pub fn long_forward<C: Sample>(scale: &LongScale, cpu: Cpu) -> Option<Routine<i16, C>> {
     let masks = masks([[0, 7], [6, 1], [5, 2], [4, 3]], [[0, 2], [4, 6], [1, 3], [5, 7]]);
     Routine::avx2::<_, true>(
-        Packed::<LONG_FORWARD> { tables: by_columns(scale, NEIGHBOURS), masks, shift: scale.shift },
+        Packed::<LONG_FORWARD> { tables: by_columns(&scale.factors, NEIGHBOURS), masks, shift: scale.shift },
         cpu,
     )
 }
 
+/// One 16-bit multiplication picks a column out of its pair and scales it. An odd column's factor can be 2^15, which
+/// fits only as its negative; the price is that each row comes out mirrored.
 pub fn long_inverse<C: Sample>(scale: &LongScale, cpu: Cpu) -> Option<Routine<C, i16>> {
-    let masks = [words(|lane| 1 - lane as i16 % 2), words(|lane| lane as i16 % 2), words(|_| 0)];
+    let signed = |x: usize, factor: i32| i16::try_from(if x % 2 == 0 { factor } else { -factor }).ok();
+    let mut factors = Table([[0; 8]; 8]);
+    for (y, x) in (0..64).map(|i| (i / 8, i % 8)) {
+        factors.0[y][x] = i32::from(signed(x, scale.factors.0[y][x])? as u16) << (x % 2 * 16);
+    }
+    let tables = by_columns(&factors, COEFFICIENTS);
     Routine::avx2::<_, false>(
-        Packed::<LONG_INVERSE> { tables: by_columns(scale, COEFFICIENTS), masks, shift: scale.shift },
+        Packed::<LONG_INVERSE> { tables, masks: masks(SAMPLES, SAMPLES), shift: scale.shift },
         cpu,
     )
 }
@@ -175,19 +182,12 @@ impl Pairing {
         let (swapped, signed) = simd!(match self {
             Pairing::Halves16 => (swap_halves(pair), _mm256_sign_epi16(pair, transmute([[1i16; 8], [-1; 8]]))),
             Pairing::Halves32 => (swap_halves(pair), _mm256_sign_epi32(pair, transmute([[1i32; 4], [-1; 4]]))),
-            Pairing::Neighbours16(swap) => (reorder(pair, swap), _mm256_sign_epi16(pair, transmute([[1i16, -1]; 8]))),
+            Pairing::Neighbours16(swap) => (reorder(pair, swap), second_negated(pair)),
         });
         self.sum_and_difference(swapped, signed).0
     }
 
-    /// From [`SAMPLES`] to [`COEFFICIENTS`].
-    #[inline(always)]
-    fn forward(self, [x05, x72, x46, x31]: Four) -> Four {
-        let ((s02, y13), (s31, y75)) = (self.sum_and_difference(x05, x72), self.sum_and_difference(x46, x31));
-        let (outer_inner, y26) = self.sum_and_difference(s02, s31);
-        [self.within(outer_inner), y26, y13, y75]
-    }
-
+    /// From [`COEFFICIENTS`] to [`SAMPLES`].
     #[inline(always)]
     fn transposed(self, [y04, y26, y13, y75]: Four) -> Four {
         let (s02, s31) = self.sum_and_difference(self.within(y04), y26);
@@ -196,11 +196,16 @@ impl Pairing {
     }
 }
 
-/// The pass down the columns, then each row's samples gathered in pairs.
+/// The pass down the columns, with its rows paired as [`NEIGHBOURS`].
 #[inline(always)]
-fn columns_then_pairs(source: &Source<i16>, mask: __m256i) -> Four {
+fn column_pass(source: &Source<i16>) -> Four {
     let y = MrdctK8::forward(eight!(i => I16x8::from_i16(source.read(i, 0))));
-    transpose_lanes(four!(i => reorder(simd!(_mm256_set_m128i(y[2 * i + 1].0, y[2 * i].0)), mask)))
+    four!(i => simd!(_mm256_set_m128i(y[2 * i + 1].0, y[2 * i].0)))
+}
+
+#[inline(always)]
+fn second_negated(neighbours: __m256i) -> __m256i {
+    simd!(_mm256_sign_epi16(neighbours, transmute([[1i16, -1]; 8])))
 }
 
 #[inline(always)]
@@ -218,11 +223,23 @@ impl<C: Sample> Kernel<i16, C, true> for Packed<FORWARD> {
     const SIZE: usize = 8;
     #[inline(always)]
     fn run<L: Level>(&self, source: Source<i16>, target: Target<C>) {
-        let rows =
-            transpose_lanes(Pairing::Neighbours16(self.masks[2]).forward(columns_then_pairs(&source, self.masks[0])));
+        let (swap, lanes) = (self.masks[2], Pairing::Neighbours16(self.masks[2]));
+        let [x01, x23, x45, x67] = transpose_lanes(column_pass(&source));
+        let (s01, y15) = lanes.sum_and_difference(x01, reorder(x67, swap));
+        let (s23, y37) = lanes.sum_and_difference(reorder(x45, swap), x23);
+        let (outer_inner, y26) = lanes.sum_and_difference(s01, reorder(s23, swap));
+        let (y04, y15, y26) = (lanes.within(outer_inner), second_negated(y15), second_negated(y26));
+        // Paired four apart, the coefficients come out of the transpose in their own order.
+        let rows = simd!(
+            let (upper, upper_rest) = (_mm256_unpacklo_epi16(y04, y15), _mm256_unpacklo_epi16(y26, y37));
+            let (lower, lower_rest) = (_mm256_unpackhi_epi16(y04, y15), _mm256_unpackhi_epi16(y26, y37));
+            [
+                _mm256_unpacklo_epi32(upper, upper_rest), _mm256_unpackhi_epi32(upper, upper_rest),
+                _mm256_unpacklo_epi32(lower, lower_rest), _mm256_unpackhi_epi32(lower, lower_rest),
+            ]
+        );
         for i in 0..4 {
-            let raw = reorder(rows[i], self.masks[1]);
-            store_neighbours(&target, i, scaled(raw, self.tables[i], self.tables[4 + i]));
+            store_neighbours(&target, i, scaled(rows[i], self.tables[i], self.tables[4 + i]));
         }
     }
 }
@@ -269,7 +286,8 @@ impl<C: Sample> Kernel<i16, C, true> for Packed<LONG_FORWARD> {
     const SIZE: usize = 8;
     #[inline(always)]
     fn run<L: Level>(&self, source: Source<i16>, target: Target<C>) {
-        let mirrored = columns_then_pairs(&source, self.masks[0]);
+        let rows = column_pass(&source);
+        let mirrored = transpose_lanes(four!(i => reorder(rows[i], self.masks[0])));
         let (s, d) = (four!(i => widened(mirrored[i], 1, 1)), four!(i => widened(mirrored[i], 1, -1)));
         let (outer, inner) = (s[0] + s[3], s[1] + s[2]);
         let raw = [outer + inner, d[0], s[0] - s[3], d[2], outer - inner, d[1], s[2] - s[1], d[3]];
@@ -289,13 +307,13 @@ impl<C: Sample> Kernel<C, i16, false> for Packed<LONG_INVERSE> {
     #[inline(always)]
     fn run<L: Level>(&self, source: Source<C>, target: Target<i16>) {
         let pairs = transpose_lanes(four!(i => load(&source, COEFFICIENTS[i])));
-        let mut y = eight!(x => I32x8(simd!(_mm256_madd_epi16(pairs[x / 2], self.masks[x % 2]))).mul_low(I32x8(self.tables[x])));
+        let mut y = eight!(x => I32x8(simd!(_mm256_madd_epi16(pairs[x / 2], self.tables[x]))));
         // Every sample holds the mean once, so adding a half to it rounds them all.
         let shift = self.shift;
         y[0] = y[0] + I32x8::from_i32([1 << shift >> 1, 0, 0, 0, 0, 0, 0, 0]);
         let x = MrdctK8::transposed(y);
-        let left = Pairing::Halves32.transposed(transpose_lanes(four!(i => x[i].0)));
-        let right = Pairing::Halves32.transposed(transpose_lanes(four!(i => x[4 + i].0)));
+        let left = Pairing::Halves32.transposed(transpose_lanes(four!(i => x[7 - i].0)));
+        let right = Pairing::Halves32.transposed(transpose_lanes(four!(i => x[3 - i].0)));
         for i in 0..4 {
             let (left, right) = (I32x8(left[i]).shift_right(shift), I32x8(right[i]).shift_right(shift));
             store(&target, SAMPLES[i], simd!(_mm256_packs_epi32(left.0, right.0)));
