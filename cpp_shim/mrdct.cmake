@@ -15,3 +15,7 @@ add_library(mrdct_hm STATIC "${CMAKE_CURRENT_LIST_DIR}/mrdct_hm.cpp")
 target_include_directories(mrdct_hm PUBLIC "${CMAKE_CURRENT_LIST_DIR}")
 target_link_libraries(mrdct_hm "${CMAKE_CURRENT_LIST_DIR}/libmrdct.a" Threads::Threads ${CMAKE_DL_LIBS} m)
 link_libraries(mrdct_hm)
+
+# Builds encoder and decoder side by side; named one after the other, make would build them in turn.
+add_custom_target(mrdct_programs)
+add_dependencies(mrdct_programs TAppEncoder TAppDecoder)

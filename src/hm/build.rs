@@ -116,11 +116,11 @@ impl Workshop {
             command.current_dir(&self.tree).stdin(self.lock.try_clone()?).args(arguments).args(more);
             process::run(command.env_remove("CXXFLAGS"), &self.tree.join("build.log")).map(drop)
         };
-        cmake(&["-S", ".", "-B", "build", "-DCMAKE_BUILD_TYPE=Release"], definitions)?;
         cmake(
-            &["--build", "build", "--parallel", &process::cores().to_string(), "--target", PROGRAMS[0], PROGRAMS[1]],
-            &[],
-        )
+            &["-S", ".", "-B", "build", "-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_OPTIMIZE_DEPENDENCIES=ON"],
+            definitions,
+        )?;
+        cmake(&["--build", "build", "--parallel", &process::cores().to_string(), "--target", "mrdct_programs"], &[])
     }
 
     /// The encoder and the decoder. HM puts them in a folder named after the compiler.

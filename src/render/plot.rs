@@ -180,8 +180,8 @@ impl Plot {
         let labels: Vec<String> = series.iter().map(|series| shortened(&series.label, 46)).collect();
         let entry =
             52 + (labels.iter().map(|label| label.chars().count()).fold(0, usize::max) as f64 * CHARACTER) as i32;
-        let columns = ((WIDTH - 16) / entry).clamp(1, series.len() as i32);
-        let height = HEIGHT + (series.len() as i32 + columns - 1) / columns * LEGEND_ROW + 4;
+        let rows = series.len().div_ceil(((WIDTH - 16) / entry).max(1) as usize);
+        let (columns, height) = (series.len().div_ceil(rows) as i32, HEIGHT + rows as i32 * LEGEND_ROW + 4);
 
         let mut svg = String::new();
         {

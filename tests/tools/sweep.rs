@@ -82,6 +82,12 @@ fn every_configuration_size_and_kind_of_transform_passes_the_checks() {
 }
 
 #[test]
+fn a_transform_that_gives_up_on_chroma_is_pointed_out() {
+    let run = Sandbox::with_hm().run("mrdct sweep --frames 1 --qp 22 --transforms mrdct,null@4+8+16+32").ok();
+    assert!(!run.says("null@4+8+16+32 loses").stderr.contains("mrdct loses"));
+}
+
+#[test]
 fn lossless_frames_reach_no_mean_plot_or_bd_figure() {
     let sandbox = Sandbox::with_hm();
     let (busy, flat) = (frames(&[(64, 64), (32, 32), (32, 32)], 8, 1), vec![128; 6144]);

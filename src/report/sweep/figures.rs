@@ -3,6 +3,7 @@
 use super::curves::Curve;
 use crate::metrics::bd;
 use crate::metrics::interpolation::{self, Method};
+use crate::metrics::quality;
 use crate::render::page;
 use crate::render::plot::{Plot, Scale, Series};
 use crate::sweep::folder::Folder;
@@ -41,10 +42,16 @@ pub fn plots(curves: &[Curve], output: &Output) -> Result<Markup> {
         page::plot(output, &format!("{}_{name}", setup.slug()), &plot, caption)
     };
     let (rate, psnr) = (("Bits per frame", Scale::Logarithmic), "Luma PSNR, dB");
-    let gap = |_: Qp, (rate, psnr): bd::Point| Some((rate, psnr - anchor.as_ref()?.at(rate.log10())?));
+    // Once the error is below that of rounding, the curve is almost vertical, and a gap to it is only noise.
+    let near_lossless = quality::psnr_from(1, 12, setup.coded.bit_depth).unwrap_or(f64::MAX);
+    let gap = |_: Qp, (rate, psnr): bd::Point| {
+        Some((rate, psnr - anchor.as_ref()?.at(rate.log10()).filter(|&stock| stock < near_lossless)?))
+    };
+    let gap_caption =
+        format!("The gap to stock's interpolated curve at equal rate, below {near_lossless:.0} dB. Lower is worse.");
     Ok(html! { div.figures {
         (draw("rd", rate, psnr, "PSNR against rate.", &|_, point| Some(point))?)
-        (draw("gap", rate, "PSNR gap to stock, dB", "The gap to stock at equal rate; lower is worse. Stock's curve is interpolated.", &gap)?)
+        (draw("gap", rate, "PSNR gap to stock, dB", &gap_caption, &gap)?)
         (draw("qp", ("QP", Scale::Whole), psnr, "PSNR against QP. This hides any change in rate.", &|qp, point| Some((qp.0.into(), point.1)))?)
     } })
 }

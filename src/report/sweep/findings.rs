@@ -2,12 +2,15 @@
 
 use super::comparison::Comparison;
 use super::curves::{Curve, Metric};
+use crate::metrics::quality::mean;
 use crate::render::fixed;
 use crate::sweep::plan::{Plan, unique};
 use crate::sweep::qp::{Qp, Qps};
 
 /// Runs shorter than this move by several tenths of a percent on rounding alone.
 const FEW_FRAMES: usize = 10;
+/// In dB. Chroma that loses this much more than luma is worth a warning.
+const CHROMA_MARGIN: f64 = 1.0;
 
 fn cost(row: &Comparison) -> String {
     let name = if row.transform.is_null() {
@@ -59,13 +62,29 @@ pub fn findings(means: &[Comparison]) -> Vec<String> {
     let control = standard
         .iter()
         .any(|name| name.starts_with("null"))
-        .then_some(" The control's hold no block that needs its inverse.");
+        .then_some(" Those of the control hold no block that needs its inverse.");
     findings.push(format!(
         "Standard HEVC: the streams of {}.{}",
         [&["stock"], &standard[..]].concat().join(", "),
         control.unwrap_or_default()
     ));
     findings
+}
+
+/// An encoder that gives up on chroma saves bits, which the luma BD-rate counts as a gain.
+fn chroma_warning(anchor: &Curve, curve: &Curve) -> Option<String> {
+    let loss = |metric: Metric| {
+        mean(curve.points.keys().filter_map(|&qp| Some(anchor.at(qp, metric)?.1 - curve.at(qp, metric)?.1)))
+    };
+    let (luma, chroma) = (loss(Metric::Y)?, (loss(Metric::U)? + loss(Metric::V)?) / 2.0);
+    (chroma - luma > CHROMA_MARGIN).then(|| {
+        format!(
+            "{}: at equal QP, {} loses {chroma:.1} dB in chroma but {} dB in luma, so its luma BD-rate understates the cost.",
+            curve.setup.title(),
+            curve.transform.name,
+            fixed(luma, 1)
+        )
+    })
 }
 
 pub fn warnings(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
@@ -97,12 +116,13 @@ pub fn warnings(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
         warnings.push(format!("HM avoids blocks that code badly, so a small loss proves little. Add the control {control} to --transforms."));
     }
     for curves in setups {
+        warnings.extend(curves[1..].iter().filter_map(|curve| chroma_warning(&curves[0], curve)));
         let has_gap =
             |qp: &&Qp| curves.iter().any(|curve| curve.points.contains_key(qp) && curve.at(**qp, Metric::Y).is_none());
         let (left_out, title) = (Qps(plan.qps.0.iter().filter(has_gap).copied().collect()), curves[0].setup.title());
         if !left_out.0.is_empty() {
             warnings.push(format!(
-                "{title}: points at QP {left_out} have lossless frames, so plots and BD figures leave them out."
+                "{title}: some points at QP {left_out} have lossless frames, so plots and BD figures leave them out."
             ));
         }
         if curves.iter().any(|curve| curve.luma().any(|(qp, _)| curve.points[&qp].lossless[0] > 0)) {

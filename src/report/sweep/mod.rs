@@ -10,6 +10,7 @@ use crate::render::page::{self, Part};
 use crate::sweep::folder::Folder;
 use crate::sweep::job::Job;
 use crate::sweep::plan::{Plan, unique};
+use crate::sweep::qp::Qps;
 use crate::system::output::Output;
 use crate::system::process;
 use anyhow::Result;
@@ -46,8 +47,8 @@ pub fn write(folder: &Folder) -> Result<Report> {
         setups.par_iter().map(|curves| figures::plots(curves, &output)).collect::<Result<Vec<Markup>>>()?;
     let body = html! {
         @for (curves, plots) in setups.iter().zip(plots) { h3 { (curves[0].setup.title()) } (plots) }
-        (bd_section(&output, "bd", &format!("BD figures on QP {headline}"), &main, &main_means)?)
-        @if headline != plan.qps { (bd_section(&output, "bd_range", &format!("BD figures on QP {}", plan.qps), &range, &range_means)?) }
+        (bd_section(&output, "bd", &headline, &main, &main_means)?)
+        @if headline != plan.qps { (bd_section(&output, "bd_range", &plan.qps, &range, &range_means)?) }
         (other_tables(&output, &plan, &setups)?)
         details { summary { "Every point" } (page::table(&output, "points", "Points", "points.csv has more columns.", &points)?) }
         @for curves in &setups { h3 { "One frame: " (curves[0].setup.title()) } (figures::frames(curves, &plan, folder)) }
@@ -80,15 +81,16 @@ fn with_means<'a>(rows: &[Comparison<'a>], means: &[Comparison<'a>]) -> Vec<Comp
     [rows, if means.len() < rows.len() { means } else { &[] }].concat()
 }
 
-fn bd_section(output: &Output, name: &str, heading: &str, rows: &[Comparison], means: &[Comparison]) -> Result<Markup> {
+fn bd_section(output: &Output, name: &str, qps: &Qps, rows: &[Comparison], means: &[Comparison]) -> Result<Markup> {
+    let own_qps = if rows.iter().all(|row| row.qps == *qps) { "" } else { "qps" };
     let table = tables::bd(&with_means(rows, means))
-        .select(&format!("{BD_COLUMNS} bd_rate_u bd_rate_v bd_rate_yuv bd_rate_ssim"));
+        .select(&format!("{BD_COLUMNS} bd_rate_u bd_rate_v bd_rate_yuv bd_rate_ssim {own_qps}"));
     let note = "Against stock, with PCHIP; a positive BD-rate is a loss. U, V, YUV and SSIM are BD-rates too, where YUV is \
         (6Y + U + V) / 8. The spread, where there is one, is the highest less the lowest BD-rate when the QPs move by up to 2 either way.";
     let notes: Vec<(&Comparison, &String)> =
         rows.iter().flat_map(|row| row.notes.iter().map(move |note| (row, note))).collect();
     Ok(html! {
-        (page::table(output, name, heading, note, &table)?)
+        (page::table(output, name, &format!("BD figures on QP {qps}"), note, &table)?)
         @if !notes.is_empty() { details {
             summary { "Missing or doubtful figures: " (notes.len()) " notes" }
             ul.note { @for (row, note) in notes { li { (row.sequence) ", " (row.config) ", " (row.transform.name) ". " (note) "." } } }
