@@ -157,7 +157,7 @@ fn code_image(
     tiles.sort_by_key(|tile| tile.0);
     let (tiles, crop): (Vec<(String, Plane)>, String) =
         (tiles.into_iter().map(|tile| tile.1).collect(), format!("crops/{slug}.png"));
-    output.write(&crop, picture::grey_png(&sheet::compose(&tiles)?)?)?;
+    output.write(&crop, picture::grey_png(&sheet::compose(&tiles))?)?;
     Ok(Image { name, measures, crop })
 }
 

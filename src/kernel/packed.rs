@@ -91,7 +91,7 @@ pub fn long_forward<C: Sample>(scale: &LongScale, cpu: Cpu) -> Option<Routine<i1
 /// One 16-bit multiplication picks a column out of its pair and scales it. An odd column's factor can be 2^15, which
 /// fits only as its negative; the price is that each row comes out mirrored.
 pub fn long_inverse<C: Sample>(scale: &LongScale, cpu: Cpu) -> Option<Routine<C, i16>> {
-    let signed = |x: usize, factor: i32| i16::try_from(if x % 2 == 0 { factor } else { -factor }).ok();
+    let signed = |x: usize, factor: i32| i16::try_from(if x.is_multiple_of(2) { factor } else { -factor }).ok();
     let mut factors = Table([[0; 8]; 8]);
     for (y, x) in (0..64).map(|i| (i / 8, i % 8)) {
         factors.0[y][x] = i32::from(signed(x, scale.factors.0[y][x])? as u16) << (x % 2 * 16);

@@ -1,6 +1,6 @@
 //! Draws a signal flow graph in stages, as papers do. A dashed line is a change of sign.
 
-use super::{FONT, fixed, shortened};
+use super::{FONT, TEXT, fixed, shortened};
 use crate::transform::graph::{Graph, Node};
 use maud::html;
 
@@ -91,9 +91,9 @@ pub fn svg(graph: &Graph, title: &str) -> String {
     };
     let markup = html! {
         svg xmlns="http://www.w3.org/2000/svg" width=(width) height=(height) viewBox={"0 0 " (width) " " (height)}
-            font-family=(FONT) font-size="15" text-anchor="middle" {
+            font-family=(FONT) font-size=(TEXT) text-anchor="middle" {
             rect width=(width) height=(height) fill="white" {}
-            text x=(width / 2.0) y="22" { (shortened(title, (width / 9.0) as usize)) }
+            text x=(width / 2.0) y="22" { (shortened(title, width - 16.0)) }
             @for (from, to, factor) in lines() {
                 line x1=(from.0) y1=(from.1) x2=(to.0) y2=(to.1) stroke="black" stroke-width="1.2"
                     stroke-dasharray=[(factor < 0.0).then_some("5 4")] {}

@@ -7,21 +7,38 @@ pub mod plot;
 pub mod sheet;
 pub mod table;
 
+use ab_glyph::{Font, FontRef, PxScaleFont, ScaleFont};
+use std::sync::LazyLock;
+
 const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
+/// The size of text, in pixels.
+const TEXT: f64 = 15.0;
 
 /// Users' text on one line, without the control characters that XML forbids and terminals obey.
 pub fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect()
 }
 
-/// At most `limit` characters. The middle goes, since names differ at both ends.
-fn shortened(text: &str, limit: usize) -> String {
+fn typeface() -> PxScaleFont<&'static FontRef<'static>> {
+    static FACE: LazyLock<FontRef> =
+        LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).expect("the embedded font"));
+    let face: &FontRef = &FACE;
+    face.into_scaled(TEXT as f32 * face.height_unscaled() / face.units_per_em().unwrap_or(1.0))
+}
+
+/// In pixels.
+fn text_width(text: &str) -> f64 {
+    let face = typeface();
+    text.chars().map(|c| f64::from(face.h_advance(face.glyph_id(c)))).sum()
+}
+
+/// At most `width` pixels wide. The middle goes, since names differ at both ends.
+fn shortened(text: &str, width: f64) -> String {
     let chars: Vec<char> = printable(text).chars().collect();
-    if chars.len() <= limit {
-        return chars.into_iter().collect();
-    }
-    let head = limit / 3;
-    chars[..head].iter().chain(&['…']).chain(&chars[chars.len() - (limit - head - 1)..]).collect()
+    let cut =
+        |keep: usize| chars[..keep / 3].iter().chain(&['…']).chain(&chars[chars.len() - (keep - keep / 3)..]).collect();
+    let mut candidates = [printable(text)].into_iter().chain((0..chars.len().min(200)).rev().map(cut));
+    candidates.find(|text| text_width(text) <= width).unwrap_or_default()
 }
 
 /// A number with so many decimals, and never "-0.00".

@@ -1,6 +1,6 @@
 //! Line and scatter plots that stay legible in greyscale at the width of a column.
 
-use super::{FONT, fixed, shortened};
+use super::{FONT, TEXT, fixed, shortened, text_width};
 use anyhow::Result;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
 use plotters::coord::{Shift, types::RangedCoordf64};
@@ -13,9 +13,6 @@ const UNIT: i32 = 8;
 const WIDTH: i32 = 504;
 const HEIGHT: i32 = 350;
 const LEGEND_ROW: i32 = 21;
-const TEXT: f64 = 15.0;
-/// A generous width of one character of that size.
-const CHARACTER: f64 = 9.0;
 
 /// Okabe and Ito's colours, without the pale ones. Dashes and markers tell series apart too.
 const COLOURS: [RGBColor; 7] = [
@@ -177,9 +174,8 @@ impl Plot {
         if series.is_empty() {
             return Ok(None);
         }
-        let labels: Vec<String> = series.iter().map(|series| shortened(&series.label, 46)).collect();
-        let entry =
-            52 + (labels.iter().map(|label| label.chars().count()).fold(0, usize::max) as f64 * CHARACTER) as i32;
+        let labels: Vec<String> = series.iter().map(|series| shortened(&series.label, f64::from(WIDTH - 70))).collect();
+        let entry = 52 + labels.iter().map(|label| text_width(label)).fold(0.0, f64::max) as i32;
         let rows = series.len().div_ceil(((WIDTH - 16) / entry).max(1) as usize);
         let (columns, height) = (series.len().div_ceil(rows) as i32, HEIGHT + rows as i32 * LEGEND_ROW + 4);
 
@@ -209,7 +205,7 @@ impl Plot {
         let all = || series.iter().flat_map(|series| &series.points).map(place);
         let (x, y) =
             (Axis::new(all().map(|point| point.0), self.x.1), Axis::new(all().map(|point| point.1), Scale::Linear));
-        let labels = y.ticks.iter().map(|tick| tick.1.len()).fold(0, usize::max) as f64 * CHARACTER;
+        let labels = y.ticks.iter().map(|tick| text_width(&tick.1)).fold(0.0, f64::max);
         let mut chart = ChartBuilder::on(&canvas.split_vertically(HEIGHT * UNIT).0)
             .margin(8 * UNIT)
             .margin_top(30 * UNIT)
@@ -228,7 +224,7 @@ impl Plot {
             .y_desc(self.y)
             .draw()?;
         canvas.draw_text(
-            &shortened(&self.title, 54),
+            &shortened(&self.title, f64::from(WIDTH - 16)),
             &font().pos(Pos::new(HPos::Center, VPos::Center)),
             (WIDTH * UNIT / 2, 15 * UNIT),
         )?;

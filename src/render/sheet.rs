@@ -1,9 +1,8 @@
 //! Small grey pictures side by side, enlarged, each under its name.
 
-use super::shortened;
+use super::{shortened, typeface};
 use crate::media::Plane;
-use ab_glyph::{Font, FontRef, ScaleFont, point};
-use anyhow::Result;
+use ab_glyph::{ScaleFont, point};
 
 const ZOOM: usize = 2;
 const COLUMNS: usize = 5;
@@ -12,9 +11,8 @@ const CAPTION: usize = 20;
 const LEAST_WIDTH: usize = 192;
 
 /// The tiles are of one size.
-pub fn compose(tiles: &[(String, Plane)]) -> Result<Plane> {
-    let font = FontRef::try_from_slice(dejavu::sans::regular())?;
-    let (font, (_, first)) = (font.as_scaled(15.0), &tiles[0]);
+pub fn compose(tiles: &[(String, Plane)]) -> Plane {
+    let (font, (_, first)) = (typeface(), &tiles[0]);
     let (across, down) = ((ZOOM * first.width).max(LEAST_WIDTH) + GAP, ZOOM * first.height + CAPTION + GAP);
     let (width, height) = (across * tiles.len().min(COLUMNS) + GAP, down * tiles.len().div_ceil(COLUMNS));
     let mut samples = vec![255; width * height];
@@ -25,7 +23,7 @@ pub fn compose(tiles: &[(String, Plane)]) -> Result<Plane> {
             row.zip(tile.row(y / ZOOM)).for_each(|(pixels, &sample)| pixels.fill(sample));
         }
         let mut pen = 0.0;
-        for id in shortened(name, 26).chars().map(|c| font.glyph_id(c)) {
+        for id in shortened(name, (across - GAP) as f64).chars().map(|c| font.glyph_id(c)) {
             if let Some(glyph) = font.outline_glyph(id.with_scale_and_position(font.scale(), point(pen, 15.0))) {
                 let corner = glyph.px_bounds().min;
                 glyph.draw(|x, y, cover| {
@@ -39,5 +37,5 @@ pub fn compose(tiles: &[(String, Plane)]) -> Result<Plane> {
             pen += font.h_advance(id);
         }
     }
-    Ok(Plane { width, height, samples })
+    Plane { width, height, samples }
 }
