@@ -28,10 +28,26 @@ const COLOURS: [RGBColor; 7] = [
 const DASHES: [(i32, i32); 5] = [(0, 0), (9, 3), (4, 3), (1, 3), (14, 6)];
 
 pub struct Series {
-    pub label: String,
+    label: String,
     /// Series of one number look alike in every plot.
-    pub style: usize,
-    pub points: Vec<(f64, f64)>,
+    style: usize,
+    points: Vec<(f64, f64)>,
+    is_marked: bool,
+}
+
+impl Series {
+    pub fn new(label: impl ToString, style: usize, points: impl IntoIterator<Item = (f64, f64)>) -> Series {
+        Series { label: label.to_string(), style, points: points.into_iter().collect(), is_marked: true }
+    }
+
+    /// For a line to compare with, whose ends are no measurements.
+    pub fn unmarked(self) -> Series {
+        Series { is_marked: false, ..self }
+    }
+
+    fn mark(&self, canvas: &Canvas, place: (i32, i32)) -> Result<()> {
+        if self.is_marked { marker(canvas, place, self.style) } else { Ok(()) }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -191,7 +207,7 @@ impl Plot {
                 if series.points.len() > 1 {
                     line(&canvas, &[(x, y), (x + 34 * UNIT, y)], series.style)?;
                 }
-                marker(&canvas, (x + 17 * UNIT, y), series.style)?;
+                series.mark(&canvas, (x + 17 * UNIT, y))?;
                 canvas.draw_text(label, &font().pos(Pos::new(HPos::Left, VPos::Center)), (x + 40 * UNIT, y))?;
             }
             canvas.present()?;
@@ -228,7 +244,7 @@ impl Plot {
             &font().pos(Pos::new(HPos::Center, VPos::Center)),
             (WIDTH * UNIT / 2, 15 * UNIT),
         )?;
-        for (index, Series { points, style, .. }) in series.iter().enumerate() {
+        for (index, one @ Series { points, style, .. }) in series.iter().enumerate() {
             let points: Vec<(i32, i32)> = points.iter().map(|point| chart.backend_coord(&place(point))).collect();
             line(canvas, &points, *style)?;
             // Curves that coincide take turns with their markers.
@@ -237,7 +253,7 @@ impl Plot {
                 .iter()
                 .skip(index * every / series.len())
                 .step_by(every)
-                .try_for_each(|&point| marker(canvas, point, *style))?;
+                .try_for_each(|&point| one.mark(canvas, point))?;
         }
         Ok(())
     }

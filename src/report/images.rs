@@ -72,8 +72,11 @@ fn against_k(experiment: &Experiment, output: &Output) -> Result<Markup> {
     )?;
     let draw = |name: &str, y: &'static str, caption: &str, value: fn(Measures) -> Option<f64>| {
         let series = |(index, family): (usize, &Family)| {
-            let points = means(index).filter_map(|(keep, mean)| Some((keep as f64, value(mean)?))).collect();
-            Series { label: family.spec.name.to_string(), style: index, points }
+            Series::new(
+                &family.spec.name,
+                index,
+                means(index).filter_map(|(keep, mean)| Some((keep as f64, value(mean)?))),
+            )
         };
         let title = format!("Mean of {}, JPEG quality {}", images_in_words(experiment), experiment.quality);
         page::plot(

@@ -135,12 +135,10 @@ fn cost_against_loss(specs: &[Spec], bd_rates: &[(String, String, f64)], output:
         .number("bd_rate_y", "BD-rate, %", 2, |row| row.3);
     output.write("additions_against_bd_rate.csv", table.finish().csv()?)?;
     let draw = |config: &str| {
-        let rows = rows.iter().filter(|row| row.0 == config).zip(1..);
-        let mut series: Vec<Series> = rows
-            .map(|(row, style)| Series { label: row.1.into(), style, points: vec![(row.2 as f64, row.3)] })
-            .collect();
-        let most = series.iter().map(|series| series.points[0].0).fold(0.0, f64::max);
-        series.insert(0, Series { label: "stock".into(), style: 0, points: vec![(0.0, 0.0), (most, 0.0)] });
+        let rows = rows.iter().filter(|row| row.0 == config);
+        let most = rows.clone().map(|row| row.2).fold(0, usize::max) as f64;
+        let mut series = vec![Series::new("stock", 0, [(0.0, 0.0), (most, 0.0)]).unmarked()];
+        series.extend(rows.zip(1..).map(|(row, style)| Series::new(row.1, style, [(row.2 as f64, row.3)])));
         let plot = Plot {
             title: format!("Cost against loss, {config}"),
             x: ("Additions in 1-D", Scale::Whole),

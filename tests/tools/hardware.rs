@@ -64,16 +64,18 @@ fn synthesis_meets_its_targets() {
     let (sandbox, cells) = (Sandbox::new(), data("cells/gscl45nm.lib"));
     let liberty = cells.as_deref().unwrap_or("/usr/share/qflow/tech/osu018/osu018_stdcells.lib");
     sandbox
-        .run(&format!("mrdct hw synth mrdct-enc mrdct-k4 --liberty '{liberty}' --out out"))
+        .run(&format!("mrdct hw synth mrdct-enc mrdct-k4-enc --liberty '{liberty}' --out out"))
         .ok()
         .says("estimates before layout");
     let table = sandbox.csv("out/synth.csv");
-    for (name, most) in [("mrdct-enc", 1150.0), ("mrdct-k4", 600.0)] {
+    for (name, most) in [("mrdct-enc", 1150.0), ("mrdct-k4-enc", 600.0)] {
         let core = row(&table, &format!("transform={name} core=forward"));
         assert!((most * 0.7..=most).contains(&core.number("flip_flops")), "{core:?}");
         assert!(core.number("fmax_mhz") >= if cells.is_some() { 400.0 } else { 100.0 }, "{core:?}");
         core.is_near("frames_per_s_1080p", core.number("fmax_mhz") * 1e6 / 8.0 / 97_200.0, 0.6);
     }
+    let saving = 100.0 * (1.0 - table[1].number("flip_flops") / table[0].number("flip_flops"));
+    row(&sandbox.csv("out/synth_savings.csv"), "measure=flip-flops").is_near("saving_percent", saving, 0.01);
     sandbox.write("junk.lib", MRDCT_MATRIX);
     sandbox.run("mrdct hw synth --liberty junk.lib --out out").fails(1, "not a Liberty file");
 }

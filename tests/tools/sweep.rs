@@ -156,6 +156,7 @@ fn a_failed_encode_costs_no_other_point() {
     );
     let sweep = "mrdct sweep clip_64x64_25.yuv --qp 30..33 --transforms mrdct --out out";
     sandbox.run(sweep).fails(1, "--QP=31 --Transform=mrdct").says("'oops': unknown name");
+    sandbox.run("mrdct report out").ok().says("No BD-rate: QP 31 is not finished; too few points");
     assert_eq!(sandbox.points("out").len(), 7);
     assert!(row(&sandbox.csv("out/bd.csv"), "bd_rate_y=")["notes"].contains("QP 31 is not finished"));
     assert!(sandbox.read("out/report.html").contains("incomplete"));

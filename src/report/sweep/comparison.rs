@@ -42,6 +42,8 @@ pub struct Comparison<'a> {
     pub is_standard: Option<bool>,
     /// Why a figure is missing or doubtful.
     pub notes: Vec<String>,
+    /// Why there is no luma BD-rate.
+    pub lack: Option<String>,
 }
 
 impl Comparison<'_> {
@@ -103,6 +105,9 @@ fn compare<'a>(anchor: &Curve, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
         transform: test.transform,
         qps: Qps(common(anchor, test, Metric::Y, &qps.0).0),
         notes: unique(found.iter().flat_map(|(_, notes)| notes)).into_iter().map(note).collect(),
+        lack: Some(&found[Metric::Y as usize])
+            .filter(|(luma, _)| luma.rate.is_none())
+            .map(|(_, notes)| notes.join("; ")),
         figures: found.map(|(figure, _)| figure),
         share_of_null: None,
         is_standard: test.is_standard(),
@@ -148,6 +153,7 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
             config,
             transform,
             qps: Qps(qps.into_iter().collect()),
+            lack: rows.iter().find_map(|row| Some(format!("on {}, {}", row.sequence, row.lack.as_ref()?))),
             figures: std::array::from_fn(figure),
             share_of_null: None,
             is_standard: rows.iter().filter_map(|row| row.is_standard).min(),

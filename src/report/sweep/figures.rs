@@ -33,10 +33,8 @@ pub fn plots(curves: &[Curve], output: &Output) -> Result<Markup> {
                 y: &'static str,
                 caption: &str,
                 place: &dyn Fn(Qp, bd::Point) -> Option<(f64, f64)>| {
-        let series = |(style, curve): (usize, &Curve)| Series {
-            label: curve.transform.name.clone(),
-            style,
-            points: curve.luma().filter_map(|(qp, point)| place(qp, point)).collect(),
+        let series = |(style, curve): (usize, &Curve)| {
+            Series::new(&curve.transform.name, style, curve.luma().filter_map(|(qp, point)| place(qp, point)))
         };
         let plot = Plot { title: setup.title(), x, y, series: curves.iter().enumerate().map(series).collect() };
         page::plot(output, &format!("{}_{name}", setup.slug()), &plot, caption)

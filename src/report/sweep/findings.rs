@@ -23,7 +23,7 @@ fn cost(row: &Comparison) -> String {
             "{name} has no BD-rate ({}, {}): {}.",
             row.sequence,
             row.config,
-            row.notes.first().map_or("", String::as_str)
+            row.lack.as_deref().unwrap_or_default()
         );
     };
     let mut text = format!(

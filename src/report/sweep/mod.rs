@@ -61,8 +61,8 @@ pub fn write(folder: &Folder) -> Result<Report> {
         }
         false => points.terminal(),
     };
-    let gaps = main.iter().filter(|row| row.luma().rate.is_none()).filter_map(|row| row.notes.last());
-    let summary = unique(gaps).iter().fold(summary, |summary, reason| format!("{summary}No BD figure for {reason}.\n"));
+    let gaps = main.iter().filter_map(|row| row.lack.as_ref());
+    let summary = unique(gaps).iter().fold(summary, |summary, reason| format!("{summary}No BD-rate: {reason}.\n"));
     let (findings, warnings) = (findings::findings(&main_means), findings::warnings(&plan, &setups));
     let part = Part { title: "In HM".into(), findings, warnings, body, summary };
     page::write(&output, "What the transforms cost in HM 18.0", &[&part])?;
