@@ -98,7 +98,10 @@ impl Folder {
             }
         };
         if let Some(obstacle) = obstacle {
-            if !overwrite {
+            // A sweep whose every job failed, as after a mistyped option, leaves nothing to lose.
+            let has_failed = old.as_ref().is_ok_and(|old| old.jobs().iter().all(|job| self.failure(job).is_some()));
+            let is_void = has_failed && self.results().is_ok_and(|results| results.points.is_empty());
+            if !overwrite && !is_void {
                 bail!("{}: {obstacle}. {advice}", self.0.display());
             }
             files::remove(&self.0.join(RESULTS))?;

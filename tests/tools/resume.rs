@@ -112,6 +112,7 @@ fn a_damaged_entry_is_redone() {
 #[test]
 fn a_different_sweep_is_neither_mixed_in_nor_overwritten() {
     let sandbox = Sandbox::with_hm();
+    sandbox.run(&format!("{SWEEP} --qp 30,31 --out out -- --Mistyped=1")).fails(1, "Unknown option");
     sandbox.run(&format!("{SWEEP} --qp 30,31 --out out")).ok();
     sandbox.write("out/plots/mine.txt", "notes");
     let before = sandbox.read("out/points.csv");
