@@ -1,13 +1,13 @@
 use crate::common::{ROOT, Sandbox, run};
 use std::collections::BTreeSet;
 
-fn installed() -> Sandbox {
+pub fn installed() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.run("mrdct install --prefix 'my prefix'").ok();
     sandbox
 }
 
-fn compile(sandbox: &Sandbox, source: &str) {
+pub fn compile(sandbox: &Sandbox, source: &str) {
     let flags =
         run(sandbox.command("pkg-config --cflags --libs mrdct").env("PKG_CONFIG_PATH", "my prefix/lib/pkgconfig"))
             .ok()

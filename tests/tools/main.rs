@@ -8,6 +8,7 @@ mod hardware;
 mod hm_tree;
 mod images;
 mod layers;
+mod pinned;
 mod reference;
 mod report;
 mod resume;
