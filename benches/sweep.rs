@@ -30,6 +30,8 @@ fn main() -> std::io::Result<()> {
     };
     let fresh_sweep = |build: &str| {
         mrdct("cache clean");
+        // The folder's own points would count as done.
+        std::fs::remove_dir_all(scratch.path().join(build)).ok();
         sweep(build, "--overwrite").0
     };
     let [plain, guided, release, pgo] = best_of(
@@ -39,7 +41,7 @@ fn main() -> std::io::Result<()> {
 
     let streams = |build: &str| -> std::io::Result<Vec<String>> {
         let points = std::fs::read_to_string(scratch.path().join(build).join("points.csv"))?;
-        Ok(points.lines().filter_map(|line| Some(line.rsplit_once(',')?.1.to_owned())).collect())
+        Ok(points.split([',', '\n']).filter(|cell| cell.len() == 64).map(str::to_owned).collect())
     };
     assert_eq!(streams("release")?, streams("pgo")?, "the two builds give other bitstreams");
     let cores = std::thread::available_parallelism()?;

@@ -2,7 +2,11 @@
  *
  * Strides count samples, and may be negative. Coefficients are N x N, row by row, and are all written.
  * No alignment is needed. Input and output must not overlap. A handle is immutable and can be shared
- * between threads. No call on a handle allocates.
+ * between threads.
+ *
+ * mrdct_open, mrdct_open_cpu and mrdct_sizes allocate, and so does a call that fails, for its message. No other does.
+ * With a NULL handle a function reads and writes no buffer, sets that message, and returns "", 0 or, if it is a raw one, -1.
+ * Nothing unwinds into the caller. If memory runs out, or the library finds a fault in itself, it aborts the process.
  *
  * SPDX-License-Identifier: BSD-3-Clause
  */
@@ -26,7 +30,8 @@ const char *mrdct_last_error(void);
 
 /* Opens BASE[-kK][-enc][@SIZES] for blocks of 4, 8, 16 or 32 and a bit depth of 8 to 12. NULL on error.
  * If the name lists sizes, `size` must be among them. With -enc, the inverse is HEVC's own.
- * The environment variable MRDCT_CPU (scalar, sse4.1 or avx2) lowers the CPU level. */
+ * The environment variable MRDCT_CPU (scalar, sse4.1 or avx2) lowers the CPU level, and MRDCT_ARITHMETIC=1 gives a
+ * matrix file the kernels of the first release even where they miss the accuracy of 1. */
 mrdct_transform *mrdct_open(const char *name, int size, int bit_depth);
 
 /* The same, with the highest CPU level to use given here and not by MRDCT_CPU. */

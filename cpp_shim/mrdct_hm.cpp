@@ -2,6 +2,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "mrdct_hm.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
@@ -27,7 +28,9 @@ mrdct_transform* handles[kMaxSize + 1][kMaxBitDepth + 1] = {};
 std::FILE* trace = nullptr;
 unsigned traced = 0;
 unsigned long long inverseBlocks[kMaxSize + 1] = {};
+unsigned long long lumaInverseBlocks[kMaxSize + 1] = {};
 unsigned long long replacedInverseBlocks = 0;
+bool isLumaNext = false;
 
 bool refuse(const std::string& cause) {
   std::fprintf(stderr, "Error: --Transform=%s: %s\n", settings.transform.c_str(), cause.c_str());
@@ -69,6 +72,17 @@ void traceBlock(char direction, int size, int bitDepth, const int16_t* residual,
 void printStatistics() {
   std::printf(" Inverse transforms: 4x4 %llu, 8x8 %llu, 16x16 %llu, 32x32 %llu, replaced %llu\n", inverseBlocks[4],
               inverseBlocks[8], inverseBlocks[16], inverseBlocks[32], replacedInverseBlocks);
+  std::printf(" Of those in luma: 4x4 %llu, 8x8 %llu, 16x16 %llu, 32x32 %llu\n", lumaInverseBlocks[4],
+              lumaInverseBlocks[8], lumaInverseBlocks[16], lumaInverseBlocks[32]);
+}
+
+// In 4:2:2, HM transforms both halves of a chroma block if either has coefficients. An empty half does not count.
+void count(const int32_t* coeff, int size, bool isReplaced) {
+  if (std::any_of(coeff, coeff + size * size, [](int32_t value) { return value != 0; })) {
+    inverseBlocks[size]++;
+    lumaInverseBlocks[size] += isLumaNext;
+    replacedInverseBlocks += isReplaced;
+  }
 }
 
 void reset() {
@@ -115,6 +129,8 @@ bool start(std::size_t bytesPerSample, bool extendedPrecision) {
   return true;
 }
 
+void notePlane(bool isLuma) { isLumaNext = isLuma; }
+
 bool forward(int bitDepth, bool useDst, const int16_t* residual, std::ptrdiff_t stride, int32_t* coeff, int size,
              int dynamicRange) {
   // HM sets useDst for intra luma of any size, but applies the DST to 4x4 only.
@@ -130,11 +146,13 @@ bool forward(int bitDepth, bool useDst, const int16_t* residual, std::ptrdiff_t 
 
 bool inverse(int bitDepth, bool useDst, const int32_t* coeff, int16_t* residual, std::ptrdiff_t stride, int size,
              int dynamicRange) {
-  inverseBlocks[size]++;
-  if (!(inverseSizes & size) || (useDst && size == 4)) {
+  const bool isReplaced = (inverseSizes & size) && !(useDst && size == 4);
+  if (settings.printStatistics) {
+    count(coeff, size, isReplaced);
+  }
+  if (!isReplaced) {
     return false;
   }
-  replacedInverseBlocks++;
   mrdct_inverse_i32(handle(size, bitDepth, dynamicRange), coeff, residual, stride);
   if (trace && traced < settings.traceLimit) {
     traceBlock('I', size, bitDepth, residual, stride, coeff);

@@ -32,6 +32,9 @@ void addOptions(Options& options) {
 // Applies the settings and logs the transform. Prints why and returns false if HM must stop.
 bool start(std::size_t bytesPerSample, bool extendedPrecision);
 
+// Tells the statistics which plane the next inverse transform belongs to.
+void notePlane(bool isLuma);
+
 // These return false for a block that stays with HM's own code, and exit in a mode that they cannot serve.
 bool forward(int bitDepth, bool useDst, const int16_t* residual, std::ptrdiff_t stride, int32_t* coeff, int size,
              int dynamicRange);

@@ -1,10 +1,10 @@
 //! The C ABI. `cpp_shim/mrdct.h` documents each function; this file only passes pointers on.
 //!
 //! # Safety
-//! For every function here: a handle comes from `mrdct_open` and is not yet closed, a string ends in NUL, and each
-//! buffer covers the blocks that the header describes, without overlapping the other.
+//! For every function here: a handle is NULL or comes from `mrdct_open` and is not yet closed, a string ends in NUL,
+//! and each buffer covers the blocks that the header describes, without overlapping the other.
 
-use crate::kernel::Cpu;
+use crate::kernel::{Cpu, Raw};
 use crate::transform::Spec;
 use crate::{Error, Transform};
 use std::cell::RefCell;
@@ -16,7 +16,12 @@ thread_local! {
 }
 
 fn noting_error<T>(result: Result<T, Error>) -> Option<T> {
-    result.map_err(|error| LAST_ERROR.set(CString::new(error.to_string()).unwrap_or_default())).ok()
+    result
+        .map_err(|error| {
+            // A thread that is ending has no place for it.
+            let _ = LAST_ERROR.try_with(|last| last.replace(CString::new(error.to_string()).unwrap_or_default()));
+        })
+        .ok()
 }
 
 unsafe fn text<'a>(pointer: *const c_char, what: &str) -> Result<&'a str, Error> {
@@ -35,9 +40,24 @@ fn open(name: Result<&str, Error>, size: c_int, bit_depth: c_int, cpu: Result<Cp
     noting_error(transform()).map_or(ptr::null_mut(), |transform| Box::into_raw(Box::new(transform)))
 }
 
-fn no_raw_form(t: &Transform) -> c_int {
-    noting_error::<()>(Err(Error::new(format!("{:?} has no raw form: its matrix is not made of integers", t.name))));
-    -1
+/// Out of line, and unable to unwind, so that a call with a handle stays a test and a jump.
+#[cold]
+#[inline(never)]
+extern "C" fn note_null_handle() {
+    noting_error::<()>(Err(Error::new("the handle is NULL")));
+}
+
+fn given(t: Option<&Transform>) -> Option<&Transform> {
+    if t.is_none() {
+        note_null_handle();
+    }
+    t
+}
+
+fn raw_form(t: Option<&Transform>) -> Option<&Raw> {
+    let t = given(t)?;
+    let lack = || Error::new(format!("{:?} has no raw form: its matrix is not made of integers", t.name));
+    noting_error(t.kernels.raw.as_ref().ok_or_else(lack))
 }
 
 #[unsafe(no_mangle)]
@@ -47,7 +67,7 @@ pub extern "C" fn mrdct_version() -> *const c_char {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn mrdct_last_error() -> *const c_char {
-    LAST_ERROR.with_borrow(|message| message.as_ptr())
+    LAST_ERROR.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
 }
 
 #[unsafe(no_mangle)]
@@ -84,78 +104,94 @@ pub unsafe extern "C" fn mrdct_sizes(name: *const c_char) -> c_int {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn mrdct_name(t: &Transform) -> *const c_char {
-    t.name.as_ptr()
+pub extern "C" fn mrdct_name(t: Option<&Transform>) -> *const c_char {
+    given(t).map_or(c"".as_ptr(), |t| t.name.as_ptr())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn mrdct_cpu(t: &Transform) -> *const c_char {
-    t.cpu.name().as_ptr()
+pub extern "C" fn mrdct_cpu(t: Option<&Transform>) -> *const c_char {
+    given(t).map_or(c"".as_ptr(), |t| t.cpu.name().as_ptr())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn mrdct_is_encoder_only(t: &Transform) -> c_int {
-    t.encoder_only.into()
+pub extern "C" fn mrdct_is_encoder_only(t: Option<&Transform>) -> c_int {
+    given(t).is_some_and(|t| t.encoder_only).into()
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mrdct_forward(t: &Transform, residual: *const i16, stride: isize, coeff: *mut i16) {
+pub unsafe extern "C" fn mrdct_forward(t: Option<&Transform>, residual: *const i16, stride: isize, coeff: *mut i16) {
+    let Some(t) = t else { return note_null_handle() };
     // SAFETY: see the module.
     unsafe { t.kernels.forward.call(residual, coeff, stride) }
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mrdct_inverse(t: &Transform, coeff: *const i16, residual: *mut i16, stride: isize) {
+pub unsafe extern "C" fn mrdct_inverse(t: Option<&Transform>, coeff: *const i16, residual: *mut i16, stride: isize) {
+    let Some(t) = t else { return note_null_handle() };
     // SAFETY: see the module.
     unsafe { t.kernels.inverse.call(coeff, residual, stride) }
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mrdct_forward_i32(t: &Transform, residual: *const i16, stride: isize, coeff: *mut i32) {
+pub unsafe extern "C" fn mrdct_forward_i32(
+    t: Option<&Transform>,
+    residual: *const i16,
+    stride: isize,
+    coeff: *mut i32,
+) {
+    let Some(t) = t else { return note_null_handle() };
     // SAFETY: see the module.
     unsafe { t.kernels.forward_i32.call(residual, coeff, stride) }
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mrdct_inverse_i32(t: &Transform, coeff: *const i32, residual: *mut i16, stride: isize) {
+pub unsafe extern "C" fn mrdct_inverse_i32(
+    t: Option<&Transform>,
+    coeff: *const i32,
+    residual: *mut i16,
+    stride: isize,
+) {
+    let Some(t) = t else { return note_null_handle() };
     // SAFETY: see the module.
     unsafe { t.kernels.inverse_i32.call(coeff, residual, stride) }
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mrdct_forward_plane(
-    t: &Transform,
+    t: Option<&Transform>,
     residual: *const i16,
     stride: isize,
     blocks_wide: usize,
     blocks_high: usize,
     coeff: *mut i16,
 ) {
+    let Some(t) = t else { return note_null_handle() };
     // SAFETY: see the module.
     unsafe { t.kernels.forward.plane(residual, coeff, stride, blocks_wide, blocks_high) }
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mrdct_inverse_plane(
-    t: &Transform,
+    t: Option<&Transform>,
     coeff: *const i16,
     residual: *mut i16,
     stride: isize,
     blocks_wide: usize,
     blocks_high: usize,
 ) {
+    let Some(t) = t else { return note_null_handle() };
     // SAFETY: see the module.
     unsafe { t.kernels.inverse.plane(coeff, residual, stride, blocks_wide, blocks_high) }
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mrdct_forward_raw(
-    t: &Transform,
+    t: Option<&Transform>,
     residual: *const i16,
     stride: isize,
     coeff: *mut i32,
 ) -> c_int {
-    let Some(raw) = &t.kernels.raw else { return no_raw_form(t) };
+    let Some(raw) = raw_form(t) else { return -1 };
     // SAFETY: see the module.
     unsafe { raw.forward.call(residual, coeff, stride) };
     0
@@ -163,12 +199,12 @@ pub unsafe extern "C" fn mrdct_forward_raw(
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mrdct_inverse_raw(
-    t: &Transform,
+    t: Option<&Transform>,
     coeff: *const i32,
     residual: *mut i32,
     stride: isize,
 ) -> c_int {
-    let Some(raw) = &t.kernels.raw else { return no_raw_form(t) };
+    let Some(raw) = raw_form(t) else { return -1 };
     // SAFETY: see the module.
     unsafe { raw.inverse.call(coeff, residual, stride) };
     0

@@ -1,14 +1,14 @@
 //! The safe face of the kernels: a transform opened by name, run on slices.
 
 use crate::Error;
-use crate::kernel::{Cpu, Kernels};
+use crate::kernel::{Arithmetic, Cpu, Kernels};
 use crate::transform::Spec;
 use crate::transform::name::SIZES;
 use std::{ffi::CString, fmt};
 
 /// One transform at one block size and bit depth. It is immutable, and can be shared between threads.
 ///
-/// Strides count samples. Coefficients are N x N, row by row. No method allocates.
+/// Strides count samples. Coefficients are N x N, row by row. Only opening allocates.
 pub struct Transform {
     pub(crate) kernels: Kernels,
     pub(crate) name: CString,
@@ -41,7 +41,7 @@ impl Transform {
             return Err(Error::new(format!("bit depth {bit_depth} is not supported; use 8 to 12")));
         }
         Ok(Transform {
-            kernels: Kernels::new(spec, size, bit_depth, cpu)?,
+            kernels: Kernels::new(spec, size, bit_depth, cpu, Arithmetic::from_environment()?)?,
             name: CString::new(name.to_string()).map_err(|_| Error::new("a name cannot hold a NUL character"))?,
             encoder_only: name.encoder_only,
             cpu,
@@ -57,7 +57,7 @@ impl Transform {
     /// Transforms one block of residuals into coefficients at HEVC's scale. Pruned ones are written as zero.
     ///
     /// # Panics
-    /// If a slice is too short for a block.
+    /// If a slice is too short for a block, or the stride is below N.
     pub fn forward(&self, residual: &[i16], stride: usize, coefficients: &mut [i16]) {
         self.kernels.forward.on_slices(residual, stride, coefficients, self.size);
     }
@@ -65,7 +65,7 @@ impl Transform {
     /// Turns one block of coefficients back into residuals, reading only the kept ones.
     ///
     /// # Panics
-    /// If a slice is too short for a block.
+    /// If a slice is too short for a block, or the stride is below N.
     pub fn inverse(&self, coefficients: &[i16], residual: &mut [i16], stride: usize) {
         self.kernels.inverse.on_slices(coefficients, self.size, residual, stride);
     }

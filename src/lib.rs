@@ -35,6 +35,8 @@ mod hm;
 #[cfg(feature = "tools")]
 mod images;
 #[cfg(feature = "tools")]
+mod lists;
+#[cfg(feature = "tools")]
 mod media;
 #[cfg(feature = "tools")]
 mod metrics;

@@ -32,11 +32,17 @@ pub fn plain(text: &str) -> String {
     text.chars().filter_map(ascii).collect()
 }
 
-/// The line up to the first of `marks`. A spreadsheet's error, such as #DIV/0!, starts no comment: it must be seen.
+/// Whether the text starts with an error such as #DIV/0!, in any language. That is no comment: it must be seen.
+pub fn is_spreadsheet_error(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix('#') else { return false };
+    let after_name = rest.trim_start_matches(|c: char| c.is_uppercase() || c == '/' || c == '0');
+    let has_name = after_name.len() < rest.len();
+    (has_name && after_name.starts_with(['!', '?'])) || ["N/A", "NV", "DIV/0"].iter().any(|name| rest.starts_with(name))
+}
+
+/// The line up to the first of `marks`.
 pub fn without_comment<'a>(line: &'a str, marks: &[&str]) -> &'a str {
-    let is_error =
-        |rest: &str| ["#DIV/0", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"].iter().any(|e| rest.starts_with(e));
-    let is_comment = |rest: &str| marks.iter().any(|mark| rest.starts_with(mark)) && !is_error(rest);
+    let is_comment = |rest: &str| marks.iter().any(|mark| rest.starts_with(mark)) && !is_spreadsheet_error(rest);
     line.char_indices().find(|&(i, _)| is_comment(&line[i..])).map_or(line, |(i, _)| &line[..i])
 }
 

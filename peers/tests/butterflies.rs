@@ -28,12 +28,12 @@ fn hevc_is_bit_identical() {
             let narrow = |values: &[i32]| values.iter().map(|&v| v as i16).collect::<Vec<_>>();
             let (mut ours, mut restored, mut theirs) = (vec![0; count], vec![0; count], vec![0; count]);
 
-            assert!(shim_forward(depth, size, false, &narrow(&block), &mut ours));
+            assert!(shim_forward(depth, size, false, &narrow(&block), &mut ours).unwrap());
             // SAFETY: both hold a block.
             unsafe { hm_forward(depth, size, block.as_mut_ptr(), theirs.as_mut_ptr()) };
             assert_eq!(ours, theirs, "forward, size {size}, {depth} bits");
 
-            assert!(shim_inverse(depth, size, false, &coefficients, &mut restored));
+            assert!(shim_inverse(depth, size, false, &coefficients, &mut restored).unwrap());
             // SAFETY: both hold a block.
             unsafe { hm_inverse(depth, size, coefficients.as_mut_ptr(), theirs.as_mut_ptr()) };
             assert_eq!(restored, narrow(&theirs), "inverse, size {size}, {depth} bits");
@@ -44,8 +44,8 @@ fn hevc_is_bit_identical() {
 fn only_the_named_blocks_are_replaced() {
     let replaced = |name: &str, size: i32, intra_luma: bool| {
         assert!(shim_start(name, 2, false));
-        let forward = shim_forward(8, size, intra_luma, &[0; 1024], &mut [0; 1024]);
-        (forward, shim_inverse(8, size, intra_luma, &[0; 1024], &mut [0; 1024]))
+        let forward = shim_forward(8, size, intra_luma, &[0; 1024], &mut [0; 1024]).unwrap();
+        (forward, shim_inverse(8, size, intra_luma, &[0; 1024], &mut [0; 1024]).unwrap())
     };
     assert_eq!(replaced("stock", 8, false), (false, false));
     assert_eq!(replaced("mrdct", 8, true), (true, true));
@@ -60,4 +60,7 @@ fn unsupported_modes_are_refused() {
     assert!(!shim_start("mrdct", 4, false));
     assert!(!shim_start("mrdct", 2, true));
     assert!(shim_start("stock", 4, true));
+    assert!(shim_forward(8, 8, false, &[0; 63], &mut [0; 64]).is_err());
+    assert!(shim_inverse(8, 8, false, &[0; 64], &mut [0; 63]).is_err());
+    assert!(shim_inverse(8, 64, false, &[0; 4096], &mut [0; 4096]).is_err());
 }

@@ -35,7 +35,7 @@ pub fn run(
     Arguments { names, clips, images, liberty, qp, out, coding }: Arguments,
     progress: &dyn Progress,
 ) -> Result<()> {
-    let sweep = coding.sweep(clips, super::specs(&names)?, qp, &out.join("sweep"))?;
+    let sweep = coding.sweep(clips, super::specs(&names, progress)?, qp, &out.join("sweep"))?;
     let evaluated = evaluate::run(Evaluation { sweep, images, liberty, out: out.clone() }, progress)?;
     super::conclude(&evaluated.parts, &evaluated.failures, &out, progress)
 }

@@ -70,7 +70,7 @@ pub enum Command {
 
 pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
     let (Command::Verify { cores, .. } | Command::Rtl { cores, .. } | Command::Synth { cores, .. }) = &command;
-    let (specs, input_bits) = (super::specs(&cores.names)?, cores.input_bits);
+    let (specs, input_bits) = (super::specs(&cores.names, progress)?, cores.input_bits);
     match command {
         Command::Verify { blocks, seed, trace, no_hm, no_verilog, rtl, vcd, .. } => {
             let source = trace.map_or(if no_hm { Source::Nothing } else { Source::Encode }, Source::File);

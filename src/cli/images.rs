@@ -28,7 +28,12 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
     } else {
         arguments.transforms.clone()
     };
-    let outcome =
-        study::images(&arguments.inputs, &super::specs(&names)?, arguments.quality, &arguments.out, progress)?;
+    let outcome = study::images(
+        &arguments.inputs,
+        &super::specs(&names, progress)?,
+        arguments.quality,
+        &arguments.out,
+        progress,
+    )?;
     super::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
 }

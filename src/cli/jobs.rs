@@ -2,10 +2,11 @@
 
 use super::terminal::print;
 use crate::study::sweep::collect;
-use crate::sweep::{folder::Folder, local};
+use crate::sweep::{folder::Folder, job::Job, local, slurm};
 use crate::system::cache::Cache;
 use crate::system::{Progress, Usage};
 use anyhow::{Result, ensure};
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
@@ -29,29 +30,38 @@ pub enum Command {
     Collect {
         /// The sweep's folder
         dir: PathBuf,
+        /// Also submit the jobs that Slurm's limits have held back
+        #[arg(long, hide = true)]
+        next_wave: bool,
     },
 }
 
 pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
-    let (Command::List { dir, .. } | Command::Run { dir, .. } | Command::Collect { dir }) = &command;
+    let (Command::List { dir, .. } | Command::Run { dir, .. } | Command::Collect { dir, .. }) = &command;
     let folder = Folder::new(dir)?;
     let plan = folder.plan()?;
     let (_cache, jobs) = (Cache::at(&plan.cache)?, plan.queue());
     match command {
         Command::List { remaining, .. } => {
-            (1..).zip(&jobs).try_for_each(|(number, job)| match (folder.has(job), folder.failure(job)) {
-                (true, _) if remaining => Ok(()),
-                (true, _) => print(format!("{number}\tdone\t{}", job.name())),
-                (false, failure) => {
-                    print(format!("{number}\t{}\t{}", failure.map_or("pending", |_| "failed"), job.name()))
-                }
-            })
+            let left: HashSet<String> = folder.remaining(&plan, plan.jobs()).iter().map(Job::name).collect();
+            for (number, job) in (1..).zip(&jobs) {
+                let state = match left.contains(&job.name()) {
+                    true => folder.failure(job).map_or("pending", |_| "failed"),
+                    false if remaining => continue,
+                    false => "done",
+                };
+                print(format!("{number}\t{state}\t{}", job.name()))?;
+            }
+            Ok(())
         }
         Command::Run { job: wanted, .. } => {
             let found =
                 (1..).zip(&jobs).find(|(number, job)| wanted.parse::<usize>() == Ok(*number) || job.name() == wanted);
             let (_, job) = found
                 .ok_or_else(|| Usage(format!("there is no job '{wanted}'; their numbers are 1 to {}", jobs.len())))?;
+            if folder.remaining(&plan, vec![*job]).is_empty() {
+                return Ok(());
+            }
             ensure!(
                 plan.hm.is_built(),
                 "{}: this machine finds no HM there. The cache must be on a shared file system",
@@ -60,8 +70,11 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             ensure!(local::run(&[*job], &folder, 1, progress)? == 0, "{} has no result", job.name());
             Ok(())
         }
-        Command::Collect { .. } => {
+        Command::Collect { next_wave, .. } => {
             let _lock = folder.lock(progress)?;
+            if next_wave && slurm::submit_next_wave(&folder, &plan, progress)? {
+                return collect(&folder).map(drop);
+            }
             super::sweep::conclude(collect(&folder)?, &folder, progress)
         }
     }

@@ -11,7 +11,9 @@ mod sweep;
 mod terminal;
 mod transforms;
 
+use crate::lists::unique;
 use crate::render::page::Part;
+use crate::render::{counted, printable};
 use crate::system::{Progress, Usage};
 use crate::transform::Spec;
 use anyhow::{Result, ensure};
@@ -54,8 +56,8 @@ enum Command {
     /// Run a planned sweep under any scheduler
     #[command(subcommand, after_help = examples("sweep clip.y4m --plan-only --out run\njobs list run\njobs run run 17\njobs collect run"))]
     Jobs(jobs::Command),
-    /// BD-rate and BD-PSNR between two curves in CSV files
-    #[command(after_help = examples("bd anchor.csv test.csv\nbd anchor.csv test.csv --method akima --quality-column vmaf --json"))]
+    /// BD-rate and BD-PSNR between two curves: tables, or folders of HM's logs
+    #[command(after_help = examples("bd anchor.csv test.csv\nbd anchor.csv test.csv --method akima --quality-column vmaf --json\nbd a.txt b.txt --rate-column 2 --quality-column 3\nbd logs/anchor logs/test"))]
     Bd(bd::Arguments),
     /// Operation counts, figures of merit, matrices and flow graphs
     #[command(after_help = examples_and_names("transforms\ntransforms mrdct@4+8+16+32 --csv\ntransforms file:my.txt --svg graph.svg"))]
@@ -99,6 +101,7 @@ pub fn main() -> ExitCode {
 fn run(command: Command, progress: &dyn Progress) -> Result<()> {
     // HM would refuse it too, but once for every point.
     crate::kernel::Cpu::from_environment()?;
+    crate::kernel::Arithmetic::from_environment()?;
     match command {
         Command::Sweep(arguments) => sweep::run(arguments, progress),
         Command::Report { dir } => sweep::report(&dir, progress),
@@ -122,7 +125,7 @@ fn run(command: Command, progress: &dyn Progress) -> Result<()> {
 }
 
 /// Names with commas between them. A comma in the path of a matrix file that exists stays in it.
-fn specs(lists: &[String]) -> Result<Vec<Spec>> {
+fn specs(lists: &[String], progress: &dyn Progress) -> Result<Vec<Spec>> {
     let mut specs = Vec::new();
     for list in lists {
         let mut rest = &list.split(',').collect::<Vec<&str>>()[..];
@@ -139,7 +142,25 @@ fn specs(lists: &[String]) -> Result<Vec<Spec>> {
             rest = &rest[used..];
         }
     }
-    Ok(crate::sweep::plan::unique(specs))
+    let specs = unique(specs);
+    for spec in &specs {
+        describe_file(spec, progress)?;
+    }
+    Ok(specs)
+}
+
+/// Says what was read, so that a row that is missing or a wrong variable is seen before any figure.
+fn describe_file(spec: &Spec, progress: &dyn Progress) -> Result<()> {
+    let Some(matrix) = &spec.file else { return Ok(()) };
+    let name = printable(&spec.name.to_string());
+    let variable = spec.variable.as_ref().map_or(String::new(), |variable| format!("{variable}, "));
+    progress.note(&format!("{name}: read {variable}{} of {}", counted(matrix.height(), "row"), matrix.width()));
+    if !spec.passes_flat_input()? {
+        progress.note(&format!(
+            "warning: {name}: no row passes a flat input, so the mean of every block is lost. Is the first row missing?"
+        ));
+    }
+    Ok(())
 }
 
 /// Prints what the parts found and where the report is, and fails if anything asked for is missing.

@@ -119,8 +119,12 @@ impl Coding {
 }
 
 pub fn run(arguments: Arguments, progress: &dyn Progress) -> Result<()> {
-    let mut sweep =
-        arguments.coding.sweep(arguments.clips, super::specs(&arguments.transforms)?, arguments.qp, &arguments.out)?;
+    let mut sweep = arguments.coding.sweep(
+        arguments.clips,
+        super::specs(&arguments.transforms, progress)?,
+        arguments.qp,
+        &arguments.out,
+    )?;
     if arguments.plan_only {
         sweep.place = Place::Elsewhere;
     }

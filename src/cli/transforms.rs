@@ -25,7 +25,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
-    let named = transforms::rows(&super::specs(&arguments.names)?)?;
+    let named = transforms::rows(&super::specs(&arguments.names, progress)?)?;
     if let Some(path) = &arguments.svg {
         ensure!(named.len() == 1, Usage("--svg draws one transform at one size; --out draws several".into()));
         files::write(path, named[0].flow_graph()?)?;

@@ -77,8 +77,12 @@ fn through_c_abi(core: &Core, transform: &Transform, block: &Block) -> Result<Ve
     // SAFETY: each buffer holds one N x N block.
     let status = unsafe {
         match core.direction {
-            Direction::Forward => ffi::mrdct_forward_raw(transform, narrow.as_ptr(), n as isize, result.as_mut_ptr()),
-            Direction::Inverse => ffi::mrdct_inverse_raw(transform, padded.as_ptr(), result.as_mut_ptr(), n as isize),
+            Direction::Forward => {
+                ffi::mrdct_forward_raw(Some(transform), narrow.as_ptr(), n as isize, result.as_mut_ptr())
+            }
+            Direction::Inverse => {
+                ffi::mrdct_inverse_raw(Some(transform), padded.as_ptr(), result.as_mut_ptr(), n as isize)
+            }
         }
     };
     ensure!(status == 0, "the C ABI has no raw form of this transform");

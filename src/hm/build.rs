@@ -5,15 +5,15 @@ use crate::system::cache::{Cache, Part};
 use crate::system::files::{self, At};
 use crate::system::{Progress, process};
 use anyhow::Result;
-use serde::{Deserialize, Serialize};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const PROGRAMS: [&str; 2] = ["TAppEncoder", "TAppDecoder"];
+const VERSION_DIGITS: usize = 16;
 
 /// One build of the patched HM, whether or not it has been made yet.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub struct Hm {
     /// Stands for HM's source, the kernels, the shim and the patch.
     pub version: String,
@@ -24,7 +24,7 @@ pub struct Hm {
 
 impl Hm {
     fn new(cache: &Cache, flavour: String) -> Hm {
-        let version = files::sha256(source::TREE_SHA256.to_owned() + &kit::FINGERPRINT)[..16].to_owned();
+        let version = files::sha256(source::TREE_SHA256.to_owned() + &kit::FINGERPRINT)[..VERSION_DIGITS].to_owned();
         Hm { folder: cache.folder(Part::Hm).join(format!("{version}-{flavour}")), version, flavour }
     }
 
@@ -41,6 +41,16 @@ impl Hm {
     /// The profile-guided build if the user has made it.
     pub fn fastest(cache: &Cache) -> Hm {
         Some(Hm::profile_guided(cache)).filter(Hm::is_built).unwrap_or_else(|| Hm::release(cache))
+    }
+
+    /// The builds that this and earlier versions of mrdct have made in the cache at `root`.
+    pub fn all_in(root: &Path) -> Vec<Hm> {
+        let build = |folder: PathBuf| {
+            let name = files::name(&folder);
+            let (version, flavour) = name.split_once('-').filter(|(version, _)| version.len() == VERSION_DIGITS)?;
+            Some(Hm { version: version.into(), flavour: flavour.into(), folder })
+        };
+        files::list(&Part::Hm.below(root)).unwrap_or_default().into_iter().filter_map(build).collect()
     }
 
     pub fn encoder(&self) -> PathBuf {

@@ -30,11 +30,13 @@ pub struct DecoderLog {
     pub verified: usize,
     /// Inverse transforms of 4x4 to 32x32, in all planes.
     pub blocks: [u64; 4],
+    /// Those in luma. The first release's decoder does not count them.
+    pub luma_blocks: Option<[u64; 4]>,
     /// How many of them the shim computed.
     pub replaced: u64,
 }
 
-fn field(log: &str, name: &str) -> Result<String> {
+pub fn field(log: &str, name: &str) -> Result<String> {
     let value = log.lines().find_map(|line| line.strip_prefix(name)?.trim_start().strip_prefix(": "));
     Ok(value.with_context(|| format!("HM's log has no line '{name}'"))?.trim().to_owned())
 }
@@ -53,11 +55,19 @@ pub fn encoder(log: &str) -> Result<EncoderLog> {
         });
     }
     pictures.sort_by_key(|picture| picture.poc);
-    let summary =
-        log.split_once("SUMMARY").and_then(|(_, rest)| rest.lines().nth(2)?.split_whitespace().nth(2)?.parse().ok());
     ensure!(log.contains("Total Time:"), "the encoder's log ends early; is the disk full?");
-    let kbps = summary.context("the encoder's log has no summary")?;
+    let kbps =
+        summary(log).and_then(|columns| columns.get(1)?.1.parse().ok()).context("the encoder's log has no summary")?;
     Ok(EncoderLog { transform: field(log, "Transform")?, profile: field(log, "Profile")?, pictures, kbps })
+}
+
+/// The header and the value of each column of the summary over all pictures: the frames, the rate, then the PSNRs.
+pub fn summary(log: &str) -> Option<Vec<(&str, &str)>> {
+    let mut lines = log.split_once("SUMMARY")?.1.lines().skip(1);
+    let headers = lines.next()?.split_once('|')?.1.split_whitespace();
+    // With MSEBasedSequencePSNR the usual figures follow a label.
+    let (frames, values) = lines.next()?.trim_start().trim_start_matches("Average:").split_once(" a ")?;
+    Some([("Frames", frames.trim())].into_iter().chain(headers.zip(values.split_whitespace())).collect())
 }
 
 /// The encoder's log with the clip's name as its input file, which is where RDPlot takes a sequence's name from.
@@ -71,15 +81,17 @@ pub fn with_input_name(log: &str, name: &str) -> String {
 }
 
 pub fn decoder(log: &str) -> Result<DecoderLog> {
-    let statistics = field(log, " Inverse transforms")?;
-    let counts: Vec<u64> = statistics.split(", ").filter_map(|part| part.split_once(' ')?.1.parse().ok()).collect();
-    let [b4, b8, b16, b32, replaced] = counts[..] else {
+    let counts = |line: String| -> Vec<u64> {
+        line.split(", ").filter_map(|part| part.split_once(' ')?.1.parse().ok()).collect()
+    };
+    let [b4, b8, b16, b32, replaced] = counts(field(log, " Inverse transforms")?)[..] else {
         anyhow::bail!("the decoder's log ends early; is the disk full?")
     };
     Ok(DecoderLog {
         transform: field(log, "Transform")?,
         verified: log.matches(",(OK)]").count(),
         blocks: [b4, b8, b16, b32],
+        luma_blocks: field(log, " Of those in luma").ok().and_then(|line| counts(line).try_into().ok()),
         replaced,
     })
 }

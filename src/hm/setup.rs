@@ -1,45 +1,17 @@
 //! How one clip is coded under one configuration: all that HM is told, but for transform, QP and file names.
 
+use super::options;
+use super::side_file::{self, SideFile};
 use crate::media::cfg::Settings;
 use crate::media::clip::Clip;
-use crate::media::format::{Chroma, Format};
+use crate::media::format::{Chroma, Format, Size};
 use crate::system::Usage;
 use crate::system::files::{self, At};
 use anyhow::{Result, ensure};
-use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 const COMMON: [(&str, &str); 4] = [("ai", "intra"), ("ra", "randomaccess"), ("ldb", "lowdelay"), ("ldp", "lowdelay_P")];
-
-/// Options that the sweep sets itself, with their short forms, and what to use in their place.
-const MANAGED: [(&[&str], &str); 9] = [
-    (&["c"], "--config FILE"),
-    (&["QP", "q"], "--qp"),
-    (&["Transform"], "--transforms"),
-    (&["FramesToBeEncoded", "f"], "--frames"),
-    (&["FrameRate", "fr"], "--fps"),
-    (
-        &["SourceWidth", "wdt", "SourceHeight", "hgt", "InputBitDepth", "InputBitDepthC", "InputChromaFormat"],
-        "--size, --bit-depth and --chroma",
-    ),
-    (
-        &["InputFile", "i", "InputPathPrefix", "ipp", "FrameSkip", "fs", "FirstValidFrame", "LastValidFrame"],
-        "a clip, or a per-sequence cfg file as the clip",
-    ),
-    (&["BitstreamFile", "b", "ReconFile", "o", "OutputBitDepth", "OutputBitDepthC"], "--keep-streams and --keep-recon"),
-    (&["SEIDecodedPictureHash", "ConformanceWindowMode"], "nothing: the sweep's checks depend on it"),
-];
-
-/// With these the decoded pictures cannot be compared with the clip.
-const UNSUPPORTED: [&str; 6] = [
-    "FieldCoding",
-    "InputColourSpaceConvert",
-    "MSBExtendedBitDepth",
-    "MSBExtendedBitDepthC",
-    "InternalBitDepthC",
-    "ChromaFormatIDC",
-];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Config {
@@ -68,31 +40,7 @@ impl Config {
     }
 }
 
-/// The user's options for the encoder, as `--Name=value`, `--Name` or `-n value`.
-pub fn parse_options(words: &[String]) -> Result<Settings> {
-    let (mut settings, mut words) = (Vec::new(), words.iter());
-    while let Some(word) = words.next() {
-        let setting = match word.strip_prefix("--") {
-            Some(long) => long.split_once('=').or(Some((long, "1"))),
-            None => word.strip_prefix('-').zip(words.next().map(String::as_str)),
-        };
-        let (name, value) =
-            setting.ok_or_else(|| Usage(format!("HM would ignore '{word}'; write its options as --Name=value")))?;
-        if let Some((_, instead)) = MANAGED.iter().find(|(names, _)| names.contains(&name)) {
-            return Err(Usage(format!("the sweep sets HM's {word} itself; in its place use {instead}")).into());
-        }
-        let long =
-            [("ts", "TemporalSubsampleRatio"), ("cf", "ChromaFormatIDC")].into_iter().find(|(short, _)| *short == name);
-        let is_short = !word.starts_with("--") && long.is_none();
-        settings.push((
-            if is_short { word.clone() } else { long.map_or(name, |(_, long)| long).to_owned() },
-            value.to_owned(),
-        ));
-    }
-    Ok(Settings(settings))
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub struct Setup {
     pub clip: Clip,
     pub config: String,
@@ -101,8 +49,7 @@ pub struct Setup {
     pub config_text: String,
     /// They follow the configuration file, and so override it.
     pub options: Vec<String>,
-    /// Options that name a further input file, with its path and hash.
-    pub side_files: Vec<(String, PathBuf, String)>,
+    pub side_files: Vec<SideFile>,
     /// The format that HM codes and writes, which can be deeper than the clip's.
     pub coded: Format,
     /// Every `step`th frame is coded.
@@ -115,7 +62,7 @@ pub struct Setup {
 impl Setup {
     /// `pristine` is HM's source tree.
     pub fn new(clip: &Clip, config: &Config, name: String, user: &Settings, pristine: &Path) -> Result<Setup> {
-        let Format { size, bit_depth, chroma } = clip.format;
+        let Format { bit_depth, chroma, .. } = clip.format;
         let asked_depth: Option<u32> = user.get("InternalBitDepth")?;
         let mut forced = Settings::default();
         let path = match config {
@@ -126,7 +73,7 @@ impl Setup {
                     (Chroma::Yuv420, 9 | 10) => "main10",
                     // HM has no such file for low delay with P frames, so that one only gets the profile.
                     _ if *word == "lowdelay_P" => {
-                        forced.0.push(("Profile".into(), "main-RExt".into()));
+                        forced.set("Profile", "main-RExt");
                         "main10"
                     }
                     _ => "main_rext",
@@ -144,58 +91,54 @@ impl Setup {
             "{} has {bit_depth} bits, so InternalBitDepth must be {bit_depth} to 12, but {name} would code it with {depth}",
             clip.name
         );
-        forced.0.extend(user.0.iter().cloned());
-        settings.0.extend(forced.0.iter().cloned());
-        if let Some(option) = UNSUPPORTED.iter().find(|option| settings.text(option).is_some_and(|value| value != "0"))
-        {
-            return Err(Usage(format!(
-                "HM's {option} is not supported: the sweep could not check the pictures against the clip"
-            ))
-            .into());
-        }
-
-        let mut options = Vec::from([
-            format!("--SourceWidth={}", size.width),
-            format!("--SourceHeight={}", size.height),
-            format!("--FrameRate={}", clip.fps.whole()),
-            format!("--InputChromaFormat={}", chroma as u32),
-            format!("--InputBitDepth={bit_depth}"),
-            format!("--InternalBitDepth={depth}"),
-            format!("--OutputBitDepth={depth}"),
-            format!("--FrameSkip={}", clip.skip),
-            format!("--FramesToBeEncoded={}", clip.frames),
-            // The temporal filter would otherwise read frames outside those that are coded.
-            format!("--FirstValidFrame={}", clip.skip),
-            format!("--LastValidFrame={}", clip.skip + clip.frames - 1),
-            "--ConformanceWindowMode=1".into(),
-            "--SEIDecodedPictureHash=1".into(),
-        ]);
-        options.extend(clip.level.iter().map(|level| format!("--Level={level}")));
-        for (name, value) in forced.0.iter().filter(|(name, _)| name != "InternalBitDepth") {
-            options.extend(if name.starts_with('-') {
-                vec![name.clone(), value.clone()]
-            } else {
-                vec![format!("--{name}={value}")]
-            });
-        }
-        let mut side_files = Vec::new();
-        for option in ["ScalingListFile", "dQPFile"] {
-            if let Some(file) = settings.text(option).map(Path::new).filter(|file| file.is_file()) {
-                side_files.push((option.to_owned(), std::path::absolute(file)?, files::sha256_of_file(file)?));
-            }
-        }
+        let coded = Format { bit_depth: depth, ..clip.format };
+        let mut overrides = of_clip(clip, depth);
+        overrides.0.extend(undoing(&settings, clip.format, coded).0);
+        overrides.0.extend(forced.0);
+        overrides.0.extend(user.0.iter().filter(|(name, _)| name != "InternalBitDepth").cloned());
+        settings.0.extend(overrides.0.iter().cloned());
+        check_comparable(&settings, clip.format, coded)?;
         Ok(Setup {
             clip: clip.clone(),
             config: name,
-            config_file: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            config_file: files::name(&path),
             config_text,
-            options,
-            side_files,
-            coded: Format { bit_depth: depth, ..clip.format },
+            options: options::as_words(&overrides),
+            side_files: side_file::all(&settings)?,
+            coded,
             step: settings.get("TemporalSubsampleRatio")?.unwrap_or(1).max(1),
             is_intra: settings.text("IntraPeriod") == Some("1"),
             profile: settings.text("Profile").unwrap_or("none").into(),
         })
+    }
+
+    /// The value that HM ends up with, if the configuration or an option gives one.
+    pub fn setting(&self, name: &str) -> Option<String> {
+        let option =
+            self.options.iter().rev().find_map(|word| word.strip_prefix("--")?.strip_prefix(name)?.strip_prefix('='));
+        option.map(str::to_owned).or_else(|| Some(Settings::parse(&self.config_text).ok()?.text(name)?.to_owned()))
+    }
+
+    /// Then the encoder chooses its own QPs, and the sweep's do not move the points.
+    pub fn has_rate_control(&self) -> bool {
+        self.setting("RateControl").is_some_and(|value| value.trim().parse() != Ok(0))
+    }
+
+    /// A stream without one does not conform.
+    pub fn level(&self) -> Option<String> {
+        self.setting("Level").filter(|level| level != "none")
+    }
+
+    /// The picture as HM codes it: a whole number of its smallest coding units.
+    pub fn padded(&self) -> Format {
+        let number = |name: &str| self.setting(name).and_then(|value| value.parse::<usize>().ok());
+        let largest = number("MaxCUSize").or(number("MaxCUWidth")).unwrap_or(64);
+        let unit = (largest >> number("MaxPartitionDepth").unwrap_or(4).clamp(1, 6) << 1).max(8);
+        let Size { width, height } = self.coded.size;
+        Format {
+            size: Size { width: width.next_multiple_of(unit), height: height.next_multiple_of(unit) },
+            ..self.coded
+        }
     }
 
     pub fn coded_frames(&self) -> usize {
@@ -218,4 +161,68 @@ impl Setup {
     pub fn slug(&self) -> String {
         format!("{}_{}", files::slug(&self.clip.name), files::slug(&self.config))
     }
+}
+
+/// Their order is a part of every cached point's key.
+fn of_clip(clip: &Clip, coded_depth: u32) -> Settings {
+    let Format { size, bit_depth, chroma } = clip.format;
+    let last_frame = clip.skip + clip.frames - 1;
+    let mut settings = Settings::default();
+    settings.set("SourceWidth", size.width);
+    settings.set("SourceHeight", size.height);
+    settings.set("FrameRate", clip.fps.whole());
+    settings.set("InputChromaFormat", chroma as u32);
+    settings.set("InputBitDepth", bit_depth);
+    settings.set("InternalBitDepth", coded_depth);
+    settings.set("OutputBitDepth", coded_depth);
+    settings.set("FrameSkip", clip.skip);
+    settings.set("FramesToBeEncoded", clip.frames);
+    // The temporal filter would otherwise read frames outside those that are coded.
+    settings.set("FirstValidFrame", clip.skip);
+    settings.set("LastValidFrame", clip.last_valid_frame.map_or(last_frame, |last| last.min(last_frame)));
+    settings.set("ConformanceWindowMode", 1);
+    settings.set("SEIDecodedPictureHash", 1);
+    if let Some(level) = &clip.level {
+        settings.set("Level", level);
+    }
+    settings
+}
+
+/// Whether a setting is absent, 0, or the value that 0 stands for.
+fn is_as_usual(settings: &Settings, name: &str, usual: u32) -> bool {
+    settings.text(name).is_none_or(|value| value == "0" || value.parse() == Ok(usual))
+}
+
+/// Takes back what a configuration file that was written for another clip says of the input and the output.
+fn undoing(file: &Settings, input: Format, coded: Format) -> Settings {
+    let mut settings = Settings::default();
+    if file.text("InputPathPrefix").is_some() {
+        settings.set("InputPathPrefix", "");
+    }
+    let usual = [
+        ("InputBitDepthC", input.bit_depth),
+        ("OutputBitDepthC", coded.bit_depth),
+        ("ChromaFormatIDC", input.chroma as u32),
+    ];
+    for (name, _) in usual.into_iter().filter(|&(name, usual)| !is_as_usual(file, name, usual)) {
+        settings.set(name, 0);
+    }
+    settings
+}
+
+fn check_comparable(settings: &Settings, input: Format, coded: Format) -> Result<()> {
+    let usual = [
+        ("FieldCoding", 0),
+        ("InputColourSpaceConvert", 0),
+        ("MSBExtendedBitDepth", input.bit_depth),
+        ("MSBExtendedBitDepthC", input.bit_depth),
+        ("InternalBitDepthC", coded.bit_depth),
+        ("ChromaFormatIDC", input.chroma as u32),
+    ];
+    for (name, usual) in usual {
+        let refusal =
+            || format!("HM's {name} is not supported: the sweep could not check the pictures against the clip");
+        ensure!(is_as_usual(settings, name, usual), Usage(refusal()));
+    }
+    Ok(())
 }

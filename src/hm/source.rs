@@ -15,10 +15,15 @@ const PARTS: [&str; 7] = ["CMakeLists.txt", "COPYING", "Makefile", "cfg", "cmake
 pub const TREE_SHA256: &str = "66035f60af20a8b3a9599aecdd924b2bbdff341790cb4f29eb026868d8aefa77";
 const MAX_UNPACKED_BYTES: u64 = 256 << 20;
 
+/// Where [`ensure`] puts the tree.
+pub fn location(cache: &Cache) -> PathBuf {
+    cache.folder(Part::Hm).join("source")
+}
+
 /// The unpatched tree, fetched if it is not there. `given` is a folder or a tarball to take it from.
 pub fn ensure(cache: &Cache, given: Option<&Path>, progress: &dyn Progress) -> Result<PathBuf> {
     let folder = cache.folder(Part::Hm);
-    let (tree, scratch) = (folder.join("source"), folder.join("fetching"));
+    let (tree, scratch) = (location(cache), folder.join("fetching"));
     let is_intact = || check(&tree).is_ok();
     if given.is_none() && is_intact() {
         return Ok(tree);
@@ -125,9 +130,14 @@ fn from_debian(scratch: &Path) -> Result<PathBuf> {
         ("State::lists", "lists"),
         ("Cache", "cache"),
     ];
+    // The system's hooks would refresh its own databases from these private lists. Its proxies and keys still count.
+    let hooks = ["Pre-Invoke", "Post-Invoke", "Post-Invoke-Success", "Post-Invoke-Stats"];
+    files::write(&scratch.join("apt.conf"), hooks.map(|hook| format!("#clear APT::Update::{hook};\n")).concat())?;
     for action in [&["update"][..], &["source", "--download-only", "--tar-only", "hm"]] {
         let options = places.map(|(key, name)| format!("-oDir::{key}={}", scratch.join(name).display()));
-        process::output(Command::new("apt-get").current_dir(scratch).args(options).args(action))?;
+        process::output(
+            Command::new("apt-get").current_dir(scratch).args(["-c", "apt.conf"]).args(options).args(action),
+        )?;
     }
     Some(scratch.join("hm_18.0.orig.tar.gz"))
         .filter(|tarball| tarball.is_file())

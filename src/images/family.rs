@@ -38,8 +38,7 @@ impl Selection {
                 spec.sizes().contains(&8),
                 Usage(format!("{} has no 8x8 blocks, which JPEG's table is made for", spec.name))
             );
-            let whole =
-                Spec { name: Name { keep: 8, sizes: Vec::new(), ..spec.name.clone() }, file: spec.file.clone() };
+            let whole = Spec { name: Name { keep: 8, sizes: Vec::new(), ..spec.name.clone() }, ..spec.clone() };
             let family =
                 selection.families.iter().position(|family| family.spec == whole).unwrap_or(selection.families.len());
             if family == selection.families.len() {

@@ -4,8 +4,9 @@ mod codec;
 mod energy;
 pub mod family;
 
+use crate::lists::mean;
 use crate::media::{Plane, picture};
-use crate::metrics::quality::{self, mean};
+use crate::metrics::quality;
 use crate::render::sheet;
 use crate::system::Progress;
 use crate::system::files::{self, At};

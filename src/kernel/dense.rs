@@ -51,6 +51,19 @@ impl Dense {
         }
     }
 
+    /// The most that a kernel for gain M X M' is off before its last rounding. `exact` is M, and its input is B S B'
+    /// within 1.5, where B is `source` and S has samples up to `largest`.
+    pub fn error(&self, exact: &Matrix, gain: f64, source: &Matrix, largest: f64) -> f64 {
+        let bits = (f64::from(self.shifts[0] + self.shifts[1]) + gain.log2()) / 2.0;
+        let used = Matrix::from_fn(exact.height(), exact.width(), |i, j| self.matrix[i][j] / bits.exp2());
+        let off = Matrix::from_fn(exact.height(), exact.width(), |i, j| used[i][j] - exact[i][j]);
+        let reach = |matrix: &Matrix| peak(&matrix.row_gains());
+        let of_constants =
+            largest * reach(&(&off * source)) * reach(&(&used * source)) + 1.5 * reach(&off) * reach(&used);
+        let of_rounding = 0.5 * (f64::from(self.shifts[0]) - bits).exp2() * reach(&used);
+        gain * (2.0 * of_constants + of_rounding)
+    }
+
     pub fn routine<I: Sample, O: Sample, const FORWARD: bool>(self, cpu: Cpu) -> Routine<I, O> {
         match self.matrix.height().max(self.matrix.width()) {
             4 => Routine::new::<_, FORWARD>(Sized::<4, 1>::new(&self), cpu),

@@ -86,7 +86,20 @@ impl Interpreted {
         Interpreted::new(graph, fraction, Some(scales)).filter(|_| spare >= 0.0)
     }
 
-    /// Rounding each scaled coefficient must cost less than 1/16 in any output.
+    /// For a forward kernel, the most that its rounded scale factors move a coefficient. They share one shift, so a row
+    /// that is much longer than the others leaves its factor few bits.
+    pub fn forward_error(&self, definition: &Definition, bit_depth: u32) -> f64 {
+        let Some(scale) = &self.scale else { return 0.0 };
+        let exact = definition.scales(definition.gain(bit_depth));
+        let gains = definition.matrix.row_gains();
+        let unit = 2f64.powi(self.fraction as i32 - scale.shift as i32);
+        let used = |i: usize, j: usize| f64::from(scale.factors.as_flattened()[i * self.size.max(8) + j]) * unit;
+        let error = |i: usize, j: usize| (used(i, j) - exact[i][j]).abs() * gains[i] * gains[j];
+        peak(Matrix::from_fn(gains.len(), gains.len(), error).entries()) * residual_peak(bit_depth)
+    }
+
+    /// Rounding each scaled coefficient must cost less than 1/16 in any output. Every factor is at most 2^18 and keeps
+    /// 30 bits below that, so the factors' own rounding costs at most 8/16 more.
     pub fn inverse(definition: &Definition, bit_depth: u32) -> Option<Interpreted> {
         let graph = (definition.fast && definition.orthogonal).then(|| definition.graph.transposed())?;
         // Wrapping does additions no harm, but the operands of a multiplication must be whole.

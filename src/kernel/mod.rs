@@ -6,8 +6,12 @@
 //! - [`compiled`]: straight-line code for the built-in 8x8 graphs, where 16 or 32 bits are provably accurate enough;
 //!   `packed` computes the same for the MRDCT on AVX2, with two rows in a register;
 //! - [`interpreted`]: any other flow graph, node by node on the same vectors;
-//! - [`dense`]: a matrix product, where there is no fast graph.
+//! - [`dense`]: a matrix product, where there is no fast graph;
+//! - [`wide`]: the same with longer words, where the inverse of a matrix file is too large for that.
+//!
+//! Each is taken only if its worst error before the last rounding is below 1.
 
+mod arithmetic;
 mod block;
 mod compiled;
 mod cpu;
@@ -21,14 +25,18 @@ mod routine;
 #[cfg(test)]
 mod tests;
 mod vector;
+mod wide;
 
 use crate::Error;
 use crate::transform::{Definition, Spec};
+pub use arithmetic::Arithmetic;
 use block::Sample;
 pub use cpu::Cpu;
 use dense::Dense;
 use interpreted::Interpreted;
+use precision::residual_peak;
 use routine::Routine;
+use std::cell::Cell;
 
 /// Everything that one handle can run.
 pub struct Kernels {
@@ -38,6 +46,8 @@ pub struct Kernels {
     pub inverse_i32: Routine<i32, i16>,
     /// Only integer matrices have one.
     pub raw: Option<Raw>,
+    /// The earliest version that gives these bits.
+    pub arithmetic: Arithmetic,
 }
 
 pub struct Raw {
@@ -51,48 +61,74 @@ struct Job<'a> {
     definition: Definition,
     bit_depth: u32,
     cpu: Cpu,
+    latest: Arithmetic,
+    used: Cell<Arithmetic>,
 }
 
 impl Kernels {
-    pub fn new(spec: &Spec, size: usize, bit_depth: u32, cpu: Cpu) -> Result<Kernels, Error> {
-        let job = Job { spec, definition: spec.at(size)?, bit_depth, cpu };
-        let (hevc, standard);
-        let decoder = if spec.name.encoder_only {
-            hevc = "hevc".parse::<Spec>()?;
-            standard = Job { spec: &hevc, definition: hevc.at(size)?, bit_depth, cpu };
-            &standard
-        } else {
-            &job
+    /// `latest` is the highest version of the arithmetic to use.
+    pub fn new(spec: &Spec, size: usize, bit_depth: u32, cpu: Cpu, latest: Arithmetic) -> Result<Kernels, Error> {
+        let job = |spec| {
+            Ok(Job { spec, definition: spec.at(size)?, bit_depth, cpu, latest, used: Cell::new(Arithmetic::First) })
         };
+        let hevc: Spec = "hevc".parse()?;
+        let encoder = job(spec)?;
+        let standard = spec.name.encoder_only.then(|| job(&hevc)).transpose()?;
+        let decoder = standard.as_ref().unwrap_or(&encoder);
         Ok(Kernels {
-            forward: job.forward(),
+            forward: encoder.forward(),
             inverse: decoder.inverse(),
-            forward_i32: job.forward(),
+            forward_i32: encoder.forward(),
             inverse_i32: decoder.inverse(),
-            raw: job.raw(),
+            raw: encoder.raw(),
+            arithmetic: encoder.used.get(),
         })
     }
 }
 
 impl Job<'_> {
+    /// Whether to take a kernel with this worst error.
+    fn accepts(&self, error: f64) -> bool {
+        let accepts = error < 1.0 || self.latest == Arithmetic::First;
+        if !accepts {
+            self.used.set(Arithmetic::Bounded);
+        }
+        accepts
+    }
+
     fn forward<C: Sample>(&self) -> Routine<i16, C> {
         let (definition, depth) = (&self.definition, self.bit_depth);
-        compiled::forward(self)
-            .or_else(|| Some(Interpreted::forward(definition, depth)?.routine::<_, _, true>(self.cpu)))
-            .unwrap_or_else(|| {
-                let plan = if self.spec.is("hevc") { Dense::hevc_forward } else { Dense::forward };
-                plan(definition, depth).routine::<_, _, true>(self.cpu)
-            })
+        if let Some(routine) = compiled::forward(self) {
+            return routine;
+        }
+        match Interpreted::forward(definition, depth) {
+            Some(plan) if self.accepts(plan.forward_error(definition, depth)) => plan.routine::<_, _, true>(self.cpu),
+            _ if self.spec.is("hevc") => Dense::hevc_forward(definition, depth).routine::<_, _, true>(self.cpu),
+            // Rows of unit length keep this one's error below 0.1.
+            _ => Dense::forward(definition, depth).routine::<_, _, true>(self.cpu),
+        }
     }
 
     fn inverse<C: Sample>(&self) -> Routine<C, i16> {
         let (definition, depth) = (&self.definition, self.bit_depth);
-        compiled::inverse(self)
-            .or_else(|| Some(Interpreted::inverse(definition, depth)?.routine::<_, _, false>(self.cpu)))
-            .unwrap_or_else(|| {
-                let plan = if self.spec.is("hevc") { Dense::hevc_inverse } else { Dense::inverse };
-                plan(definition, depth).routine::<_, _, false>(self.cpu)
-            })
+        if let Some(routine) = compiled::inverse(self) {
+            return routine;
+        }
+        if let Some(plan) = Interpreted::inverse(definition, depth) {
+            return plan.routine::<_, _, false>(self.cpu);
+        }
+        if self.spec.is("hevc") {
+            return Dense::hevc_inverse(definition, depth).routine::<_, _, false>(self.cpu);
+        }
+        let gain = definition.gain(depth);
+        let plan = Dense::inverse(definition, depth);
+        let error =
+            plan.error(&definition.inverse, 1.0 / gain, &definition.matrix.normalised(), gain * residual_peak(depth));
+        if self.accepts(error) {
+            plan.routine::<_, _, false>(self.cpu)
+        } else {
+            wide::routine::<_, _, false>(&definition.inverse, 1.0 / gain, self.cpu)
+        }
     }
 
     fn raw(&self) -> Option<Raw> {

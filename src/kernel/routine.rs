@@ -88,9 +88,10 @@ impl<I: Sample, O: Sample> Routine<I, O> {
         }
     }
 
-    /// Panics unless each slice holds its block. The stride of the coefficients must be the block size.
+    /// Panics unless each slice holds its block with rows that do not overlap. The stride of the coefficients must be the block size.
     pub fn on_slices(&self, source: &[I], source_stride: usize, target: &mut [O], target_stride: usize) {
         let n = self.size;
+        assert!(source_stride.min(target_stride) >= n, "the stride is below the block size of {n}");
         let holds = |length: usize, stride: usize| stride.saturating_mul(n - 1).saturating_add(n) <= length;
         assert!(holds(source.len(), source_stride), "the input is too short for a {n}x{n} block");
         assert!(holds(target.len(), target_stride), "the output is too short for a {n}x{n} block");

@@ -1,8 +1,19 @@
-use super::{Cpu, Kernels};
+use super::{Arithmetic, Cpu, Kernels};
 use crate::transform::matrix::Matrix;
 use crate::transform::name::SIZES;
 use crate::transform::{Definition, Spec, catalogue, flow};
 use fastrand::Rng;
+
+fn long_first_row(size: usize) -> Matrix {
+    let mrdct = catalogue::matrix("mrdct", size).unwrap();
+    Matrix::from_fn(size, size, |i, j| if i == 0 { 248.0 } else { mrdct[i][j] })
+}
+
+/// Close to the limit on the condition number, with an inverse whose first row is as large as that allows.
+fn crowded_rows(size: usize) -> Matrix {
+    let dct = catalogue::dct(size);
+    Matrix::from_fn(size, size, |i, j| dct[j][i] * if j == 0 { 0.011 } else { 1.0 })
+}
 
 /// Built-ins at every K, and matrices that take each of the other paths.
 fn specs(size: usize) -> Vec<Spec> {
@@ -19,9 +30,15 @@ fn specs(size: usize) -> Vec<Spec> {
         // Close to the limit on the condition number.
         Matrix::from_fn(size, size, |i, j| if i == 1 { dct[0][j] + 0.021 * dct[1][j] } else { dct[i][j] }),
         catalogue::matrix("mrdct", size.min(8)).unwrap(),
+        long_first_row(size.min(8)),
+        crowded_rows(size),
     ];
     let name = |i: usize| format!("file:{i}.txt@{size}").parse().unwrap();
-    specs.extend(files.into_iter().enumerate().map(|(i, file)| Spec { name: name(i), file: Some(file) }));
+    specs.extend(files.into_iter().enumerate().map(|(i, file)| Spec {
+        name: name(i),
+        file: Some(file),
+        variable: None,
+    }));
     specs
 }
 
@@ -56,6 +73,10 @@ fn assert_within_one(got: &[i16], exact: &Matrix, factor: f64, what: &str) {
     }
 }
 
+fn open(spec: &Spec, size: usize, depth: u32, cpu: Cpu) -> Kernels {
+    Kernels::new(spec, size, depth, cpu, Arithmetic::Bounded).unwrap()
+}
+
 fn best() -> Cpu {
     Cpu::available().last().unwrap()
 }
@@ -65,7 +86,7 @@ fn scaled_kernels_follow_the_floating_point_definition() {
     let mut random = Rng::with_seed(1);
     for (n, depth) in SIZES.into_iter().flat_map(|n| (8..=12).map(move |depth| (n, depth))) {
         for spec in specs(n).iter().filter(|spec| !spec.is("hevc")) {
-            let (definition, kernels) = (spec.at(n).unwrap(), Kernels::new(spec, n, depth, best()).unwrap());
+            let (definition, kernels) = (spec.at(n).unwrap(), open(spec, n, depth, best()));
             let gain = 2f64.powi(15 - depth as i32) / n as f64;
             let (mut coefficients, mut restored) = (vec![1; n * n], vec![1; n * n]);
             for block in legal_blocks(&definition, depth, &mut random) {
@@ -93,7 +114,7 @@ fn the_inverse_has_headroom_for_coarsely_quantised_coefficients() {
     for name in flow::MULTIPLIERLESS.iter().flat_map(|name| [name.to_string(), format!("{name}-k4")]) {
         let spec: Spec = name.parse().unwrap();
         for depth in [8, 10, 12] {
-            let (definition, kernels) = (spec.at(8).unwrap(), Kernels::new(&spec, 8, depth, best()).unwrap());
+            let (definition, kernels) = (spec.at(8).unwrap(), open(&spec, 8, depth, best()));
             for block in legal_blocks(&definition, depth, &mut random) {
                 let (mut coefficients, mut restored) = ([0; 64], [0; 64]);
                 kernels.forward.on_slices(&block, 8, &mut coefficients, 8);
@@ -116,7 +137,7 @@ fn raw_kernels_are_exact() {
     let mut random = Rng::with_seed(3);
     for (n, cpu) in SIZES.into_iter().flat_map(|n| Cpu::available().map(move |cpu| (n, cpu))) {
         for spec in specs(n) {
-            let (definition, kernels) = (spec.at(n).unwrap(), Kernels::new(&spec, n, 8, cpu).unwrap());
+            let (definition, kernels) = (spec.at(n).unwrap(), open(&spec, n, 8, cpu));
             assert_eq!(kernels.raw.is_some(), definition.matrix.entries().iter().all(|v| v.fract() == 0.0));
             let Some(raw) = kernels.raw else { continue };
             let block: Vec<i16> = (0..n * n).map(|_| random.i16(-255..=255)).collect();
@@ -149,8 +170,7 @@ fn every_level_and_width_gives_the_same_bits_on_any_input() {
     let mut random = Rng::with_seed(4);
     for (n, depth) in SIZES.into_iter().flat_map(|n| [8, 9, 10, 12].map(|depth| (n, depth))) {
         for spec in specs(n) {
-            let levels: Vec<Kernels> =
-                Cpu::available().map(|cpu| Kernels::new(&spec, n, depth, cpu).unwrap()).collect();
+            let levels: Vec<Kernels> = Cpu::available().map(|cpu| open(&spec, n, depth, cpu)).collect();
             for limit in [255, 4095, 32767, 40000, i32::MAX].repeat(if n == 8 { 8 } else { 1 }) {
                 let wide: Vec<i32> = (0..n * (n + 3)).map(|_| random.i32(-limit..=limit)).collect();
                 let narrow: Vec<i16> = wide.iter().map(|&v| v.clamp(-32768, 32767) as i16).collect();
@@ -171,7 +191,7 @@ fn a_plane_equals_its_blocks() {
     let mut random = Rng::with_seed(5);
     let cases = [("mrdct", 8, 8), ("mrdct-k4", 8, 8), ("mrdct-k4", 8, 10), ("rdct", 8, 8), ("mrdct", 16, 8)];
     for ((name, n, depth), cpu) in cases.into_iter().flat_map(|case| Cpu::available().map(move |cpu| (case, cpu))) {
-        let kernels = Kernels::new(&name.parse().unwrap(), n, depth, cpu).unwrap();
+        let kernels = open(&name.parse().unwrap(), n, depth, cpu);
         let (wide, high, stride) = (5, 2, 5 * n + 1);
         let plane: Vec<i16> = (0..high * n * stride).map(|_| random.i16(..)).collect();
         let (mut coefficients, mut restored) = (vec![0; wide * high * n * n], plane.clone());
@@ -189,4 +209,25 @@ fn a_plane_equals_its_blocks() {
         }
         assert_eq!(restored, expected, "{name}");
     }
+}
+
+#[test]
+fn only_matrices_that_the_first_arithmetic_could_miss_get_another() {
+    let file = |matrix: Matrix| Spec { name: "file:m.txt".parse().unwrap(), file: Some(matrix), variable: None };
+    let dc_of_flat_block = |latest: Arithmetic| {
+        let kernels = Kernels::new(&file(long_first_row(8)), 8, 8, best(), latest).unwrap();
+        let mut coefficients = [0; 64];
+        kernels.forward.on_slices(&[255; 64], 8, &mut coefficients, 8);
+        (coefficients[0], kernels.arithmetic)
+    };
+    assert_eq!(dc_of_flat_block(Arithmetic::First), (32644, Arithmetic::First));
+    assert_eq!(dc_of_flat_block(Arithmetic::Bounded), (32640, Arithmetic::Bounded));
+    assert_eq!(open(&file(crowded_rows(32)), 32, 12, best()).arithmetic, Arithmetic::Bounded);
+    assert_eq!(open(&file(crowded_rows(8)), 8, 8, best()).arithmetic, Arithmetic::First);
+}
+
+#[test]
+#[should_panic(expected = "the stride is below")]
+fn rows_that_overlap_are_refused() {
+    open(&"mrdct".parse().unwrap(), 8, 8, best()).inverse.on_slices(&[0; 64], 8, &mut [0; 64], 7);
 }

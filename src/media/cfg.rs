@@ -1,6 +1,8 @@
 //! HM's configuration files: lines of `Name : value # comment`.
 
+use crate::text;
 use anyhow::{Result, anyhow, bail};
+use std::path::Path;
 use std::str::FromStr;
 
 /// Settings in the order given. As in HM, the last one of a name counts.
@@ -8,6 +10,10 @@ use std::str::FromStr;
 pub struct Settings(pub Vec<(String, String)>);
 
 impl Settings {
+    pub fn read(path: &Path) -> Result<Settings> {
+        Settings::parse(&text::plain(&text::read(path)?))
+    }
+
     /// HM only warns of a line that it cannot read, and then encodes without it. Here that is an error.
     pub fn parse(text: &str) -> Result<Settings> {
         let mut settings = Vec::new();
@@ -23,6 +29,10 @@ impl Settings {
             }
         }
         Ok(Settings(settings))
+    }
+
+    pub fn set(&mut self, name: &str, value: impl ToString) {
+        self.0.push((name.into(), value.to_string()));
     }
 
     pub fn text(&self, name: &str) -> Option<&str> {

@@ -1,21 +1,22 @@
 //! Turns whatever the user names into checked raw frames that HM can read.
 
-use super::cfg::Settings;
+use super::ffmpeg::Video;
 use super::format::{Chroma, Format, Fps, Hints};
-use super::{ffmpeg, file_name, frames, synthetic, y4m};
+use super::sequence::Sequence;
+use super::{file_name, frames, synthetic, y4m};
 use crate::system::Usage;
 use crate::system::cache::{Cache, Part};
 use crate::system::files::{self, At};
 use anyhow::{Context, Result, bail, ensure};
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::fs::File;
-use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 const ASSUMED_FPS: Fps = Fps(30.0);
+const INTERLACED: &str = "it is interlaced, and each pair of fields is coded as one frame";
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub struct Clip {
     pub name: String,
     /// The file that the user named; none for the built-in clip.
@@ -30,6 +31,8 @@ pub struct Clip {
     pub sha256: String,
     /// HEVC's level, from a per-sequence configuration.
     pub level: Option<String>,
+    /// From the same: the last frame of the file that the temporal filter may read.
+    pub last_valid_frame: Option<usize>,
     /// What was assumed or converted, for the reader of the results.
     pub notes: Vec<String>,
 }
@@ -58,29 +61,27 @@ fn kind(path: &Path, flags: Hints) -> Result<Kind> {
         _ if start == y4m::SIGNATURE => Kind::Y4m,
         "y4m" => bail!("it does not start with the Y4M signature; if it is raw video, name it .yuv"),
         "cfg" => Kind::Configuration,
-        "yuv" | "raw" | "i420" | "qcif" | "cif" => Kind::Raw,
+        "raw" | "i420" | "i422" | "i444" | "qcif" | "cif" | "gbr" | "gray" | "rgb" => Kind::Raw,
+        extension if extension.starts_with("yuv") => Kind::Raw,
         "" | "bin" | "dat" if flags.size.is_some() => Kind::Raw,
         _ => Kind::Container,
     })
 }
 
 /// Opens every clip, or the built-in one if there is none, and gives each its own name.
-pub fn open_all(paths: &[PathBuf], request: Request, cache: &Cache) -> Result<Vec<Clip>> {
+/// A raw file with the name of one of the `standard` sequences is taken to be that.
+pub fn open_all(paths: &[PathBuf], request: Request, standard: &[Sequence], cache: &Cache) -> Result<Vec<Clip>> {
     let kinds: Vec<Kind> =
         paths.iter().map(|path| kind(path, request.flags).at(path)).collect::<Result<Vec<Kind>>>()?;
     let has_raw = kinds.iter().any(|kind| matches!(kind, Kind::Raw | Kind::Configuration));
     let open = |(path, kind): (&PathBuf, &Kind)| {
         let clip = match kind {
-            Kind::Raw => raw(path, request, 0),
+            Kind::Raw => named(path, request, standard),
             Kind::Configuration => configured(path, request, cache),
-            Kind::Y4m => from_y4m(&mut BufReader::new(File::open(path)?), request, cache),
-            Kind::Container => ffmpeg::decode(path, request.frames, |stream| from_y4m(stream, request, cache)),
+            Kind::Y4m => from_y4m(path, request, cache),
+            Kind::Container => decoded(path, request, cache),
         };
-        let mut clip = Clip { name: files::stem(path), source: Some(std::path::absolute(path)?), ..clip.at(path)? };
-        if *kind == Kind::Container {
-            clip.notes.push("decoded with ffmpeg, so it may carry the artefacts of an earlier codec".into());
-        }
-        Ok(clip)
+        Ok(Clip { name: files::stem(path), source: Some(std::path::absolute(path)?), ..clip.at(path)? })
     };
     let mut clips: Vec<Clip> = paths.iter().zip(&kinds).map(open).collect::<Result<Vec<Clip>>>()?;
     if clips.is_empty() {
@@ -103,7 +104,19 @@ impl Clip {
         let assumed = format!("{ASSUMED_FPS} frames/s assumed, which scales kbps but no BD figure; --fps sets it");
         let notes = if fps.is_none() { vec![assumed] } else { Vec::new() };
         let fps = fps.unwrap_or(ASSUMED_FPS);
-        Clip { name: String::new(), source: None, raw, format, fps, skip: 0, frames, sha256, level: None, notes }
+        Clip {
+            name: String::new(),
+            source: None,
+            raw,
+            format,
+            fps,
+            skip: 0,
+            frames,
+            sha256,
+            level: None,
+            last_valid_frame: None,
+            notes,
+        }
     }
 
     pub fn describe(&self) -> String {
@@ -141,8 +154,21 @@ fn enough(held: usize, wanted: Option<usize>) -> Result<()> {
     }
 }
 
+/// A raw file that the user names. Some of the standard names lack a fact, or contradict HM's own file.
+fn named(path: &Path, request: Request, standard: &[Sequence]) -> Result<Clip> {
+    let name = files::name(path);
+    let Some(sequence) = standard.iter().find(|sequence| sequence.file_name() == name) else {
+        return raw(path, request, 0);
+    };
+    let mut clip = raw(path, Request { flags: request.flags.or(sequence.stated), ..request }, 0)?;
+    if let Some(named) = file_name::complete(&name, request.flags)?.fps.filter(|&named| named != clip.fps) {
+        clip.notes.push(format!("its name says {named} frames/s, but HM's per-sequence file counts; --fps sets it"));
+    }
+    Ok(clip)
+}
+
 fn raw(path: &Path, request: Request, skip: usize) -> Result<Clip> {
-    let hints = file_name::complete(&path.file_name().unwrap_or_default().to_string_lossy(), request.flags)?;
+    let hints = file_name::complete(&files::name(path), request.flags)?;
     let size = hints.size.ok_or_else(|| Usage("what is its size? Raw video does not say; pass --size WxH".into()))?;
     let format = hints.over(Format { size, bit_depth: 8, chroma: Chroma::Yuv420 }).checked()?;
     let (mut file, frame_bytes) = (File::open(path)?, format.frame_bytes() as u64);
@@ -160,53 +186,37 @@ fn raw(path: &Path, request: Request, skip: usize) -> Result<Clip> {
     file.seek(SeekFrom::Start(length.min((skip as u64).saturating_mul(frame_bytes))))?;
     let next = |index: usize, frame: &mut [u8]| Ok(index < held && file.read_exact(frame).map(|()| true)?);
     let (frames, sha256) = scan(format, request.frames, &mut std::io::sink(), next)?;
-    Ok(Clip { skip, ..Clip::new(std::path::absolute(path)?, format, hints.fps, frames, sha256) })
+    let mut clip = Clip { skip, ..Clip::new(std::path::absolute(path)?, format, hints.fps, frames, sha256) };
+    clip.notes.extend(match (hints.bit_depth, hints.chroma) {
+        (None, None) => Some("8 bits and 4:2:0 assumed; --bit-depth and --chroma set them".into()),
+        (None, Some(_)) => Some("8 bits assumed; --bit-depth sets it".into()),
+        (Some(_), None) => Some("4:2:0 assumed; --chroma sets it".into()),
+        (Some(_), Some(_)) => None,
+    });
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gbr")) {
+        clip.notes.push("its planes are green, blue and red, which the results call Y, U and V".into());
+    }
+    Ok(clip)
 }
 
 /// A clip as one of HM's per-sequence files describes it.
 fn configured(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
-    const UNDERSTOOD: [&str; 10] = [
-        "InputFile",
-        "InputBitDepth",
-        "InputChromaFormat",
-        "FrameRate",
-        "FrameSkip",
-        "SourceWidth",
-        "SourceHeight",
-        "FramesToBeEncoded",
-        "LastValidFrame",
-        "Level",
-    ];
-    let settings = Settings::parse(&crate::text::plain(&crate::text::read(path)?))?;
-    let input = settings
-        .text("InputFile")
-        .context("it has no InputFile. An encoder configuration goes after --config")?
-        .trim_matches('"');
-    if let Some((name, _)) = settings.0.iter().find(|(name, _)| !UNDERSTOOD.contains(&name.as_str())) {
-        bail!("{name} is not supported in a clip's configuration, which may set {}", UNDERSTOOD.join(", "));
-    }
-    // These files travel between labs, so the clip may be beside them, whatever folder they name.
-    let (beside, bare) = (path.parent().unwrap_or(Path::new("")), input.rsplit(['/', '\\']).next().unwrap_or(input));
-    let places = [PathBuf::from(input), beside.join(input), beside.join(bare)];
-    let found = places.iter().find(|place| place.is_file());
-    let found =
-        found.with_context(|| format!("its InputFile {input} is neither in the current folder nor beside it"))?;
-    let sides = settings.get::<usize>("SourceWidth")?.zip(settings.get::<usize>("SourceHeight")?);
-    let stated = Hints {
-        size: sides.map(|(width, height)| super::format::Size { width, height }),
-        fps: settings.get("FrameRate")?,
-        bit_depth: settings.get("InputBitDepth")?,
-        chroma: settings.get("InputChromaFormat")?,
-    };
-    let frames = request.frames.or(settings.get("FramesToBeEncoded")?.filter(|&frames| frames > 0));
-    let (request, skip) =
-        (Request { flags: request.flags.or(stated), frames }, settings.get("FrameSkip")?.unwrap_or(0));
-    let clip = match kind(found, request.flags).at(found)? {
-        Kind::Y4m if skip == 0 => from_y4m(&mut BufReader::new(File::open(found)?), request, cache),
+    let sequence = Sequence::read(path)?;
+    let found = sequence.find_clip(path)?;
+    let request = Request { flags: request.flags.or(sequence.stated), frames: request.frames.or(sequence.frames) };
+    let clip = match kind(&found, request.flags).at(&found)? {
+        Kind::Y4m if sequence.skip == 0 => from_y4m(&found, request, cache),
         Kind::Y4m => bail!("FrameSkip needs a raw InputFile, not Y4M"),
-        _ => raw(found, request, skip),
+        _ => raw(&found, request, sequence.skip),
     };
-    Ok(Clip { level: settings.text("Level").map(str::to_owned), ..clip.at(found)? })
+    let mut clip = Clip { level: sequence.level, last_valid_frame: sequence.last_valid_frame, ..clip.at(&found)? };
+    if let Some(last) = clip.last_valid_frame {
+        ensure!(last >= clip.skip, "its LastValidFrame, {last}, lies before its first frame");
+        if last >= clip.skip + clip.frames {
+            clip.notes.push(format!("the temporal filter stops at the last coded frame, not at LastValidFrame {last}"));
+        }
+    }
+    Ok(clip)
 }
 
 /// Writes the frames that `next` delivers into the cache.
@@ -225,20 +235,38 @@ fn converted(
     Ok(Clip::new(path, format, fps, frames, sha256))
 }
 
-fn from_y4m(stream: &mut impl BufRead, request: Request, cache: &Cache) -> Result<Clip> {
-    let (format, fps) = y4m::read_header(stream)?;
-    converted(format, request.flags.fps.or(fps), request.frames, cache, |index, frame| {
-        if !y4m::start_frame(stream)? {
-            return Ok(false);
-        }
-        match stream.read_exact(frame) {
-            Err(error) if error.kind() == ErrorKind::UnexpectedEof && index > 0 => {
-                bail!("it is truncated. Pass --frames {index} to use the complete frames")
+fn decoded(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
+    let video = Video::open(path, request.frames)?;
+    enough(video.frames, request.frames)?;
+    let mean_rate = if request.flags.fps.is_none() { video.variable_rate()? } else { None };
+    let fps = request.flags.fps.or(mean_rate).map_or_else(|| video.stated_rate(), |fps| Ok(Some(fps)))?;
+    let mut clip = video.decode(|fill| {
+        converted(video.pixels.format, fps, Some(video.frames), cache, |_, frame| fill(frame).map(|()| true))
+    })?;
+    clip.notes.push("decoded with ffmpeg, so it may carry the artefacts of an earlier codec".into());
+    clip.notes.extend(mean_rate.map(|_| "its frame rate is variable, so kbps uses the file's mean rate".into()));
+    clip.notes.extend(video.is_interlaced.then(|| INTERLACED.into()));
+    Ok(clip)
+}
+
+fn from_y4m(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
+    let stream = &mut BufReader::new(File::open(path)?);
+    let header = y4m::read_header(stream)?;
+    let mut clip =
+        converted(header.format, request.flags.fps.or(header.fps), request.frames, cache, |index, frame| {
+            if !y4m::start_frame(stream)? {
+                return Ok(false);
             }
-            Err(error) if error.kind() == ErrorKind::UnexpectedEof => bail!("it is truncated"),
-            other => Ok(other.map(|()| true)?),
-        }
-    })
+            match stream.read_exact(frame) {
+                Err(error) if error.kind() == ErrorKind::UnexpectedEof && index > 0 => {
+                    bail!("it is truncated. Pass --frames {index} to use the complete frames")
+                }
+                Err(error) if error.kind() == ErrorKind::UnexpectedEof => bail!("it is truncated"),
+                other => Ok(other.map(|()| true)?),
+            }
+        })?;
+    clip.notes.extend(header.is_interlaced.then(|| INTERLACED.into()));
+    Ok(clip)
 }
 
 fn built_in(request: Request, cache: &Cache) -> Result<Clip> {

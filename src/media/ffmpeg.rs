@@ -1,63 +1,159 @@
-//! Decodes any other video file to a Y4M stream.
+//! Decodes any other video file, with ffmpeg 4 or later. Frames arrive as the decoder gives them: none is scaled,
+//! turned, converted, repeated or dropped.
 
+use super::format::{Fps, Size};
+use super::pixel_format::PixelFormat;
+use super::y4m;
 use crate::system::process;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
+use serde::Deserialize;
+use std::ffi::OsString;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
-use std::process::{ChildStdout, Command, Stdio};
+use std::process::{Command, Stdio};
 
-/// The planar YUV format that holds a pixel format without loss.
-fn planar(pixel_format: &str) -> &str {
-    match pixel_format {
-        "nv12" | "nv21" | "yuva420p" => "yuv420p",
-        "yuyv422" | "uyvy422" | "yuva422p" => "yuv422p",
-        "p010le" => "yuv420p10le",
-        "yuva444p" => "yuv444p",
-        "yuva444p10le" => "yuv444p10le",
-        "yuva444p12le" => "yuv444p12le",
-        other => other,
+/// A decoder may need this many more packets than it gives frames.
+const REORDERING: usize = 64;
+
+#[derive(Deserialize, Default)]
+#[serde(default)]
+struct Probed {
+    frames: Vec<Frame>,
+    packets: Vec<Packet>,
+}
+
+#[derive(Deserialize)]
+struct Frame {
+    width: usize,
+    height: usize,
+    pix_fmt: String,
+    #[serde(default)]
+    interlaced_frame: u8,
+}
+
+impl Frame {
+    fn describe(&self) -> String {
+        format!("{}x{} {}", self.width, self.height, self.pix_fmt)
     }
 }
 
-/// Hands the stream of at most `frames` frames to `read`. Anything that ffmpeg calls an error fails the whole.
-pub fn decode<T>(
-    path: &Path,
-    frames: Option<usize>,
-    read: impl FnOnce(&mut BufReader<ChildStdout>) -> Result<T>,
-) -> Result<T> {
-    process::require(&[("ffmpeg", "ffmpeg")]).context("it is neither raw YUV (.yuv) nor Y4M, so it needs ffmpeg")?;
-    // With this prefix no name is taken for an option or a URL.
-    let mut input = std::ffi::OsString::from("file:");
-    input.push(path);
-    let mut probe = Command::new("ffprobe");
-    probe
-        .args(["-v", "error", "-select_streams", "v:0", "-show_entries", "stream=pix_fmt", "-of", "csv=p=0"])
-        .arg(&input);
-    let probed = process::output(&mut probe)
-        .context("ffmpeg cannot read it; if it is raw video, name it .yuv or pass --size")?;
-    let pixel_format = planar(probed.split([',', '\n']).next().unwrap_or_default());
-    if pixel_format.is_empty() {
-        bail!("it holds no video");
-    } else if !pixel_format.starts_with("yuv") && !pixel_format.starts_with("gray") {
-        bail!(
-            "its pixels are {pixel_format}, not YUV. Convert it as your experiment needs, such as with ffmpeg -pix_fmt yuv444p"
-        );
+#[derive(Deserialize)]
+struct Packet {
+    pts_time: Option<String>,
+}
+
+/// The first video stream of a file.
+pub struct Video {
+    /// With the prefix `file:`, so that no name is taken for an option or a URL.
+    input: OsString,
+    pixel_name: String,
+    pub pixels: PixelFormat,
+    /// Those that were asked for, or all that there are.
+    pub frames: usize,
+    pub is_interlaced: bool,
+}
+
+fn probe(input: &OsString, options: &[&str]) -> Result<Probed> {
+    let mut command = Command::new("ffprobe");
+    command.args(["-v", "error", "-select_streams", "v:0", "-of", "json"]).args(options).arg(input);
+    let listing = process::output(&mut command).context("ffmpeg cannot read it; if it is raw video, name it .yuv")?;
+    serde_json::from_str(&listing).context("ffprobe's answer is not understood")
+}
+
+/// ffmpeg 5.1 renamed the option, and 9 dropped the old name.
+fn frame_rate_mode_option() -> &'static str {
+    let trial = process::output(Command::new("ffmpeg").args(["-fps_mode", "passthrough", "-version"]));
+    if trial.is_ok() { "-fps_mode" } else { "-vsync" }
+}
+
+impl Video {
+    pub fn open(path: &Path, wanted: Option<usize>) -> Result<Video> {
+        process::require(&[("ffmpeg", "ffmpeg"), ("ffprobe", "ffmpeg")])
+            .context("it is neither raw YUV (.yuv) nor Y4M, so it needs ffmpeg")?;
+        let mut input = OsString::from("file:");
+        input.push(path);
+        let interval = wanted.map(|wanted| format!("%+#{}", wanted.saturating_mul(2).saturating_add(REORDERING)));
+        let mut options = vec!["-show_entries", "frame=width,height,pix_fmt,interlaced_frame"];
+        options.extend(interval.iter().flat_map(|interval| ["-read_intervals", interval]));
+        let mut frames = probe(&input, &options)?.frames;
+        frames.truncate(wanted.unwrap_or(usize::MAX));
+        let first = frames.first().context("it holds no video")?;
+        if let Some(index) = frames.iter().position(|frame| frame.describe() != first.describe()) {
+            bail!(
+                "it changes from {} to {} at frame {}, and mrdct converts nothing. Pass --frames {index}, or cut it there",
+                first.describe(),
+                frames[index].describe(),
+                index + 1
+            );
+        }
+        Ok(Video {
+            input,
+            pixel_name: first.pix_fmt.clone(),
+            pixels: PixelFormat::new(&first.pix_fmt, Size { width: first.width, height: first.height })?,
+            frames: frames.len(),
+            is_interlaced: frames.iter().any(|frame| frame.interlaced_frame != 0),
+        })
     }
 
-    let (mut command, mut log) = (Command::new("ffmpeg"), tempfile::tempfile()?);
-    command.args(["-nostdin", "-v", "error", "-i"]).arg(&input).args(["-map", "0:v:0", "-vsync", "passthrough"]);
-    command.args(frames.into_iter().flat_map(|frames| ["-frames:v".into(), frames.to_string()]));
-    command.args(["-pix_fmt", pixel_format, "-strict", "-1", "-f", "yuv4mpegpipe", "-"]);
-    let mut child = process::spawn(command.stdout(Stdio::piped()).stderr(log.try_clone()?))?;
-    let mut stream = BufReader::new(child.stdout.take().context("no pipe from ffmpeg")?);
-    let result = read(&mut stream);
-    if result.is_err() {
-        child.kill()?;
+    /// The mean rate of the whole file, if its frames do not come at even steps.
+    pub fn variable_rate(&self) -> Result<Option<Fps>> {
+        let packets = probe(&self.input, &["-show_entries", "packet=pts_time"])?.packets;
+        let times: Option<Vec<f64>> = packets.iter().map(|packet| packet.pts_time.as_ref()?.parse().ok()).collect();
+        let mut times = times.unwrap_or_default();
+        times.sort_by(f64::total_cmp);
+        let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        steps.sort_by(f64::total_cmp);
+        let Some(&usual) = steps.get(steps.len() / 2) else { return Ok(None) };
+        let duration = steps.iter().sum::<f64>() + usual;
+        // Containers round each time, often to a millisecond.
+        let is_even = steps.iter().all(|step| (step - usual).abs() < 0.0011 + 0.01 * usual);
+        Ok((!is_even && duration > 0.0).then(|| Fps(times.len() as f64 / duration)))
     }
-    let (status, mut complaints) = (child.wait()?, Vec::new());
-    log.rewind().and_then(|()| log.read_to_end(&mut complaints))?;
-    if !complaints.is_empty() || (result.is_ok() && !status.success()) {
-        bail!("ffmpeg could not decode it cleanly:{}", process::tail(&String::from_utf8_lossy(&complaints)));
+
+    /// The rate that ffmpeg takes the file to have.
+    pub fn stated_rate(&self) -> Result<Option<Fps>> {
+        let options = ["-pix_fmt", "gray", "-f", "yuv4mpegpipe"];
+        self.run(1, &options, |stream| {
+            let header = y4m::read_header(&mut BufReader::new(&mut *stream))?;
+            std::io::copy(stream, &mut std::io::sink())?;
+            Ok(header.fps)
+        })
     }
-    result
+
+    /// Hands `read` a function that fills in the next planar frame.
+    pub fn decode<T>(&self, read: impl FnOnce(&mut dyn FnMut(&mut [u8]) -> Result<()>) -> Result<T>) -> Result<T> {
+        self.run(self.frames, &["-pix_fmt", &self.pixel_name, "-f", "rawvideo"], |stream| {
+            let mut frame = vec![0; self.pixels.frame_bytes()];
+            let mismatch = "ffmpeg gives other frames than ffprobe announced; the file may ask for cropping";
+            let result = read(&mut |planar| {
+                stream.read_exact(&mut frame).context(mismatch)?;
+                self.pixels.unpack(&frame, planar);
+                Ok(())
+            })?;
+            ensure!(stream.read(&mut frame)? == 0, mismatch);
+            Ok(result)
+        })
+    }
+
+    /// Anything that ffmpeg calls an error fails the whole.
+    fn run<T>(&self, frames: usize, output: &[&str], read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        let mut log = tempfile::tempfile()?;
+        let mut command = Command::new("ffmpeg");
+        command.args(["-nostdin", "-v", "error", "-noautorotate", "-i"]).arg(&self.input);
+        command.args(["-map", "0:v:0", frame_rate_mode_option(), "passthrough", "-frames:v", &frames.to_string()]);
+        command.args(output).arg("-");
+        let mut child = process::spawn(command.stdout(Stdio::piped()).stderr(log.try_clone()?))?;
+        let mut stream = child.stdout.take().context("no pipe from ffmpeg")?;
+        let result = read(&mut stream);
+        if result.is_err() {
+            child.kill()?;
+        }
+        let status = child.wait()?;
+        let mut complaints = Vec::new();
+        log.rewind().and_then(|()| log.read_to_end(&mut complaints))?;
+        if !complaints.is_empty() || (result.is_ok() && !status.success()) {
+            bail!("ffmpeg could not decode it cleanly:{}", process::tail(&String::from_utf8_lossy(&complaints)));
+        }
+        result
+    }
 }

@@ -1,12 +1,11 @@
 //! How a clip's samples are laid out, and how much of that is known.
 
 use anyhow::{Result, bail, ensure};
-use serde::{Deserialize, Serialize};
 use std::{fmt, ops::RangeInclusive, str::FromStr};
 
 const SIDES: RangeInclusive<usize> = 16..=8192;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Size {
     pub width: usize,
     pub height: usize,
@@ -29,15 +28,11 @@ impl fmt::Display for Size {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Chroma {
-    #[serde(rename = "400")]
     Mono = 400,
-    #[serde(rename = "420")]
     Yuv420 = 420,
-    #[serde(rename = "422")]
     Yuv422 = 422,
-    #[serde(rename = "444")]
     Yuv444 = 444,
 }
 
@@ -68,7 +63,7 @@ impl fmt::Display for Chroma {
 }
 
 /// Frames a second.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Fps(pub f64);
 
 impl Fps {
@@ -97,7 +92,7 @@ impl fmt::Display for Fps {
 }
 
 /// Planar frames; more than 8 bits take two bytes a sample, low byte first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Format {
     pub size: Size,
     pub bit_depth: u32,

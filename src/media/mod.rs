@@ -7,6 +7,8 @@ mod file_name;
 pub mod format;
 pub mod frames;
 pub mod picture;
+mod pixel_format;
+pub mod sequence;
 pub mod synthetic;
 mod tiff;
 mod y4m;

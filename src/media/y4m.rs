@@ -17,7 +17,13 @@ fn line(input: &mut impl BufRead) -> Result<Option<String>> {
     }
 }
 
-pub fn read_header(input: &mut impl BufRead) -> Result<(Format, Option<Fps>)> {
+pub struct Header {
+    pub format: Format,
+    pub fps: Option<Fps>,
+    pub is_interlaced: bool,
+}
+
+pub fn read_header(input: &mut impl BufRead) -> Result<Header> {
     let header = line(input)?.filter(|line| line.as_bytes().starts_with(SIGNATURE)).context("no Y4M header")?;
     let tag = |letter: char| header.split_ascii_whitespace().skip(1).find_map(|tag| tag.strip_prefix(letter));
     let side = |letter: char| {
@@ -42,7 +48,11 @@ pub fn read_header(input: &mut impl BufRead) -> Result<(Format, Option<Fps>)> {
         .filter(|&rate| rate != "0:0")
         .map(|rate| rate.parse().map_err(|e| anyhow!("the Y4M tag F{rate:.20}: {e}")));
     let format = Format { size: Size { width: side('W')?, height: side('H')? }, bit_depth, chroma };
-    Ok((format.checked()?, fps.transpose()?))
+    Ok(Header {
+        format: format.checked()?,
+        fps: fps.transpose()?,
+        is_interlaced: matches!(tag('I'), Some("t" | "b" | "m")),
+    })
 }
 
 /// Reads up to the samples of the next frame. False at the end of the clip.

@@ -6,8 +6,24 @@ use super::interpolation::{Curve, Method};
 pub type Point = (f64, f64);
 
 pub const MIN_POINTS: usize = 4;
-/// Shares of the range that both curves span together: below the first there is no figure, below the second a warning.
-const OVERLAP: (f64, f64) = (0.5, 0.75);
+/// Shares of the shorter curve's range that the other must cover: for a figure, and for one without a warning.
+const LEAST_OVERLAP: f64 = 0.5;
+const SOUND_OVERLAP: f64 = 0.75;
+
+/// One curve, with what a message calls it and its points.
+#[derive(Debug, Clone)]
+pub struct Series {
+    pub name: String,
+    pub points: Vec<Point>,
+    /// One for each point, such as "QP 22", or none.
+    pub labels: Vec<String>,
+}
+
+impl Series {
+    pub fn new(name: &str, points: &[Point]) -> Series {
+        Series { name: name.into(), points: points.into(), labels: Vec::new() }
+    }
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Difference {
@@ -16,17 +32,18 @@ pub struct Difference {
 }
 
 /// The mean difference in rate at equal quality, in percent. Positive is worse than the anchor.
-pub fn rate(anchor: &[Point], test: &[Point], method: Method) -> Result<Difference, String> {
+pub fn rate(anchor: &Series, test: &Series, method: Method) -> Result<Difference, String> {
     let gap = mean_gap(anchor, test, method, "quality", |(rate, quality)| (quality, rate.log10()))?;
     Ok(Difference { value: 100.0 * (10f64.powf(gap.value) - 1.0), ..gap })
 }
 
 /// The mean difference in quality at equal rate. Negative is worse than the anchor.
-pub fn quality(anchor: &[Point], test: &[Point], method: Method) -> Result<Difference, String> {
+pub fn quality(anchor: &Series, test: &Series, method: Method) -> Result<Difference, String> {
     mean_gap(anchor, test, method, "rate", |(rate, quality)| (rate.log10(), quality))
 }
 
-fn sorted(points: &[Point], which: &str) -> Result<Vec<Point>, String> {
+fn sorted(series: &Series) -> Result<Vec<Point>, String> {
+    let Series { name: which, points, labels } = series;
     if points.len() < MIN_POINTS {
         return Err(format!("too few points: the {which} curve has {}, and {MIN_POINTS} are needed", points.len()));
     }
@@ -36,40 +53,46 @@ fn sorted(points: &[Point], which: &str) -> Result<Vec<Point>, String> {
             "the {which} curve has a rate of {rate} at a quality of {quality}; rates must be positive"
         ));
     }
-    let mut points = points.to_vec();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    match points.windows(2).find(|pair| pair[0].0 >= pair[1].0 || pair[0].1 >= pair[1].1) {
-        Some([(r0, q0), (r1, q1)]) => {
-            Err(format!("the {which} curve is not monotonic: quality {q0:.4} at rate {r0:.2}, then {q1:.4} at {r1:.2}"))
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    order.sort_by(|&a, &b| points[a].0.total_cmp(&points[b].0));
+    let shown = |i: usize| {
+        let label = labels.get(i).map_or(String::new(), |label| format!(" ({label})"));
+        format!("{:.4} at rate {:.2}{label}", points[i].1, points[i].0)
+    };
+    let falls = |pair: &&[usize]| points[pair[0]].0 >= points[pair[1]].0 || points[pair[0]].1 >= points[pair[1]].1;
+    match order.windows(2).find(falls) {
+        Some(pair) => {
+            Err(format!("the {which} curve is not monotonic: quality {}, then {}", shown(pair[0]), shown(pair[1])))
         }
-        _ => Ok(points),
+        None => Ok(order.into_iter().map(|i| points[i]).collect()),
     }
 }
 
 fn mean_gap(
-    anchor: &[Point],
-    test: &[Point],
+    anchor: &Series,
+    test: &Series,
     method: Method,
     axis: &str,
     to_xy: fn(Point) -> (f64, f64),
 ) -> Result<Difference, String> {
-    let fit = |points: &[Point], which: &str| -> Result<(Curve, f64, f64), String> {
-        let (x, y): (Vec<f64>, Vec<f64>) = sorted(points, which)?.into_iter().map(to_xy).unzip();
+    let fit = |series: &Series| -> Result<(Curve, f64, f64), String> {
+        let (x, y): (Vec<f64>, Vec<f64>) = sorted(series)?.into_iter().map(to_xy).unzip();
         let curve = Curve::new(method, &x, &y)
-            .ok_or_else(|| format!("the {which} points are too close for one cubic; use pchip"))?;
+            .ok_or_else(|| format!("the {} points are too close for one cubic; use pchip", series.name))?;
         Ok((curve, x[0], x[x.len() - 1]))
     };
-    let ((anchor, anchor_low, anchor_high), (test, test_low, test_high)) = (fit(anchor, "anchor")?, fit(test, "test")?);
+    let (anchor, anchor_low, anchor_high) = fit(anchor)?;
+    let (test, test_low, test_high) = fit(test)?;
     let (low, high) = (anchor_low.max(test_low), anchor_high.min(test_high));
-    let overlap = ((high - low) / (anchor_high.max(test_high) - anchor_low.min(test_low))).max(0.0);
-    let little = format!("the curves overlap in only {:.0}% of their range in {axis}", 100.0 * overlap);
-    if overlap < OVERLAP.0 {
-        return Err(format!("{little}; {:.0}% is needed", 100.0 * OVERLAP.0));
+    let overlap = ((high - low) / (anchor_high - anchor_low).min(test_high - test_low)).max(0.0);
+    let little = format!("the curves overlap in only {:.0}% of the shorter one's range in {axis}", 100.0 * overlap);
+    if overlap < LEAST_OVERLAP {
+        return Err(format!("{little}; {:.0}% is needed", 100.0 * LEAST_OVERLAP));
     }
     let swings = (anchor.swings() || test.swings())
         .then(|| "the fitted curve is not monotonic, so the figure is unreliable; use pchip".into());
     Ok(Difference {
         value: test.mean(low, high) - anchor.mean(low, high),
-        warning: swings.or((overlap < OVERLAP.1).then_some(little)),
+        warning: swings.or((overlap < SOUND_OVERLAP).then_some(little)),
     })
 }

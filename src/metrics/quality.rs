@@ -81,15 +81,10 @@ fn blur(taps: [&[f32]; TAPS], weights: &[f32; TAPS], out: &mut [f32]) {
     }
 }
 
-/// `None` if there are no values.
-pub fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values.into_iter().fold((0.0, 0u32), |(sum, count), value| (sum + value, count + 1));
-    (count > 0).then(|| sum / f64::from(count))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lists::mean;
 
     fn by_definition(a: &Plane, b: &Plane, range: f64) -> f64 {
         let windows = (0..a.height - 10).flat_map(|y| (0..a.width - 10).map(move |x| (y, x)));

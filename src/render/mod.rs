@@ -46,3 +46,8 @@ pub fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
     text.strip_prefix('-').filter(|digits| digits.chars().all(|c| "0.".contains(c))).unwrap_or(&text).to_owned()
 }
+
+/// "1 clip", "2 clips".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

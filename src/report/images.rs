@@ -6,9 +6,9 @@ use crate::images::{Experiment, Image, Measures, PAPER_QUALITY};
 use crate::render::page::{self, Part};
 use crate::render::plot::{Plot, Scale, Series};
 use crate::render::table::{Builder, Table};
-use crate::sweep::plan::Candidate;
 use crate::system::files::At;
 use crate::system::output::Output;
+use crate::transform::matrix::as_text;
 use anyhow::Result;
 use maud::{Markup, html};
 
@@ -125,7 +125,7 @@ pub fn part(experiment: &Experiment, output: &Output) -> Result<Part> {
         div.figures { @for image in experiment.images.iter().take(CROPS_SHOWN) { (crop(image)?) } }
     };
     for Family { spec, .. } in &experiment.selection.families {
-        if let Some(matrix) = Candidate::new(spec).matrix_text() {
+        if let Some(matrix) = spec.file.as_ref().map(|file| as_text(file.rows())) {
             body.0 += &html! { details { summary { "The matrix of " (spec.name) } pre { (matrix) } } }.0;
             output.write(&format!("matrices/{}.txt", crate::system::files::slug(&spec.name.to_string())), matrix)?;
         }

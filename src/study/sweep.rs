@@ -2,10 +2,12 @@
 
 use super::Outcome;
 use crate::hm::build::Hm;
+use crate::hm::options::ShortNames;
+use crate::hm::source;
 use crate::report::sweep::{self as report, Report};
 use crate::sweep::folder::{self, Folder};
 use crate::sweep::plan::{Plan, Request};
-use crate::sweep::{local, slurm::Cluster};
+use crate::sweep::{local, slurm::Submitter};
 use crate::system::Progress;
 use crate::system::cache::Cache;
 use anyhow::Result;
@@ -40,7 +42,7 @@ impl Sweep {
     pub fn plan(&self, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
         let release = Hm::release(cache);
         let is_begun_with_release =
-            || self.folder.plan().is_ok_and(|old| old.hm.folder == release.folder && folder::is_begun(&old));
+            || self.folder.plan().is_ok_and(|old| old.hm.flavour == release.flavour && folder::is_begun(&old));
         let hm = match (self.build, &self.place) {
             (Some(Build::Pgo), _) => Hm::profile_guided(cache),
             (None, Place::Here(_)) if self.overwrite || !is_begun_with_release() => Hm::fastest(cache),
@@ -52,15 +54,16 @@ impl Sweep {
     /// `None` if the jobs are left to another scheduler.
     pub fn run(&self, progress: &dyn Progress) -> Result<Option<Report>> {
         let (cache, folder) = (Cache::open()?, &self.folder);
-        let cluster = if let Place::Slurm(options) = &self.place {
-            Some(Cluster::connect(folder, options.clone())?)
-        } else {
-            None
+        let cluster = match &self.place {
+            Place::Slurm(options) => Some(Submitter::new(folder, options.clone())?),
+            _ => None,
         };
         let plan = self.plan(&cache, progress)?;
+        let short_names = ShortNames::read(&source::location(&cache))?;
         let mut lock = folder.lock(progress)?;
-        folder.claim(&plan, self.overwrite)?;
-        let (jobs, all) = (folder.remaining(&plan), plan.jobs().len());
+        folder.claim(&plan, self.overwrite, &short_names, progress)?;
+        let all = plan.jobs().len();
+        let jobs = folder.remaining(&plan, plan.queue());
         progress.note(&format!(
             "{all} points: {} cached, {} to encode with the {} build",
             all - jobs.len(),
@@ -70,16 +73,16 @@ impl Sweep {
         if !jobs.is_empty() {
             plan.hm.ensure(&cache, progress)?;
         }
-        match (&self.place, cluster) {
-            (Place::Here(workers), _) => drop(local::run(&jobs, folder, *workers, progress)?),
-            (_, Some(cluster)) => {
-                cluster.submit(&jobs, progress)?;
-                drop(lock);
-                cluster.watch(&jobs, progress)?;
-                lock = folder.lock(progress)?;
-                cluster.cancel_collector()?;
-            }
-            _ => return Ok(None),
+        if let Some(mut submitter) = cluster {
+            submitter.submit(&jobs, progress)?;
+            drop(lock);
+            submitter.watch(&jobs, progress)?;
+            lock = folder.lock(progress)?;
+            submitter.cancel_collectors()?;
+        } else if let Place::Here(workers) = self.place {
+            local::run(&jobs, folder, workers, progress)?;
+        } else {
+            return Ok(None);
         }
         let report = collect(folder);
         drop(lock);

@@ -5,9 +5,10 @@ use super::point::{Point, shown_frame};
 use super::store::{DECODER_LOG, ENCODER_LOG, PICTURE};
 use crate::hm::log::{self, Picture};
 use crate::hm::setup::Setup;
+use crate::lists::mean;
 use crate::media::frames::Reader;
 use crate::media::picture;
-use crate::metrics::quality::{mean, psnr, ssim};
+use crate::metrics::quality::{psnr, ssim};
 use crate::system::files::{self, At};
 use crate::system::process::Cost;
 use anyhow::{Result, ensure};
@@ -52,7 +53,9 @@ pub fn measure(job: &Job, work: &Path, costs: [Cost; 2]) -> Result<Point> {
         shown_psnr: frames[shown_frame(setup)].psnr[0],
         blocks: decoder.blocks,
         replaced: decoder.replaced,
+        luma_blocks: decoder.luma_blocks,
         profile: encoder.profile,
+        build: job.plan.hm.flavour.clone(),
         encode_seconds: costs[0].cpu_seconds,
         decode_seconds: costs[1].cpu_seconds,
         encoder_megabytes: costs[0].peak_megabytes,

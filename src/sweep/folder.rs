@@ -1,29 +1,23 @@
 //! A sweep's own folder. With manifest, results and pictures in it, a report needs neither cache nor clips.
 
 use super::job::Job;
-use super::plan::{self, Plan};
-use super::point::Point;
-use super::store;
+use super::plan::Plan;
+use super::point::{Point, Results};
+use super::record;
+use super::store::{self, Entry, Store};
 use crate::hm::log;
+use crate::hm::options::{self, ShortNames};
 use crate::system::Progress;
 use crate::system::files::{self, At};
 use crate::system::output::Output;
 use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
 const MANIFEST: &str = "manifest.json";
 const RESULTS: &str = "results.json";
-
-/// The finished points, by the names of their jobs.
-#[derive(Serialize, Deserialize)]
-pub struct Results {
-    format: u32,
-    pub points: BTreeMap<String, Point>,
-}
 
 pub struct Folder(PathBuf);
 
@@ -67,17 +61,17 @@ impl Folder {
             "{}: not the folder of a sweep: it has no {MANIFEST}",
             self.0.display()
         );
-        Plan::read(&self.0.join(MANIFEST))
+        record::read_manifest(&self.0.join(MANIFEST))
     }
 
-    pub fn results(&self) -> Result<Results> {
+    pub fn results(&self, plan: &Plan) -> Result<Results> {
         let path = self.0.join(RESULTS);
         ensure!(
             path.exists(),
             "{}: it has no results yet; `mrdct jobs collect` gathers the finished points",
             self.0.display()
         );
-        files::read_json(&path, plan::FORMAT)
+        record::read_results(&path, &plan.hm.flavour)
     }
 
     pub fn report(&self) -> Result<Output> {
@@ -85,10 +79,11 @@ impl Folder {
     }
 
     /// Makes this the folder of `plan`. A sweep that is already here must be a part of the new one, or be given up.
-    pub fn claim(&self, plan: &Plan, overwrite: bool) -> Result<()> {
+    pub fn claim(&self, plan: &Plan, overwrite: bool, short_names: &ShortNames, progress: &dyn Progress) -> Result<()> {
         let (old, advice) = (self.plan(), "Choose another --out, or pass --overwrite");
         let obstacle = match &old {
-            Ok(old) => lost(old, plan).map(|lost| format!("it holds a different sweep: {lost}")),
+            Ok(old) => lost(&with_long_options(old, short_names), plan)
+                .map(|lost| format!("it holds a different sweep: {lost}")),
             Err(error) if self.0.join(MANIFEST).exists() => Some(format!("its manifest cannot be read ({error:#})")),
             Err(_) => {
                 let taken = [RESULTS, "points.csv", "bd.csv", "report.html"]
@@ -100,7 +95,7 @@ impl Folder {
         if let Some(obstacle) = obstacle {
             // A sweep whose every job failed, as after a mistyped option, leaves nothing to lose.
             let has_failed = old.as_ref().is_ok_and(|old| old.jobs().iter().all(|job| self.failure(job).is_some()));
-            let is_void = has_failed && self.results().is_ok_and(|results| results.points.is_empty());
+            let is_void = has_failed && self.results(plan).is_ok_and(|results| results.is_empty());
             if !overwrite && !is_void {
                 bail!("{}: {obstacle}. {advice}", self.0.display());
             }
@@ -112,8 +107,28 @@ impl Folder {
                     .chain([&picture, &failure])
                     .try_for_each(|name| files::remove_below(&self.0, name))?;
             }
+        } else if let Ok(old) = &old {
+            self.carry_over(old, plan, progress)?;
         }
-        files::write_json(&self.0.join(MANIFEST), plan)
+        record::write_manifest(&self.0.join(MANIFEST), plan)
+    }
+
+    /// Gathers the old sweep's points while its manifest can still name their keys, and drops those that a
+    /// corrected kernel makes wrong.
+    fn carry_over(&self, old: &Plan, new: &Plan, progress: &dyn Progress) -> Result<()> {
+        let mut results =
+            if old.hm.folder == new.hm.folder { self.results(old).unwrap_or_default() } else { self.gather(old)? };
+        let before = results.len();
+        let versions: HashMap<String, u32> = new.jobs().iter().map(|job| (job.name(), job.arithmetic())).collect();
+        for job in old.jobs().iter().filter(|job| versions.get(&job.name()) != Some(&job.arithmetic())) {
+            results.remove(&job.name());
+        }
+        if results.len() < before {
+            let count = before - results.len();
+            progress
+                .note(&format!("{count} of the points are encoded again: their matrix now has a more accurate kernel"));
+        }
+        if before > 0 { record::write_results(&self.0.join(RESULTS), &results) } else { Ok(()) }
     }
 
     /// Where the stream and the reconstruction go, if the plan keeps them.
@@ -122,19 +137,24 @@ impl Folder {
         [job.plan.keep.streams.then_some(stream), job.plan.keep.recon.then_some(recon)]
     }
 
-    /// Whether the job has nothing left to do.
-    pub fn has(&self, job: &Job) -> bool {
-        store::load(job).is_some_and(|point| {
-            let is_whole = |(kept, hash): (Option<PathBuf>, String)| {
-                kept.is_none_or(|path| files::sha256_of_file(&path).is_ok_and(|found| found == hash))
-            };
-            self.kept_files(job).into_iter().zip([point.stream_sha256, point.recon_sha256]).all(is_whole)
-        })
+    fn has_kept_files(&self, job: &Job, point: &Point) -> bool {
+        let is_whole = |(kept, hash): (Option<PathBuf>, &String)| {
+            kept.is_none_or(|path| files::sha256_of_file(&path).is_ok_and(|found| found == *hash))
+        };
+        self.kept_files(job).into_iter().zip([&point.stream_sha256, &point.recon_sha256]).all(is_whole)
     }
 
-    /// The jobs that are left, longest first.
-    pub fn remaining<'a>(&self, plan: &'a Plan) -> Vec<Job<'a>> {
-        plan.queue().into_par_iter().filter(|job| !self.has(job)).collect()
+    /// Whether the cache leaves the job nothing to do.
+    pub fn is_cached(&self, job: &Job, store: &Store) -> bool {
+        store.load(job).is_some_and(|entry| self.has_kept_files(job, &entry.point))
+    }
+
+    /// Those of `jobs` whose point is neither here nor in the cache.
+    pub fn remaining<'a>(&self, plan: &Plan, jobs: Vec<Job<'a>>) -> Vec<Job<'a>> {
+        let results = self.results(plan).unwrap_or_default();
+        let store = Store::of(plan);
+        let is_here = |job: &Job| results.get(&job.name()).is_some_and(|point| self.has_kept_files(job, point));
+        jobs.into_par_iter().filter(|job| !is_here(job) && !self.is_cached(job, &store)).collect()
     }
 
     pub fn note_outcome(&self, job: &Job, outcome: Result<(), String>) -> Result<()> {
@@ -155,30 +175,42 @@ impl Folder {
 
     /// Copies the finished points from the cache. Those that are here stay, even if the cache has lost them.
     pub fn collect(&self, plan: &Plan) -> Result<()> {
-        let fetch = |job: &Job, point: Point| {
-            let (entry, Names { logs, picture, failure, .. }) = (store::folder(job), names(job));
-            let encoder_log = files::read_lossy(&entry.join(store::ENCODER_LOG))?;
-            files::write(
-                &self.0.join(&logs[0]),
-                log::with_input_name(&encoder_log, &files::slug(&job.setup.clip.name)),
-            )?;
-            files::copy(&entry.join(store::DECODER_LOG), &self.0.join(&logs[1]))?;
-            files::copy(&entry.join(store::PICTURE), &self.0.join(picture))?;
-            Ok((job.name(), point, failure))
-        };
-        let fetched = plan
-            .jobs()
-            .par_iter()
-            .filter_map(|job| Some(fetch(job, store::load(job)?)))
-            .collect::<Result<Vec<(String, Point, String)>>>()?;
-        // Damaged results are simply made again.
-        let mut points = self.results().map(|results| results.points).unwrap_or_default();
-        for (name, point, failure) in fetched {
-            files::remove_below(&self.0, &failure)?;
-            points.insert(name, point);
-        }
-        files::write_json(&self.0.join(RESULTS), &Results { format: plan::FORMAT, points })
+        record::write_results(&self.0.join(RESULTS), &self.gather(plan)?)
     }
+
+    fn gather(&self, plan: &Plan) -> Result<Results> {
+        let store = Store::of(plan);
+        let jobs = plan.jobs();
+        let fetched =
+            jobs.par_iter().filter_map(|job| Some(self.fetch(job, store.load(job)?).map(|point| (job, point))));
+        // Damaged results are simply made again.
+        let mut results = self.results(plan).unwrap_or_default();
+        for (job, point) in fetched.collect::<Result<Vec<(&Job, Point)>>>()? {
+            files::remove_below(&self.0, &names(job).failure)?;
+            results.insert(job.name(), point);
+        }
+        Ok(results)
+    }
+
+    fn fetch(&self, job: &Job, entry: Entry) -> Result<Point> {
+        let Names { logs, picture, .. } = names(job);
+        let encoder_log = files::read_lossy(&entry.folder.join(store::ENCODER_LOG))?;
+        files::write(&self.0.join(&logs[0]), log::with_input_name(&encoder_log, &files::slug(&job.setup.clip.name)))?;
+        files::copy(&entry.folder.join(store::DECODER_LOG), &self.0.join(&logs[1]))?;
+        files::copy(&entry.folder.join(store::PICTURE), &self.0.join(picture))?;
+        Ok(entry.point)
+    }
+}
+
+/// The first release stored short options as they were typed.
+fn with_long_options(plan: &Plan, short_names: &ShortNames) -> Plan {
+    let mut plan = plan.clone();
+    for setup in &mut plan.setups {
+        if let Ok(settings) = short_names.resolve(&setup.options) {
+            setup.options = options::as_words(&settings);
+        }
+    }
+    plan
 }
 
 /// The first of the old sweep's points that the new one lacks or would change.
@@ -187,16 +219,18 @@ fn lost(old: &Plan, new: &Plan) -> Option<String> {
     old.jobs().iter().find_map(|job| match jobs.get(&job.name()) {
         None => Some(format!("this one has no {}", job.name())),
         Some(other) if other.identity() == job.identity() && other.setup.clip.fps == job.setup.clip.fps => None,
-        Some(_) if old.hm.version != new.hm.version => Some("it was made with other kernels or another patch".into()),
         Some(other) if other.setup.clip.sha256 != job.setup.clip.sha256 => {
             Some(format!("it coded other frames of {}", job.setup.clip.name))
         }
-        Some(other) if other.transform != job.transform => Some(format!("{} was another matrix", job.transform.name)),
+        Some(other) if other.transform.content() != job.transform.content() => {
+            Some(format!("{} was another matrix", job.transform.name))
+        }
         Some(_) => Some(format!("{} had another configuration, format or options", job.name())),
     })
 }
 
 /// Whether the cache holds any point of `plan`.
 pub fn is_begun(plan: &Plan) -> bool {
-    plan.jobs().iter().any(|job| store::folder(job).exists())
+    let store = Store::of(plan);
+    plan.jobs().iter().any(|job| store.load(job).is_some())
 }

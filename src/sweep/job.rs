@@ -1,12 +1,15 @@
 //! One encode and its decode: what identifies it, and the commands that HM gets.
 
-use super::plan::{Candidate, Plan};
+use super::candidate::Candidate;
+use super::plan::Plan;
 use super::qp::Qp;
-use super::store;
 use crate::hm::setup::Setup;
+use crate::hm::side_file::SideFile;
+use crate::hm::source;
+use crate::kernel::Arithmetic;
 use crate::system::cache::Part;
 use crate::system::files::{self, slug};
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -23,6 +26,26 @@ pub struct Job<'a> {
     pub qp: Qp,
 }
 
+impl Plan {
+    /// In the order of the results.
+    pub fn jobs(&self) -> Vec<Job<'_>> {
+        let mut jobs = Vec::new();
+        for setup in &self.setups {
+            for transform in &self.transforms {
+                jobs.extend(self.qps.0.iter().map(|&qp| Job { plan: self, setup, transform, qp }));
+            }
+        }
+        jobs
+    }
+
+    /// In the order to run them: the longest first, so that no core is left with a long one at the end.
+    pub fn queue(&self) -> Vec<Job<'_>> {
+        let mut jobs = self.jobs();
+        jobs.sort_by_cached_key(|job| std::cmp::Reverse(job.effort()));
+        jobs
+    }
+}
+
 impl Job<'_> {
     /// Unique in a sweep, and safe as a relative path and as a word in a shell.
     pub fn name(&self) -> String {
@@ -35,31 +58,24 @@ impl Job<'_> {
         )
     }
 
-    /// A hash of all that decides the bitstream. No name or path is part of it.
-    pub fn identity(&self) -> String {
-        let Setup { clip, config_text, options, side_files, .. } = self.setup;
-        let side_files: Vec<&String> = side_files.iter().map(|(_, _, hash)| hash).collect();
-        let transform = self
-            .transform
-            .matrix_text()
-            .map_or(self.transform.name.clone(), |matrix| matrix + &self.transform.suffixes);
-        files::sha256(
-            serde_json::json!([
-                self.plan.hm.version,
-                clip.sha256,
-                config_text,
-                options,
-                side_files,
-                transform,
-                self.qp
-            ])
-            .to_string(),
-        )
+    pub fn arithmetic(&self) -> u32 {
+        self.transform.arithmetic_at(self.setup.coded.bit_depth)
     }
 
-    /// Names the point in the cache. The build's flavour counts too, since it decides the CPU times.
+    /// A hash of all that the user chose and that decides the bitstream. No name or path is part of it.
+    pub fn identity(&self) -> String {
+        let Setup { clip, config_text, options, side_files, .. } = self.setup;
+        let names_a_file =
+            |word: &&String| side_files.iter().any(|file| word.starts_with(&format!("--{}=", file.option)));
+        let options: Vec<&String> = options.iter().filter(|word| !names_a_file(word)).collect();
+        let side_files: Vec<[&String; 2]> = side_files.iter().map(|file| [&file.option, &file.sha256]).collect();
+        let parts = (&clip.sha256, config_text, options, side_files, self.transform.content(), self.qp.0);
+        files::sha256(serde_json::json!(parts).to_string())
+    }
+
+    /// Names the point in the cache. A new release or another build of HM gives the same key for the same bits.
     pub fn key(&self) -> String {
-        files::sha256(format!("{} {} {}", store::FORMAT, self.plan.hm.flavour, self.identity()))[..32].into()
+        files::sha256(format!("{} {} {}", source::TREE_SHA256, self.arithmetic(), self.identity()))[..32].into()
     }
 
     /// Roughly proportional to the time that it takes.
@@ -74,19 +90,16 @@ impl Job<'_> {
     }
 
     pub fn prepare_inputs(&self) -> Result<()> {
-        let texts = [(Some(self.setup.config_text.clone()), "cfg"), (self.transform.matrix_text(), "txt")];
+        let texts = [(Some(self.setup.config_text.clone()), "cfg"), (self.transform.file_text(), "txt")];
         for (text, extension) in texts.into_iter().filter_map(|(text, extension)| Some((text?, extension))) {
             files::write(&self.copy_of(&text, extension), text)?;
         }
-        for (_, path, hash) in &self.setup.side_files {
-            ensure!(files::sha256_of_file(path)? == *hash, "{}: it has changed since the sweep began", path.display());
-        }
-        Ok(())
+        self.setup.side_files.iter().try_for_each(SideFile::check_unchanged)
     }
 
     /// The transform's name as HM gets and logs it.
     pub fn hm_transform(&self) -> String {
-        match self.transform.matrix_text() {
+        match self.transform.file_text() {
             Some(matrix) => format!("file:{}{}", self.copy_of(&matrix, "txt").display(), self.transform.suffixes),
             None => self.transform.name.clone(),
         }
@@ -99,7 +112,7 @@ impl Job<'_> {
         let transform = format!("--Transform={}", self.hm_transform());
         encoder.arg("-c").arg(self.copy_of(&self.setup.config_text, "cfg")).arg("-i").arg(&self.setup.clip.raw);
         encoder.args(["-b", &stream, "-o", &recon]).args(&self.setup.options);
-        encoder.args(self.setup.side_files.iter().map(|(option, path, _)| format!("--{option}={}", path.display())));
+        encoder.args(self.setup.side_files.iter().map(|file| format!("--{}={}", file.option, file.path.display())));
         encoder.args([&format!("--QP={}", self.qp), &transform]);
         decoder.args([
             "-b",
@@ -110,6 +123,9 @@ impl Job<'_> {
             "--TransformStatistics=1",
             &transform,
         ]);
+        for command in [&mut encoder, &mut decoder] {
+            command.env(Arithmetic::VARIABLE, self.arithmetic().to_string());
+        }
         [encoder, decoder]
     }
 }

@@ -1,8 +1,10 @@
 //! Runs jobs on this machine. One that fails costs no other.
 
+use super::check;
 use super::folder::Folder;
 use super::job::{Job, RECON, STREAM};
-use super::{check, store};
+use super::point::Point;
+use super::store::{self, Store};
 use crate::system::cache::Part;
 use crate::system::{Progress, files, process};
 use anyhow::{Context, Result};
@@ -49,15 +51,16 @@ fn run_one(job: &Job, folder: &Folder, checkers: &ThreadPool) -> Result<()> {
     let work = Part::Work.below(&job.plan.cache).join(job.key());
     // Another sweep may be busy with the same point.
     let _lock = files::lock(&work.with_extension("lock"), || {})?;
-    if folder.has(job) {
+    let store = Store::of(job.plan);
+    if folder.is_cached(job, &store) {
         return Ok(());
     }
     files::fresh_dir(&work)?;
-    let outcome = encode(job, &work, folder, checkers);
+    let outcome = encode(job, &work, folder, checkers).and_then(|point| store.commit(job, &work, &point));
     outcome.and(files::remove(&work))
 }
 
-fn encode(job: &Job, work: &Path, folder: &Folder, checkers: &ThreadPool) -> Result<()> {
+fn encode(job: &Job, work: &Path, folder: &Folder, checkers: &ThreadPool) -> Result<Point> {
     job.prepare_inputs()?;
     let [mut encoder, mut decoder] = job.commands("");
     let encoding = process::run(encoder.current_dir(work).stdin(Stdio::null()), &work.join(store::ENCODER_LOG))?;
@@ -72,5 +75,5 @@ fn encode(job: &Job, work: &Path, folder: &Folder, checkers: &ThreadPool) -> Res
     for (name, kept) in [STREAM, RECON].into_iter().zip(folder.kept_files(job)) {
         kept.map_or(Ok(()), |kept| files::move_file(&work.join(name), &kept))?;
     }
-    store::commit(job, work, point)
+    Ok(point)
 }

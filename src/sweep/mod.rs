@@ -1,5 +1,6 @@
 //! Planning, running and storing encodes, locally or on Slurm.
 
+pub mod candidate;
 mod check;
 pub mod folder;
 pub mod job;
@@ -7,5 +8,6 @@ pub mod local;
 pub mod plan;
 pub mod point;
 pub mod qp;
+mod record;
 pub mod slurm;
 mod store;

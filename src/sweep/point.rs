@@ -1,10 +1,11 @@
 //! What one checked encode measured.
 
 use crate::hm::setup::Setup;
+use crate::media::format::Chroma;
 use crate::transform::name::SIZES;
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Point {
     pub frames: usize,
     /// Of all frames, without SEI messages.
@@ -19,13 +20,20 @@ pub struct Point {
     /// The decoder's inverse transforms of 4x4 to 32x32 in all planes, and how many were not HM's own.
     pub blocks: [u64; 4],
     pub replaced: u64,
+    /// The same in luma alone. The first release did not count them, and its `blocks` include empty ones in 4:2:2.
+    pub luma_blocks: Option<[u64; 4]>,
     pub profile: String,
+    /// The flavour of HM's build, on which the times depend.
+    pub build: String,
     pub encode_seconds: f64,
     pub decode_seconds: f64,
     pub encoder_megabytes: f64,
     pub stream_sha256: String,
     pub recon_sha256: String,
 }
+
+/// The finished points of a sweep, by the names of their jobs.
+pub type Results = BTreeMap<String, Point>;
 
 /// The coded frame that is kept as a picture, counted from 0.
 pub fn shown_frame(setup: &Setup) -> usize {
@@ -42,12 +50,12 @@ impl Point {
     }
 
     /// Per block size, the percentage of all coded samples that lie in such a block with coefficients.
-    pub fn block_shares(&self, setup: &Setup) -> [f64; 4] {
-        let mut padded = setup.coded;
-        (padded.size.width, padded.size.height) =
-            (padded.size.width.next_multiple_of(8), padded.size.height.next_multiple_of(8));
-        std::array::from_fn(|i| {
-            100.0 * self.blocks[i] as f64 * SIZES[i].pow(2) as f64 / (padded.frame_samples() * self.frames) as f64
-        })
+    /// `None` where the counts include empty blocks.
+    pub fn block_shares(&self, setup: &Setup) -> Option<[f64; 4]> {
+        if self.luma_blocks.is_none() && setup.coded.chroma == Chroma::Yuv422 && !setup.is_intra {
+            return None;
+        }
+        let samples = setup.padded().frame_samples() * self.frames;
+        Some(std::array::from_fn(|i| 100.0 * self.blocks[i] as f64 * SIZES[i].pow(2) as f64 / samples as f64))
     }
 }

@@ -1,11 +1,10 @@
 //! Quantisation parameters, and lists of them as users write them.
 
-use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
 
 const HIGHEST: u8 = 51;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Qp(pub u8);
 
 /// Those of the common test conditions.
@@ -18,7 +17,7 @@ impl fmt::Display for Qp {
 }
 
 /// In rising order, without repeats.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Qps(pub Vec<Qp>);
 
 impl FromStr for Qps {

@@ -1,48 +1,81 @@
 //! Finished points in the cache: one folder each, which appears whole or not at all.
 
 use super::job::Job;
+use super::plan::Plan;
 use super::point::Point;
+use super::record;
+use crate::hm::build::Hm;
+use crate::kernel::Arithmetic;
 use crate::system::cache::Part;
 use crate::system::files::{self, At};
 use anyhow::Result;
-use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
-pub const FORMAT: u32 = 1;
 pub const ENCODER_LOG: &str = "enc.log";
 pub const DECODER_LOG: &str = "dec.log";
 pub const PICTURE: &str = "frame.png";
 const RECORD: &str = "point.json";
 const FILES: [&str; 4] = [RECORD, ENCODER_LOG, DECODER_LOG, PICTURE];
 
-#[derive(Serialize, Deserialize)]
-struct Record {
-    format: u32,
-    key: String,
-    point: Point,
+pub struct Entry {
+    pub point: Point,
+    /// Holds the logs and the picture.
+    pub folder: PathBuf,
 }
 
-pub fn folder(job: &Job) -> PathBuf {
-    Part::Points.below(&job.plan.cache).join(job.key())
+pub struct Store {
+    points: PathBuf,
+    /// The first release keyed a point on the build that made it. These are the builds that there are signs of.
+    builds: Vec<Hm>,
 }
 
-/// A damaged entry counts as none.
-pub fn load(job: &Job) -> Option<Point> {
-    let folder = folder(job);
-    let record: Record = files::read_json(&folder.join(RECORD), FORMAT).ok()?;
-    (folder.ends_with(&record.key) && files::is_sealed(&folder, &FILES)).then_some(record.point)
+impl Store {
+    pub fn of(plan: &Plan) -> Store {
+        let mut builds = Hm::all_in(&plan.cache);
+        builds.push(plan.hm.clone());
+        Store { points: Part::Points.below(&plan.cache), builds }
+    }
+
+    /// A damaged entry counts as none.
+    pub fn load(&self, job: &Job) -> Option<Entry> {
+        let is_unchanged = job.arithmetic() == Arithmetic::First as u32;
+        let mut builds = self.builds.iter().filter(|_| is_unchanged);
+        self.entry(&job.key(), &job.plan.hm)
+            .or_else(|| builds.find_map(|build| self.entry(&first_key(job, build), build)))
+    }
+
+    fn entry(&self, key: &str, build: &Hm) -> Option<Entry> {
+        let folder = self.points.join(key);
+        let point = record::read_entry(&folder.join(RECORD), key, &build.flavour)?;
+        files::is_sealed(&folder, &FILES).then_some(Entry { point, folder })
+    }
+
+    /// `work` holds the logs and the picture, and becomes the entry.
+    pub fn commit(&self, job: &Job, work: &Path, point: &Point) -> Result<()> {
+        let folder = self.points.join(job.key());
+        record::write_entry(&work.join(RECORD), &job.key(), point)?;
+        for path in files::list(work)?.iter().filter(|path| !FILES.iter().any(|name| path.ends_with(name))) {
+            files::remove(path)?;
+        }
+        files::seal(work, &FILES)?;
+        files::remove(&folder)?;
+        files::create_dir(&self.points)?;
+        std::fs::rename(work, &folder).at(&folder)
+    }
 }
 
-/// `work` holds the logs and the picture, and becomes the entry.
-pub fn commit(job: &Job, work: &Path, point: Point) -> Result<()> {
-    let folder = folder(job);
-    files::write_json(&work.join(RECORD), &Record { format: FORMAT, key: job.key(), point })?;
-    files::list(work)?
-        .iter()
-        .filter(|path| !FILES.iter().any(|name| path.ends_with(name)))
-        .try_for_each(|path| files::remove(path))?;
-    files::seal(work, &FILES)?;
-    files::remove(&folder)?;
-    files::create_dir(&Part::Points.below(&job.plan.cache))?;
-    std::fs::rename(work, &folder).at(&folder)
+/// The key of format 1. It must never change.
+fn first_key(job: &Job, build: &Hm) -> String {
+    let setup = job.setup;
+    let side_files: Vec<&String> = setup.side_files.iter().map(|file| &file.sha256).collect();
+    let parts = (
+        &build.version,
+        &setup.clip.sha256,
+        &setup.config_text,
+        &setup.options,
+        side_files,
+        job.transform.content(),
+        job.qp.0,
+    );
+    files::sha256(format!("1 {} {}", build.flavour, files::sha256(serde_json::json!(parts).to_string())))[..32].into()
 }

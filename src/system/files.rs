@@ -113,12 +113,14 @@ pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     write(path, serde_json::to_string_pretty(value).at(path)? + "\n")
 }
 
-/// Reads a stored file whose `format` field must be `version`.
-pub fn read_json<T: DeserializeOwned>(path: &Path, version: u32) -> Result<T> {
+/// Reads a stored file whose `format` field must be from 1 to `latest`.
+pub fn read_json<T: DeserializeOwned>(path: &Path, latest: u32) -> Result<T> {
     let value: serde_json::Value = serde_json::from_str(&crate::text::decode(&fs::read(path).at(path)?)).at(path)?;
     match value["format"].as_u64() {
-        Some(found) if found == u64::from(version) => serde_json::from_value(value).at(path),
-        Some(found) => bail!("{}: format {found} comes from a newer mrdct; this one reads {version}", path.display()),
+        Some(found) if (1..=u64::from(latest)).contains(&found) => serde_json::from_value(value).at(path),
+        Some(found) => {
+            bail!("{}: format {found} comes from a newer mrdct; this one reads up to {latest}", path.display())
+        }
         None => bail!("{}: not written by mrdct", path.display()),
     }
 }
@@ -163,6 +165,11 @@ pub fn lock(path: &Path, waiting: impl FnOnce()) -> Result<File> {
         file.lock().at(path)?;
     }
     Ok(file)
+}
+
+/// The file's name without its folder.
+pub fn name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// The file's name without its folder and extension.

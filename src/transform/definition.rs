@@ -13,6 +13,8 @@ pub struct Spec {
     pub name: Name,
     /// The rows of a `file:` transform, as the user gave them.
     pub file: Option<Matrix>,
+    /// The name that the file gives those rows.
+    pub variable: Option<String>,
 }
 
 /// One transform at one block size N, keeping K rows.
@@ -37,7 +39,8 @@ impl FromStr for Spec {
     fn from_str(text: &str) -> Result<Spec, Error> {
         let name: Name = text.parse()?;
         let file = if let Base::File(path) = &name.base { Some(matrix_file::read(path)?) } else { None };
-        let spec = Spec { name, file };
+        let variable = file.as_ref().and_then(|file| file.variable.clone());
+        let spec = Spec { name, file: file.map(|file| file.matrix), variable };
         spec.sizes().into_iter().try_for_each(|size| spec.rows(size).map(drop))?;
         Ok(spec)
     }
@@ -60,6 +63,12 @@ impl Spec {
 
     pub fn is(&self, built_in: &'static str) -> bool {
         self.name.base == Base::BuiltIn(built_in)
+    }
+
+    /// Whether a kept row responds to a flat input. If none does, the mean of every block is lost.
+    pub fn passes_flat_input(&self) -> Result<bool, Error> {
+        let (rows, keep) = self.rows(self.main_size())?;
+        Ok(rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01))
     }
 
     /// All rows of T at `size`, and how many of them are kept.

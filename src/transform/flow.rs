@@ -12,6 +12,7 @@ pub const MULTIPLIERLESS: [&str; 7] = ["sdct", "bas2008", "bas2009", "bas2013", 
 pub fn graph(name: &str, size: usize, keep: usize) -> Option<Graph> {
     let graph = match (name, size) {
         ("mrdct", 8) => Graph::record(8, |x| mrdct(array(x)).into()),
+        ("rdct", 8) if keep == 4 => Graph::record(8, |x| rdct_low(array(x)).into()),
         ("rdct", 8) => Graph::record(8, |x| rdct(array(x)).into()),
         ("sdct", 8) if keep == 4 => Graph::record(8, |x| sdct_low(array(x)).into()),
         ("sdct", 8) => Graph::record(8, |x| sdct(array(x)).into()),
@@ -80,6 +81,15 @@ fn rdct<L: Lane>(x: [L; 8]) -> [L; 8] {
     let d = mirrored_differences(x);
     let odd = [d[0] + d[1] + d[2], d[0] - d[2] - d[3], d[0] - d[1] + d[3], d[2] - d[1] - d[3]];
     interleave(rounded4(mirrored_sums(x)), odd)
+}
+
+/// 14 additions for the first four rows.
+fn rdct_low<L: Lane>(x: [L; 8]) -> [L; 4] {
+    let left = x[0] + x[1] + x[2];
+    let right = x[5] + x[6] + x[7];
+    let left_fall = x[0] - x[3];
+    let right_rise = x[7] - x[4];
+    [left + right + (x[3] + x[4]), left - right, left_fall + right_rise, left_fall - right_rise + (x[5] - x[2])]
 }
 
 /// 24 additions.

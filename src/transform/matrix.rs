@@ -122,3 +122,8 @@ impl Mul for &Matrix {
 pub fn peak(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |peak, v| peak.max(v.abs()))
 }
+
+/// As a file that reads back to the same numbers.
+pub fn as_text<'a>(rows: impl Iterator<Item = &'a [f64]>) -> String {
+    rows.map(|row| row.iter().map(f64::to_string).collect::<Vec<String>>().join(" ") + "\n").collect()
+}

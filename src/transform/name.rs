@@ -59,6 +59,11 @@ impl FromStr for Name {
 }
 
 impl Name {
+    /// A built-in transform without suffixes.
+    pub fn of(built_in: &'static str) -> Name {
+        Name { base: Base::BuiltIn(built_in), keep: 8, encoder_only: false, sizes: Vec::new() }
+    }
+
     /// Moves the suffixes of `text` into `self`, and returns what stands before them.
     fn take_suffixes<'a>(&mut self, mut text: &'a str, is_path: bool) -> Result<&'a str, String> {
         let is_size_list = |list: &str| list.bytes().all(|b| b.is_ascii_digit() || b == b'+');

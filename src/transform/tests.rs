@@ -1,6 +1,5 @@
 use super::graph::{Counts, Graph};
 use super::matrix::Matrix;
-use super::matrix_file::parse;
 use super::name::{Base, Name, SIZES};
 use super::{Spec, catalogue, search};
 
@@ -44,7 +43,7 @@ fn operation_counts() {
     let expected = [
         ("mrdct", (0, 14, 0), (0, 10, 0)),
         ("pairwise", (0, 14, 0), (0, 10, 0)),
-        ("rdct", (0, 22, 0), (0, 16, 0)),
+        ("rdct", (0, 22, 0), (0, 14, 0)),
         ("sdct", (0, 24, 0), (0, 14, 0)),
         ("bas2008", (0, 18, 2), (0, 14, 1)),
         ("bas2009", (0, 18, 0), (0, 10, 0)),
@@ -86,49 +85,5 @@ fn the_search_finds_the_known_graphs_and_is_exact() {
         let entries: Vec<f64> = (0..64).map(|_| random.i32(-limit..=limit).into()).collect();
         let matrix = Matrix::from_fn(8, 8, |i, j| entries[8 * i + j]);
         assert_eq!(matrix_of(&search::add_and_shift(&matrix).unwrap()), matrix);
-    }
-}
-
-#[test]
-fn pasted_matrices_read_alike() {
-    let expected = parse("1 1 1 1\n1 0.5 -0.5 -1\n").unwrap();
-    assert_eq!(expected.entries(), [1.0, 1.0, 1.0, 1.0, 1.0, 0.5, -0.5, -1.0]);
-    for text in [
-        "My 4 point matrix\n\n1,1,1,1 # DC\n1, 1/2, \u{2212}1/2, -1,\n",
-        "```text\n1 1 1 1\n1 .5 -.5 (-1)\n```",
-        "1;1;1;1\n1;0,5;-0,5;-1\n;;;\n",
-        "1\t1\t1\t1\n1\t0,5\t-0,5\t-1",
-        "\"1\",\"1\",\"1\",\"1\"\n\"1\",\"0,5\",\"-0,5\",\"-1\"",
-        "T = [1 1 1 1; 1 1/2 -1/2 -1]; % mine",
-        "T = [1,1,1,1;1,.5,-.5,-1]",
-        "T = [ 1 1 ...\n 1 1\n 1 .5 -.5 -1 ];",
-        "T = np.array([[1., 1.,\n 1., 1.],\n [1., 0.5, -0.5, -1.]], dtype=float)",
-        "[[ 1.0e+00  1.0e+00  1.0e+00  1.0e+00]\n [ 1.0e+00  5.0e-01 -5.0e-01 -1.0e+00]]",
-        "{{1, 1, 1, 1}, {1, 1/2, -1/2, -1}}",
-        "\\bm{T} =\n\\left[\\begin{array}{rrrr}\n1 & \\phantom{-}1 & 1 & 1 \\\\[2pt]\n1 & \\frac{1}{2} &-\\tfrac12 & -1\n\\end{array}\\right]",
-        "$\\begin{bmatrix}1&1&1&1\\\\1&1/2&-1/2&-1\\end{bmatrix}$",
-    ] {
-        assert_eq!(parse(text).as_ref(), Ok(&expected), "{text}");
-    }
-}
-
-#[test]
-fn bad_matrices_are_refused_with_line_or_reason() {
-    for (text, message) in [
-        ("", "no row"),
-        ("1 1 1 1\n1 0 -1", "line 2: 3 entries"),
-        ("1 l 1 1\n1 0 0 -1", "line 1: 'l'"),
-        ("1,1,1,1\n#DIV/0!,0,0,1", "line 2: '#DIV/0!'"),
-        ("1,1,1,1\n1,0,0,(1)", "line 2: '(1)' could be"),
-        ("1 1 1 1\n1 nan 0 1", "line 2: 'nan'"),
-        ("1 1 1 1\n1 1/0 0 1", "line 2: '1/0'"),
-        ("1 1 1 1\n1 0 0 -1\n\n2 1 1 0", "line 4: the matrix is singular"),
-        ("1 1 1 1\n0 0 0 0", "line 2: the matrix is singular"),
-        ("1 1 1 1\n1 1 1 1.001", "badly conditioned"),
-        ("1 1 1 1\n1 0,5 -0,5 -1", "line 2: its commas"),
-        ("1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n1 1 1 1", "too many"),
-    ] {
-        let error = parse(text).unwrap_err();
-        assert!(error.contains(message), "{text}: {error}");
     }
 }

@@ -44,6 +44,20 @@ static void check(const char *name, int keep, int depth) {
   mrdct_close(t);
 }
 
+/* With the buffers NULL too, any access would crash. */
+static void check_null_handle(void) {
+  mrdct_forward(NULL, NULL, 8, NULL);
+  assert(strstr(mrdct_last_error(), "handle is NULL"));
+  mrdct_inverse(NULL, NULL, NULL, 8);
+  mrdct_forward_i32(NULL, NULL, 8, NULL);
+  mrdct_inverse_i32(NULL, NULL, NULL, 8);
+  mrdct_forward_plane(NULL, NULL, 8, 2, 2, NULL);
+  mrdct_inverse_plane(NULL, NULL, NULL, 8, 2, 2);
+  assert(mrdct_forward_raw(NULL, NULL, 8, NULL) == -1 && mrdct_inverse_raw(NULL, NULL, NULL, 8) == -1);
+  assert(!*mrdct_name(NULL) && !*mrdct_cpu(NULL) && !mrdct_is_encoder_only(NULL));
+  mrdct_close(NULL);
+}
+
 int main(void) {
   for (int round = 0; round < 200; round++) {
     check("mrdct", 8, 8 + round % 5);
@@ -52,7 +66,7 @@ int main(void) {
   assert(!mrdct_open("mrdtc", 8, 8) && strstr(mrdct_last_error(), "unknown name"));
   assert(!mrdct_open("mrdct", 7, 8) && !mrdct_open("mrdct", 8, 13) && !mrdct_open(NULL, 8, 8));
   assert(!mrdct_open_cpu("mrdct", 8, 8, "mmx") && mrdct_sizes("hevc@4+32") == 36 && mrdct_sizes("") == -1);
-  mrdct_close(NULL);
+  check_null_handle();
   mrdct_transform *t = mrdct_open("dct", 8, 8);
   int16_t block[64] = {0};
   int32_t raw[64];

@@ -38,7 +38,8 @@ fn the_c_example_runs() {
 /// Each function as its name, its parameters' types and its result, in one spelling.
 fn signatures(source: &str) -> BTreeSet<String> {
     let source: String = source.split_whitespace().collect();
-    let spellings = [("::std::os::raw::", ""), ("mrdct_transform", "Transform"), ("&Transform", "*constTransform")];
+    let spellings =
+        [("::std::os::raw::", ""), ("mrdct_transform", "Transform"), ("Option<&Transform>", "*constTransform")];
     let source = spellings.iter().fold(source, |source, (from, to)| source.replace(from, to));
     let signature = |text: &str| {
         let (name, rest) = text.split_once('(').unwrap();

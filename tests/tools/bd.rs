@@ -1,4 +1,4 @@
-use crate::common::Sandbox;
+use crate::common::{ROOT, Sandbox};
 
 const ANCHOR: &str = "rate,psnr\n9487.76,40.037\n4593.60,38.615\n2486.44,36.845\n1358.24,34.851\n";
 const TEST: &str = "rate,psnr\n9787.80,40.121\n4469.00,38.651\n2451.52,36.970\n1356.24,34.987\n";
@@ -65,4 +65,61 @@ fn an_unsound_curve_gives_a_reason_and_no_number() {
         assert_eq!(bd(anchor, TEST, "").fails(1, reason).stdout, "");
     }
     bd(ANCHOR.replace("rate", "kbps"), &TEST.replace("rate", "Mbps"), "").fails(1, "kbps");
+}
+
+fn case(anchor: &str, test: &str, options: &str) -> crate::common::Run {
+    let folder = format!("{ROOT}/tests/cases/curves");
+    Sandbox::new().run(&format!("mrdct bd '{folder}/{anchor}.csv' '{folder}/{test}.csv' --json {options}"))
+}
+
+#[test]
+fn it_says_which_columns_it_took_and_asks_when_two_fit() {
+    let pair = |name: &str, options: &str| case(&format!("{name}_anchor"), &format!("{name}_test"), options);
+    pair("target", "").fails(1, "is the rate in column 1 (bitrate) or in column 2 (actual_bitrate)?");
+    for (name, options, columns) in [
+        ("target", "--rate-column 2", "the rate from column 2 (actual_bitrate) and the quality from column 3 (psnr)"),
+        ("no_header", "", "the rate from column 1 and the quality from column 2"),
+        ("hm_summary", "", "the rate from column 3 (Bitrate) and the quality from column 4 (Y-PSNR)"),
+    ] {
+        assert!((figure(pair(name, options).says(columns), "bd_rate") + 4.417485).abs() < 1e-6, "{name}");
+    }
+    assert!((figure(pair("long", ""), "bd_rate") - 60.803641).abs() < 1e-6);
+    case("luma", "yuv", "").fails(1, "the anchor measures luma PSNR, but the test YUV PSNR");
+    case("luma", "yuv", "--quality-column 2 --quality-column 2").ok();
+
+    let expected = figure(bd(ANCHOR, TEST, ""), "bd_rate");
+    let rewritten = |header: &str, line: fn(f64, &str) -> String| {
+        let points = ANCHOR.lines().skip(1).map(|point| point.split_once(',').unwrap());
+        points.fold(header.to_owned(), |text, (rate, psnr)| text + "\n" + &line(rate.parse().unwrap(), psnr))
+    };
+    for anchor in [
+        rewritten("", |rate, psnr| format!("{psnr}\t{rate}")),
+        rewritten("target_kbps,kbps,bits_per_frame,psnr,psnr_u", |rate, psnr| {
+            format!("{psnr},{rate},{},{psnr},1", rate * 20.0)
+        }),
+    ] {
+        assert_eq!(figure(bd(anchor, TEST, ""), "bd_rate"), expected);
+    }
+    bd(rewritten("rate,psnr,psnr_filtered", |rate, psnr| format!("{rate},{psnr},{psnr}1")), TEST, "")
+        .fails(1, "is the quality in");
+    let three = rewritten("", |rate, psnr| format!("22 {rate} {psnr}"));
+    bd(&three, TEST, "").fails(1, "--rate-column");
+    let numbers = "--rate-column 2 --rate-column 1 --quality-column 3 --quality-column 2";
+    assert_eq!(figure(bd(&three, TEST, numbers), "bd_rate"), expected);
+}
+
+#[test]
+fn folders_of_logs_give_the_sweeps_own_figure() {
+    let sandbox = Sandbox::with_hm();
+    sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 22,27,32,37 --transforms mrdct-k4 --config ai,ldp --out out").ok();
+    let logs = "mrdct bd out/logs/ai/stock out/logs/ai/mrdct-k4 --json";
+    crate::common::row(&sandbox.csv("out/bd.csv"), "config=ai").is_near(
+        "bd_rate_y",
+        figure(sandbox.run(logs), "bd_rate"),
+        0.005,
+    );
+    sandbox.shell("cp out/logs/ldp/stock/*QP22_enc.log out/logs/ai/stock/other.txt").ok();
+    sandbox.run(logs).fails(1, "more than one curve");
+    sandbox.shell("head -n 30 out/logs/ai/stock/*QP22_enc.log >out/logs/ai/stock/other.txt").ok();
+    sandbox.run(logs).fails(1, "other.txt: it has no summary");
 }

@@ -98,3 +98,52 @@ fn bad_input_is_refused_before_any_encode() {
         assert!(!sandbox.path("mrdct-sweep").exists() && !sandbox.path("cache/work").exists(), "{name}");
     }
 }
+
+/// Each twice: as it is, and with a prefix that leaves only the name to go by.
+#[test]
+fn every_name_in_hms_own_files_is_read_as_they_say_or_flagged() {
+    let sandbox = Sandbox::with_hm();
+    let mut names = std::collections::BTreeSet::new();
+    for path in sandbox.files("cache/hm/source/cfg").iter().filter(|path| path.contains("per-sequence")) {
+        let text = String::from_utf8_lossy(&sandbox.bytes(path)).into_owned();
+        let value = |key: &str| {
+            let line = text.lines().find_map(|line| line.strip_prefix(key)?.trim_start().strip_prefix(':')).unwrap();
+            line.split_whitespace().next().unwrap().rsplit('/').next().unwrap().to_owned()
+        };
+        let [name, depth, chroma] = ["InputFile", "InputBitDepth", "InputChromaFormat"].map(value);
+        if !name.ends_with(".yuv") || !names.insert(name.clone()) {
+            continue;
+        }
+        let [width, height] = ["SourceWidth", "SourceHeight"].map(value);
+        let chroma = chroma.chars().map(String::from).collect::<Vec<_>>().join(":");
+        if depth == "16" {
+            sandbox.write(&name, "x");
+            sandbox.run(&format!("mrdct sweep {name}")).fails(1, "a bit depth of 16 is not supported");
+            continue;
+        }
+        let frame_bytes = width.parse::<u64>().unwrap() * height.parse::<u64>().unwrap() * 6;
+        let read = |file: &str| {
+            std::fs::File::create(sandbox.path(file)).unwrap().set_len(frame_bytes).unwrap();
+            sandbox.run(&format!("mrdct sweep {file} --frames 1 --qp 30 --transforms stock --dry-run")).ok().stderr
+        };
+        let format = format!("{width}x{height} {depth}-bit {chroma}, 1 frame at {} frames/s", value("FrameRate"));
+        let known = read(&name);
+        assert!(known.contains(&format) && !known.contains("assumed"), "{format}: {known}");
+        let alone = read(&format!("my_{name}"));
+        let contradicts_its_file = known.contains("its name says");
+        assert!(alone.contains(&format) || alone.contains("assumed") || contradicts_its_file, "{format}: {alone}");
+    }
+    assert!(names.len() > 100);
+}
+
+#[test]
+fn what_is_assumed_is_said() {
+    let sandbox = Sandbox::with_hm();
+    let plan = |name: &str| {
+        sandbox.write(name, frames(&[(64, 64); 3], 8, 1));
+        sandbox.run(&format!("mrdct sweep {name} --qp 30 --dry-run")).ok()
+    };
+    plan("a_64x64_60.yuv").says("4:2:0, 2 frames at 60 frames/s (8 bits and 4:2:0 assumed");
+    assert!(!plan("Screen_64x64_60p_8b444.yuv").says("8-bit 4:4:4, 1 frame").stderr.contains("assumed"));
+    plan("screen_64x64_60_8bit.gbr").says("8-bit 4:4:4, 1 frame").says("green, blue and red");
+}

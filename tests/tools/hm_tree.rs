@@ -1,6 +1,6 @@
 //! Getting HM, patching a tree of one's own, and what proves the splice.
 
-use crate::common::{HM, Sandbox, run};
+use crate::common::{HM, MRDCT, Sandbox, run, skipped};
 use std::io::{BufRead, BufReader, Write};
 
 const ENCODE: &str = "-i clip_64x64_25.yuv -wdt 64 -hgt 64 -fr 25 -f 2 -q 27 --SEIDecodedPictureHash=1";
@@ -139,4 +139,23 @@ fn a_download_is_checked_by_its_files() {
     download(sandbox.bytes("good.tar.gz")[..100_000].into()).fails(1, "not a complete");
     download(sandbox.bytes("good.tar.gz")).ok();
     sandbox.run("diff -r empty/hm/source cache/hm/source/").ok();
+}
+
+/// The real apt-get, with a hook in its configuration, and a folder for a mirror so that nothing is downloaded.
+#[test]
+fn the_private_apt_runs_none_of_the_systems_hooks() {
+    let sandbox = Sandbox::new();
+    let here = sandbox.path("").display().to_string();
+    sandbox.write("sources.list", format!("deb file:{here}debian/ stable main\n"));
+    let places = format!(r#"Dir::Etc::sourcelist "{here}sources.list"; Dir::Etc::sourceparts "-";"#);
+    sandbox.write("apt.conf", format!(r#"{places} APT::Update::Pre-Invoke {{ "touch {here}hooked"; }};"#));
+    sandbox.write("bin/curl", "#!/bin/sh\nexit 1\n");
+    if sandbox.shell("chmod +x bin/curl && mkdir -p lists/partial && command -v apt-get").code != Some(0) {
+        return skipped("this machine has no apt-get");
+    }
+    let with_hook = format!("export APT_CONFIG=$PWD/apt.conf PATH=$PWD/bin:$PATH; '{MRDCT}'");
+    sandbox.shell(&format!("{with_hook} hm path source")).fails(1, "apt-get failed");
+    assert!(!sandbox.path("hooked").exists());
+    sandbox.shell("APT_CONFIG=$PWD/apt.conf apt-get -oDir::State::lists=$PWD/lists -oDir::Cache=$PWD update");
+    assert!(sandbox.path("hooked").exists());
 }

@@ -1,13 +1,14 @@
 use crate::common::ROOT;
 
 /// From the bottom. A module may import only from those before it.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "error",
     "text",
     "transform",
     "kernel",
     "handle",
     "ffi",
+    "lists",
     "system",
     "media",
     "metrics",

@@ -30,7 +30,12 @@ fn basketball_pass_lands_on_the_reference() {
         }
     }
     for (name, rate) in expected {
-        row(&sandbox.csv("ai/bd.csv"), &format!("transform={name}")).is_near("bd_rate_y", rate, 0.4);
+        // Narrow enough that stock, at 0, passes for none of them.
+        row(&sandbox.csv("ai/bd.csv"), &format!("transform={name}")).is_near("bd_rate_y", rate, 0.2);
+        row(
+            &sandbox.csv("ai/bd.csv"),
+            &format!("transform={name} standard_hevc={}", if ["hevc", "null"].contains(&name) { "yes" } else { "no" }),
+        );
     }
     sandbox.run(&format!("mrdct sweep '{clip}' --qp 27 --frames 2 --transforms null --out blocks")).ok();
     row(&sandbox.points("blocks"), "transform=stock blocks_4=3772 blocks_8=876 blocks_16=218 blocks_32=33");

@@ -60,7 +60,8 @@ fn a_folder_of_format_1_opens_and_a_newer_one_is_refused() {
     let redrawn = [sandbox.csv("old/points.csv"), sandbox.csv("old/bd.csv")].concat();
     assert_eq!(stored.len(), redrawn.len());
     assert!(stored.iter().zip(redrawn).all(|(old, new)| old.0.iter().all(|(column, value)| new.0[column] == *value)));
-    sandbox.write("old/manifest.json", sandbox.read("old/manifest.json").replacen("\"format\": 1", "\"format\": 2", 1));
+    sandbox
+        .write("old/manifest.json", sandbox.read("old/manifest.json").replacen("\"format\": 1", "\"format\": 99", 1));
     sandbox.run("mrdct report old").fails(1, "newer mrdct");
 }
 

@@ -1,4 +1,4 @@
-use crate::common::{MRDCT_MATRIX, Sandbox, row, rows};
+use crate::common::{MRDCT_MATRIX, ROOT, Sandbox, row, rows};
 
 #[test]
 fn figures_of_merit_and_counts_match_the_reference() {
@@ -71,4 +71,38 @@ fn help_has_examples_and_completions_load() {
     }
     sandbox.write("completions", sandbox.run("mrdct completions bash").ok().says("--keep-recon").stdout);
     sandbox.run("bash -ec '. ./completions; complete -p mrdct'").ok();
+}
+
+fn case(name: &str) -> crate::common::Run {
+    Sandbox::new().run(&format!("mrdct transforms 'file:{ROOT}/tests/cases/matrices/{name}' --csv"))
+}
+
+#[test]
+fn files_that_people_keep_give_the_figures_of_the_clean_one() {
+    let figures = |name: &str, said: &str| rows(&case(name).ok().says(said).stdout).remove(0);
+    for name in
+        ["rdct.txt", "first_row_ones.m", "transposed.m", "rows_by_index.m", "factor_before.m", "function.m", "script.m"]
+    {
+        row(&[figures(name, "8 rows of 8")], "adds=22 error_energy=1.794470 coding_gain=8.182659");
+    }
+    for name in ["parameter.m", "full_stop.tex", "float_suffix.h"] {
+        row(&[figures(name, "8 rows of 8")], "adds=24 coding_gain=8.390217");
+    }
+    for name in ["first_row_sqrt.tex", "first_row_suffix.h"] {
+        figures(name, "8 rows of 8").is_near("coding_gain", 8.8259, 1e-3);
+    }
+    let hevc = rows(&Sandbox::new().run("mrdct transforms hevc --csv").ok().stdout);
+    assert_eq!(figures("factor_after.m", "read T, 8 rows of 8")["error_energy"], hevc[0]["error_energy"]);
+    figures("block_comment.m", "read T, 4 rows of 8");
+    figures("second_variable.m", "read T, 4 rows of 8");
+    case("pandas_header.csv").fails(1, "line 1: this could be a row or the numbers of the columns");
+    case("flat_4x4.h").fails(1, "one row or four");
+}
+
+#[test]
+fn a_matrix_without_a_row_for_the_mean_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("rest.txt", MRDCT_MATRIX.split_once('\n').unwrap().1);
+    sandbox.run("mrdct hw rtl file:rest.txt").ok().says("7 rows of 8").says("no row passes a flat input");
+    assert!(!case("rdct.txt").stderr.contains("flat input"));
 }

@@ -1,10 +1,10 @@
 //! BD figures of each transform against the anchor: per sequence and averaged, with their noise.
 
 use super::curves::{Curve, Metric};
+use crate::lists::{mean, unique};
 use crate::metrics::bd::{self, Difference};
 use crate::metrics::interpolation::Method;
-use crate::metrics::quality::mean;
-use crate::sweep::plan::{Candidate, unique};
+use crate::sweep::candidate::Candidate;
 use crate::sweep::qp::{Qp, Qps, STANDARD};
 
 /// Below this BD-rate, in percent, the control loses too little for a share of it to mean anything.
@@ -52,14 +52,18 @@ impl Comparison<'_> {
     }
 }
 
-/// The QPs at which both curves have a point, and those points.
-fn common(anchor: &Curve, test: &Curve, metric: Metric, qps: &[Qp]) -> (Vec<Qp>, Vec<bd::Point>, Vec<bd::Point>) {
-    qps.iter().filter_map(|&qp| Some((qp, anchor.at(qp, metric)?, test.at(qp, metric)?))).collect()
+/// The QPs at which both curves have a point.
+fn common(anchor: &Curve, test: &Curve, metric: Metric, qps: &[Qp]) -> Vec<Qp> {
+    qps.iter().copied().filter(|&qp| anchor.at(qp, metric).and(test.at(qp, metric)).is_some()).collect()
 }
 
 /// The figure, and what must be said of it.
 fn figure(anchor: &Curve, test: &Curve, metric: Metric, qps: &Qps) -> (Figure, Vec<String>) {
-    let (used, anchor_points, test_points) = common(anchor, test, metric, &qps.0);
+    if test.setup.has_rate_control() {
+        return (Figure::default(), vec!["rate control is on, so QP does not move the points".into()]);
+    }
+    let used = common(anchor, test, metric, &qps.0);
+    let (anchor_points, test_points) = (anchor.series(metric, &used), test.series(metric, &used));
     let mut notes = Vec::new();
     let (finished, left_out): (Vec<Qp>, Vec<Qp>) = qps
         .0
@@ -79,9 +83,11 @@ fn figure(anchor: &Curve, test: &Curve, metric: Metric, qps: &Qps) -> (Figure, V
         outcome.ok().map(|difference| difference.value)
     };
     let neighbour = |offset: i8| {
-        let (_, anchor, test) =
-            common(anchor, test, metric, &STANDARD.map(|qp| Qp(qp.0.saturating_add_signed(offset))));
-        bd::rate(&anchor, &test, Method::Pchip).ok().filter(|_| qps.0 == STANDARD).map(|difference| difference.value)
+        let moved = STANDARD.map(|qp| Qp(qp.0.saturating_add_signed(offset)));
+        bd::rate(&anchor.series(metric, &moved), &test.series(metric, &moved), Method::Pchip)
+            .ok()
+            .filter(|_| qps.0 == STANDARD)
+            .map(|difference| difference.value)
     };
     let figure = Figure {
         rate: value(bd::rate(&anchor_points, &test_points, Method::Pchip)),
@@ -103,7 +109,7 @@ fn compare<'a>(anchor: &Curve, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
         sequence: test.setup.clip.name.clone(),
         config: &test.setup.config,
         transform: test.transform,
-        qps: Qps(common(anchor, test, Metric::Y, &qps.0).0),
+        qps: Qps(common(anchor, test, Metric::Y, &qps.0)),
         notes: unique(found.iter().flat_map(|(_, notes)| notes)).into_iter().map(note).collect(),
         lack: Some(&found[Metric::Y as usize])
             .filter(|(luma, _)| luma.rate.is_none())

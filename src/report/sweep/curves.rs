@@ -2,11 +2,13 @@
 
 use crate::hm::setup::Setup;
 use crate::metrics::bd;
-use crate::sweep::folder::Results;
+use crate::sweep::candidate::Candidate;
 use crate::sweep::job::Job;
-use crate::sweep::plan::{Candidate, Plan};
+use crate::sweep::plan::Plan;
 use crate::sweep::point::Point;
+use crate::sweep::point::Results;
 use crate::sweep::qp::{Qp, Qps, STANDARD};
+use crate::transform::name::Name;
 use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -63,7 +65,7 @@ pub fn of<'a>(plan: &'a Plan, results: &'a Results) -> Vec<Vec<Curve<'a>>> {
             plan.qps
                 .0
                 .iter()
-                .filter_map(|&qp| Some((qp, results.points.get(&Job { plan, setup, transform, qp }.name())?)))
+                .filter_map(|&qp| Some((qp, results.get(&Job { plan, setup, transform, qp }.name())?)))
                 .collect()
         };
         let all: Vec<BTreeMap<Qp, &Point>> = plan.transforms.iter().map(points).collect();
@@ -91,13 +93,26 @@ impl Curve<'_> {
         Some((point.bits_per_frame(), metric.of(point).filter(|_| is_comparable)?))
     }
 
+    /// The points that it has at these QPs.
+    pub fn series(&self, metric: Metric, qps: &[Qp]) -> bd::Series {
+        let (points, labels) = qps.iter().filter_map(|&qp| Some((self.at(qp, metric)?, format!("QP {qp}")))).unzip();
+        bd::Series { name: self.transform.name.clone(), points, labels }
+    }
+
     pub fn luma(&self) -> impl Iterator<Item = (Qp, bd::Point)> {
         self.points.keys().filter_map(|&qp| Some((qp, self.at(qp, Metric::Y)?)))
     }
 
+    /// Whether both have the same QPs, each from the same build of HM, so that their CPU times compare.
+    pub fn is_timed_like(&self, other: &Curve) -> bool {
+        let is_same_build = |(ours, theirs): (&&Point, &&Point)| ours.build == theirs.build;
+        self.points.keys().eq(other.points.keys()) && self.points.values().zip(other.points.values()).all(is_same_build)
+    }
+
     /// Whether any decoder reads this stream exactly: it used no inverse transform but the standard's.
     pub fn is_standard_at(&self, point: &Point) -> bool {
-        point.replaced == 0 || self.transform.name.split('@').next() == Some("hevc")
+        point.replaced == 0
+            || self.transform.name == Name { sizes: self.transform.sizes.clone(), ..Name::of("hevc") }.to_string()
     }
 
     /// `None` if it has no streams.

@@ -2,9 +2,11 @@
 
 use super::comparison::Comparison;
 use super::curves::{Curve, Metric};
-use crate::metrics::quality::mean;
+use crate::hm::setup::Setup;
+use crate::lists::mean;
+use crate::lists::unique;
 use crate::render::fixed;
-use crate::sweep::plan::{Plan, unique};
+use crate::sweep::plan::Plan;
 use crate::sweep::qp::{Qp, Qps};
 
 /// Runs shorter than this move by several tenths of a percent on rounding alone.
@@ -12,7 +14,7 @@ const FEW_FRAMES: usize = 10;
 /// In dB. Chroma that loses this much more than luma is worth a warning.
 const CHROMA_MARGIN: f64 = 1.0;
 
-fn cost(row: &Comparison) -> String {
+fn cost(row: &Comparison, qps: &Qps) -> String {
     let name = if row.transform.is_null() {
         format!("The {} control", row.transform.name)
     } else {
@@ -20,7 +22,7 @@ fn cost(row: &Comparison) -> String {
     };
     let Some(rate) = row.luma().rate else {
         return format!(
-            "{name} has no BD-rate ({}, {}): {}.",
+            "{name} has no BD-rate ({}, {}, QP {qps}): {}.",
             row.sequence,
             row.config,
             row.lack.as_deref().unwrap_or_default()
@@ -46,8 +48,19 @@ fn cost(row: &Comparison) -> String {
     text
 }
 
-pub fn findings(means: &[Comparison]) -> Vec<String> {
-    let mut findings: Vec<String> = means.iter().map(cost).collect();
+/// One line for each reason that a luma BD-rate is missing.
+pub fn gaps(rows: &[Comparison], qps: &Qps) -> Vec<String> {
+    let line = |reason: &String| {
+        let rows = || rows.iter().filter(|row| row.lack.as_ref() == Some(reason));
+        let transforms = unique(rows().map(|row| row.transform.name.as_str())).join(", ");
+        let setups = unique(rows().map(|row| format!("{}, {}", row.sequence, row.config))).join("; ");
+        format!("No BD-rate: {reason}. That is for {transforms} on QP {qps} ({setups}).\n")
+    };
+    unique(rows.iter().filter_map(|row| row.lack.as_ref())).into_iter().map(line).collect()
+}
+
+pub fn findings(plan: &Plan, means: &[Comparison], qps: &Qps) -> Vec<String> {
+    let mut findings: Vec<String> = means.iter().map(|row| cost(row, qps)).collect();
     let names = |is_standard: bool| {
         unique(means.iter().filter(|row| row.is_standard == Some(is_standard)).map(|row| row.transform.name.as_str()))
     };
@@ -59,12 +72,13 @@ pub fn findings(means: &[Comparison]) -> Vec<String> {
             other.join(", ")
         ));
     }
-    let control = standard
+    let control = means
         .iter()
-        .any(|name| name.starts_with("null"))
+        .any(|row| row.transform.is_null() && standard.contains(&row.transform.name.as_str()))
         .then_some(" Those of the control hold no block that needs its inverse.");
+    let but = if plan.setups.iter().any(|setup| setup.level().is_none()) { ", but for the missing level" } else { "" };
     findings.push(format!(
-        "Standard HEVC: the streams of {}.{}",
+        "Standard HEVC{but}: the streams of {}.{}",
         [&["stock"], &standard[..]].concat().join(", "),
         control.unwrap_or_default()
     ));
@@ -107,12 +121,33 @@ pub fn warnings(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     if plan.setups.iter().any(|setup| setup.coded_frames() < FEW_FRAMES) {
         warnings.push(format!("With fewer than {FEW_FRAMES} frames, BD-rates are noisy. Compare a difference with the spread before trusting it."));
     }
+    let without_level =
+        unique(plan.setups.iter().filter(|setup| setup.level().is_none()).map(|setup| setup.config.as_str()));
+    if !without_level.is_empty() {
+        warnings.push(format!(
+            "Streams under {} state no level, so none conforms strictly; \"standard HEVC\" means that it needs only the standard's \
+             transforms. -- --Level=4.1 sets one.",
+            without_level.join(", ")
+        ));
+    }
+    let ignores_list = |setup: &Setup| {
+        setup.options.iter().any(|option| option.starts_with("--ScalingListFile="))
+            && setup.setting("ScalingList").as_deref() != Some("2")
+    };
+    if plan.setups.iter().any(ignores_list) {
+        warnings.push("HM reads the ScalingListFile only with --ScalingList=2.".into());
+    }
+    if curves().any(|curve| curve.points.values().any(|point| point.block_shares(curve.setup).is_none())) {
+        warnings.push(
+            "An earlier mrdct counted empty 4:2:2 blocks in some points, so those have no share of block sizes.".into(),
+        );
+    }
     let has_control = |sizes: &[usize]| plan.transforms.iter().any(|other| other.is_null() && other.sizes == sizes);
     for sizes in unique(plan.transforms[1..].iter().map(|transform| &transform.sizes[..]))
         .into_iter()
         .filter(|sizes| !has_control(sizes))
     {
-        let control = crate::sweep::plan::control_name(sizes);
+        let control = crate::sweep::candidate::control_name(sizes);
         warnings.push(format!("HM avoids blocks that code badly, so a small loss proves little. Add the control {control} to --transforms."));
     }
     for curves in setups {

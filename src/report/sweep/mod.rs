@@ -9,7 +9,7 @@ mod tables;
 use crate::render::page::{self, Part};
 use crate::sweep::folder::Folder;
 use crate::sweep::job::Job;
-use crate::sweep::plan::{Plan, unique};
+use crate::sweep::plan::Plan;
 use crate::sweep::qp::Qps;
 use crate::system::output::Output;
 use crate::system::process;
@@ -31,7 +31,9 @@ pub struct Report {
 
 /// The caller holds the folder's lock.
 pub fn write(folder: &Folder) -> Result<Report> {
-    let (plan, results, output) = (folder.plan()?, folder.results()?, folder.report()?);
+    let plan = folder.plan()?;
+    let results = folder.results(&plan)?;
+    let output = folder.report()?;
     let (setups, headline) = (curves::of(&plan, &results), curves::headline_qps(&plan));
     let [main, range] = [&headline, &plan.qps].map(|qps| comparison::per_sequence(&setups, qps));
     let [main_means, range_means] = [&main, &range].map(|rows| comparison::averaged(rows));
@@ -61,15 +63,15 @@ pub fn write(folder: &Folder) -> Result<Report> {
         }
         false => points.terminal(),
     };
-    let gaps = main.iter().filter_map(|row| row.lack.as_ref());
-    let summary = unique(gaps).iter().fold(summary, |summary, reason| format!("{summary}No BD-rate: {reason}.\n"));
-    let (findings, warnings) = (findings::findings(&main_means), findings::warnings(&plan, &setups));
+    let summary = summary + &findings::gaps(&main, &headline).concat();
+    let findings = findings::findings(&plan, &main_means, &headline);
+    let warnings = findings::warnings(&plan, &setups);
     let part = Part { title: "In HM".into(), findings, warnings, body, summary };
     page::write(&output, "What the transforms cost in HM 18.0", &[&part])?;
     output.finish()?;
 
     let rate = |row: &Comparison| Some((row.config.to_owned(), row.transform.name.clone(), row.luma().rate?));
-    let missing = plan.jobs().into_iter().filter(|job| !results.points.contains_key(&job.name()));
+    let missing = plan.jobs().into_iter().filter(|job| !results.contains_key(&job.name()));
     Ok(Report {
         part,
         bd_rates: main_means.iter().filter_map(rate).collect(),
@@ -93,7 +95,7 @@ fn bd_section(output: &Output, name: &str, qps: &Qps, rows: &[Comparison], means
         (page::table(output, name, &format!("BD figures on QP {qps}"), note, &table)?)
         @if !notes.is_empty() { details {
             summary { "Missing or doubtful figures: " (notes.len()) " notes" }
-            ul.note { @for (row, note) in notes { li { (row.sequence) ", " (row.config) ", " (row.transform.name) ". " (note) "." } } }
+            ul.note { @for (row, note) in notes { li { (row.sequence) ", " (row.config) ", " (row.transform.name) ", QP " (qps) ". " (note) "." } } }
         } }
     })
 }
@@ -131,7 +133,7 @@ fn how_to_repeat(plan: &Plan) -> Markup {
             details { summary { "HM's commands for one point" } @for command in example(setup) { pre { (process::shell_line(&command)) } } }
         }
         @for transform in &plan.transforms {
-            @if let Some(matrix) = transform.matrix_text() { p { "The matrix of " (transform.name) ":" } pre { (matrix) } }
+            @if let Some(matrix) = transform.file_text() { p { "The matrix of " (transform.name) ":" } pre { (matrix) } }
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use super::comparison::Comparison;
 use super::curves::{Curve, Metric};
-use crate::metrics::quality::mean;
+use crate::lists::mean;
 use crate::render::table::{Builder, Table};
-use crate::sweep::plan::ANCHOR;
+use crate::sweep::candidate::ANCHOR;
 use crate::sweep::point::Point;
 use crate::sweep::qp::{Qp, Qps};
 use crate::transform::name::SIZES;
@@ -45,7 +45,7 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
             &format!("share_{size}_percent"),
             "Share, %",
             1,
-            |(curve, _, point)| point.block_shares(curve.setup)[i],
+            |(curve, _, point)| Some(point.block_shares(curve.setup)?[i]),
         );
     }
     table
@@ -55,6 +55,8 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
         .number("decode_seconds", "Decode, s", 2, |row| row.2.decode_seconds)
         .number("encoder_megabytes", "Encoder, MB", 0, |row| row.2.encoder_megabytes)
         .text("stream_sha256", "SHA-256", |row| &row.2.stream_sha256)
+        .text("level", "Level", |row| row.0.setup.level().unwrap_or_default())
+        .text("build", "Build", |row| &row.2.build)
         .finish()
 }
 
@@ -92,7 +94,7 @@ pub fn usage(setups: &[Vec<Curve>], qps: &Qps) -> Table {
     let rows: Vec<(&Curve, &Curve)> =
         setups.iter().flat_map(|curves| curves.iter().map(|curve| (curve, &curves[0]))).collect();
     let shares = |curve: &Curve| -> Option<Vec<[f64; 4]>> {
-        qps.0.iter().map(|qp| Some(curve.points.get(qp)?.block_shares(curve.setup))).collect()
+        qps.0.iter().map(|qp| curve.points.get(qp)?.block_shares(curve.setup)).collect()
     };
     let mut table = of_curves(&rows, |row| row.0);
     for (i, size) in SIZES.into_iter().enumerate() {
@@ -109,7 +111,7 @@ pub fn usage(setups: &[Vec<Curve>], qps: &Qps) -> Table {
             &format!("{key}_ratio"),
             "To stock",
             2,
-            |(curve, anchor)| curve.points.keys().eq(anchor.points.keys()).then(|| total(curve) / total(anchor)),
+            |(curve, anchor)| curve.is_timed_like(anchor).then(|| total(curve) / total(anchor)),
         );
     }
     table.finish()

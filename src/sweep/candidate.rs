@@ -1,0 +1,69 @@
+//! A transform as a sweep keeps it: complete without the file that it came from.
+
+use crate::kernel::{Arithmetic, Cpu, Kernels};
+use crate::transform::Spec;
+use crate::transform::matrix::as_text;
+use crate::transform::name::{Base, Name};
+use anyhow::Result;
+use std::path::PathBuf;
+
+pub const ANCHOR: &str = "stock";
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Candidate {
+    pub name: String,
+    /// The block sizes that it replaces.
+    pub sizes: Vec<usize>,
+    /// For a `file:` transform: its rows, and what follows the path in its name.
+    pub matrix: Option<Vec<Vec<f64>>>,
+    pub suffixes: String,
+    /// The version of its arithmetic at 8 to 12 bits.
+    pub arithmetic: [u32; 5],
+}
+
+impl Candidate {
+    pub fn new(spec: &Spec) -> Result<Candidate> {
+        let unnamed = Name { base: Base::File(PathBuf::new()), ..spec.name.clone() }.to_string();
+        let mut arithmetic = [Arithmetic::First as u32; 5];
+        for (bit_depth, version) in (8..).zip(&mut arithmetic) {
+            for size in spec.sizes() {
+                let kernels = Kernels::new(spec, size, bit_depth, Cpu::from_environment()?, Arithmetic::Bounded)?;
+                *version = (kernels.arithmetic as u32).max(*version);
+            }
+        }
+        Ok(Candidate {
+            name: spec.name.to_string(),
+            sizes: spec.sizes(),
+            matrix: spec.file.as_ref().map(|file| file.rows().map(<[f64]>::to_vec).collect()),
+            suffixes: if spec.file.is_some() { unnamed.trim_start_matches("file:").into() } else { String::new() },
+            arithmetic,
+        })
+    }
+
+    /// As a file that reads back to the same numbers.
+    pub fn file_text(&self) -> Option<String> {
+        Some(as_text(self.matrix.as_ref()?.iter().map(Vec::as_slice)))
+    }
+
+    /// What it computes, with no path in it.
+    pub fn content(&self) -> String {
+        self.file_text().map_or(self.name.clone(), |text| text + &self.suffixes)
+    }
+
+    pub fn arithmetic_at(&self, bit_depth: u32) -> u32 {
+        self.arithmetic[bit_depth as usize - 8]
+    }
+
+    pub fn is(&self, built_in: &'static str) -> bool {
+        self.matrix.is_none() && self.name.parse::<Name>().is_ok_and(|name| name.base == Base::BuiltIn(built_in))
+    }
+
+    pub fn is_null(&self) -> bool {
+        self.is("null")
+    }
+}
+
+/// The control for a transform that replaces these block sizes.
+pub fn control_name(sizes: &[usize]) -> String {
+    Name { sizes: sizes.into(), ..Name::of("null") }.to_string()
+}

@@ -1,0 +1,11 @@
+//! What a sweep stores, as types of their own, so that the plan in memory can change without changing a file.
+//!
+//! Version 2 only added fields. Each says what its absence in version 1 means.
+
+mod manifest;
+mod point;
+
+pub use manifest::{read_manifest, write_manifest};
+pub use point::{read_entry, read_results, write_entry, write_results};
+
+const FORMAT: u32 = 2;

@@ -1,0 +1,86 @@
+//! The language that a file is written in. It decides what `%`, `//`, `*` and a nested bracket mean.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    /// Also Octave, and plain rows of numbers.
+    Matlab,
+    Python,
+    /// Rows in nested brackets or braces, with no sign of a language.
+    Lists,
+    C,
+    Latex,
+}
+
+impl Dialect {
+    /// Judged by the content, since people paste any language into a `.txt` file.
+    pub fn of(text: &str) -> Dialect {
+        let code = without_comments(text);
+        let has = |marks: &[&str]| marks.iter().any(|mark| code.contains(mark));
+        let starts_a_line =
+            |marks: &[&str]| code.lines().any(|line| marks.iter().any(|mark| line.trim_start().starts_with(mark)));
+        let tight: String = code.split_whitespace().collect();
+        if has(&["\\begin{", "\\frac", "\\matrix{", "\\pmatrix{"]) || (has(&["\\\\"]) && has(&["&"])) {
+            Dialect::Latex
+        } else if has(&["{"]) && code.split(|c: char| !c.is_alphanumeric() && c != '_').any(is_c_type) && has(&[";"]) {
+            if starts_a_line(&["import ", "def "]) { Dialect::Python } else { Dialect::C }
+        } else if has(&["np.", "numpy.", "array(", "torch."]) || starts_a_line(&["import numpy", "from numpy", "def "])
+        {
+            Dialect::Python
+        } else if has_semicolon_in_brackets(&code) {
+            Dialect::Matlab
+        } else if ["[[", "{{", "},{", "((", "),("].iter().any(|nested| tight.contains(nested)) && is_nested(&tight) {
+            Dialect::Lists
+        } else {
+            Dialect::Matlab
+        }
+    }
+
+    /// Whether `[a, b]` stacks two rows, indices start at 0, and `*` works entry by entry.
+    pub fn has_nested_rows(self) -> bool {
+        matches!(self, Dialect::Python | Dialect::Lists | Dialect::C)
+    }
+}
+
+/// Round brackets are rows only if they hold a row; in `sqrt((1 + a)/2)` they do not.
+fn is_nested(tight: &str) -> bool {
+    ["[[", "{{", "},{"].iter().any(|nested| tight.contains(nested)) || !tight.contains('[') && tight.contains("),(")
+}
+
+fn is_c_type(word: &str) -> bool {
+    is_c_integer_type(word) || ["const", "static", "constexpr", "float", "double"].contains(&word)
+}
+
+pub fn is_c_integer_type(word: &str) -> bool {
+    ["int", "short", "long", "char", "signed", "unsigned"].contains(&word)
+        || (word.contains("int") && word.ends_with("_t"))
+}
+
+fn has_semicolon_in_brackets(code: &str) -> bool {
+    let mut depth = 0usize;
+    code.chars().any(|c| {
+        match c {
+            '[' => depth += 1,
+            ']' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        c == ';' && depth > 0
+    })
+}
+
+/// Roughly, and for every language at once: a comment that mentions NumPy must not make a file Python.
+fn without_comments(text: &str) -> String {
+    let mut outside = String::new();
+    let mut rest = text;
+    for (open, close) in [("/*", "*/"), ("%{", "%}")] {
+        if text.contains(open) && text.contains(close) {
+            while let Some((before, comment)) = rest.split_once(open) {
+                outside += before;
+                rest = comment.split_once(close).map_or("", |(_, after)| after);
+            }
+            break;
+        }
+    }
+    outside += rest;
+    let lines = outside.lines().map(|line| crate::text::without_comment(line, &["#", "%", "//", "```"]));
+    lines.collect::<Vec<&str>>().join("\n")
+}
