@@ -153,8 +153,8 @@ impl Lexer<'_> {
     fn comment(&self) -> Result<Option<usize>, Fault> {
         let rest = self.rest;
         let unclosed = || Fault::new(self.line, "this comment is never closed");
-        if rest.starts_with("/*") {
-            return rest[2..].find("*/").map(|end| Some(end + 4)).ok_or_else(unclosed);
+        if let Some(comment) = rest.strip_prefix("/*") {
+            return comment.find("*/").map(|end| Some(end + 4)).ok_or_else(unclosed);
         }
         if self.starts_line() && rest.starts_with(['%', '#']) && rest[1..self.line_length()].trim() == "{" {
             return block_comment_length(rest).map(Some).ok_or_else(unclosed);
