@@ -1,6 +1,6 @@
 //! `mrdct images`.
 
-use crate::images::PAPER_QUALITY;
+use crate::images::{CURVE_QUALITIES, PAPER_QUALITY, Qualities};
 use crate::system::Progress;
 use crate::{report, study};
 use anyhow::Result;
@@ -14,9 +14,12 @@ pub struct Arguments {
     /// The transforms [default: the paper's seven, full and -k4]
     #[arg(long, value_name = "A,B")]
     transforms: Vec<String>,
-    /// JPEG's quality, 1 to 100; at 50 the standard table is used as it stands
+    /// JPEG's quality for the table and the pictures, 1 to 100; at 50 the standard table is used as it stands
     #[arg(long, default_value_t = PAPER_QUALITY, value_parser = clap::value_parser!(u32).range(1..=100))]
     quality: u32,
+    /// The qualities of the rate-distortion curves; a BD-rate needs at least 4
+    #[arg(long, value_name = "A,B", value_delimiter = ',', default_values_t = CURVE_QUALITIES, value_parser = clap::value_parser!(u32).range(1..=100))]
+    qualities: Vec<u32>,
     /// The folder for the results
     #[arg(long, value_name = "DIR", default_value = "mrdct-images")]
     out: PathBuf,
@@ -31,7 +34,7 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
     let outcome = study::images(
         &arguments.inputs,
         &super::specs(&names, progress)?,
-        arguments.quality,
+        Qualities::new(arguments.quality, &arguments.qualities),
         &arguments.out,
         progress,
     )?;

@@ -43,7 +43,7 @@ fn examples_and_names(commands: &str) -> String {
 enum Command {
     /// Encode clips in HM over transforms and QPs, check every point, and report against stock HM
     #[command(after_help = examples_and_names(
-        "sweep BasketballPass_416x240_50.yuv --qp 22,27,32,37 --config ai,ra --out results\n\
+        "sweep BasketballPass_416x240_50.yuv --qp 22,27,32,37 --config ai,ai-only8 --out results\n\
          sweep clip.y4m --transforms file:my.txt-k4,mrdct-k4,null --frames 8 -- --RDOQ=0\n\
          sweep *.yuv --slurm --sbatch '--partition=long --time=2-0' --out /shared/results"))]
     Sweep(sweep::Arguments),
@@ -172,7 +172,7 @@ fn conclude(parts: &[Part], failures: &[String], out: &Path, progress: &dyn Prog
         .iter()
         .flat_map(|part| &part.warnings)
         .filter(|warning| !failures.iter().any(|failure| warning.contains(failure)));
-    warnings.for_each(|warning| progress.note(&format!("note: {warning}")));
+    unique(warnings).iter().for_each(|warning| progress.note(&format!("note: {warning}")));
     progress.note(&format!("Report: {}", out.join("report.html").display()));
     fail_on(failures)
 }

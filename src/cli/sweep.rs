@@ -1,9 +1,11 @@
 //! `mrdct sweep` and `mrdct report`.
 
 use super::terminal::print;
-use crate::hm::setup::Config;
+use crate::hm::config::Config;
+use crate::lists::unique;
 use crate::media::clip;
 use crate::media::format::{Chroma, Fps, Hints, Size};
+use crate::report::costs;
 use crate::report::sweep::{self as report, Report};
 use crate::study::sweep::{self, Build, Place, Sweep};
 use crate::sweep::folder::Folder;
@@ -21,8 +23,8 @@ pub struct Arguments {
     /// Raw .yuv, Y4M, HM's per-sequence .cfg, or anything that ffmpeg reads [default: a synthetic clip]
     #[arg(value_name = "CLIP")]
     clips: Vec<PathBuf>,
-    /// The transforms to compare with stock, which always runs
-    #[arg(long, value_name = "A,B", default_value = "mrdct,mrdct-k4,null")]
+    /// The transforms to compare with stock, which always runs [default: mrdct,mrdct-k4,null, at the size of any -onlyN]
+    #[arg(long, value_name = "A,B")]
     transforms: Vec<String>,
     /// A list, or a range that includes both ends, with an optional :STEP
     #[arg(long, default_value = "0..50", allow_hyphen_values = true)]
@@ -43,7 +45,8 @@ pub struct Arguments {
 /// What `sweep` and `evaluate` share.
 #[derive(clap::Args)]
 pub struct Coding {
-    /// ai, ra, ldb, ldp, or HM configuration files
+    /// ai, ra, ldb, ldp, or HM configuration files. Add -ctc for the common test conditions, and -only8, -only16 or
+    /// -only32 to hold every luma block at that size
     #[arg(long, value_delimiter = ',', default_value = "ai")]
     config: Vec<Config>,
     /// Code the first N frames [default: all]
@@ -118,13 +121,23 @@ impl Coding {
     }
 }
 
+/// The control is left out if it would run under no configuration.
+fn default_transforms(configs: &[Config]) -> Vec<String> {
+    let sizes: Vec<String> =
+        unique(configs.iter().filter_map(|config| config.only)).iter().map(usize::to_string).collect();
+    let sizes = if sizes.is_empty() { String::new() } else { format!("@{}", sizes.join("+")) };
+    let control = configs.iter().any(|config| config.only.is_none()).then_some("null");
+    ["mrdct", "mrdct-k4"].into_iter().chain(control).map(|name| format!("{name}{sizes}")).collect()
+}
+
 pub fn run(arguments: Arguments, progress: &dyn Progress) -> Result<()> {
-    let mut sweep = arguments.coding.sweep(
-        arguments.clips,
-        super::specs(&arguments.transforms, progress)?,
-        arguments.qp,
-        &arguments.out,
-    )?;
+    let names = if arguments.transforms.is_empty() {
+        default_transforms(&arguments.coding.config)
+    } else {
+        arguments.transforms
+    };
+    let mut sweep =
+        arguments.coding.sweep(arguments.clips, super::specs(&names, progress)?, arguments.qp, &arguments.out)?;
     if arguments.plan_only {
         sweep.place = Place::Elsewhere;
     }
@@ -150,6 +163,8 @@ pub fn report(dir: &Path, progress: &dyn Progress) -> Result<()> {
 }
 
 pub fn conclude(report: Report, folder: &Folder, progress: &dyn Progress) -> Result<()> {
-    let outcome = sweep::outcome(report, folder);
+    let questions = costs::questions(&report.costs);
+    let mut outcome = sweep::outcome(report, folder);
+    outcome.part.warnings.extend(questions);
     super::conclude(&[outcome.part], &outcome.failures, folder.path(), progress)
 }

@@ -22,6 +22,7 @@ pub struct EncoderLog {
     /// In display order.
     pub pictures: Vec<Picture>,
     pub kbps: f64,
+    pub can_skip_transforms: bool,
 }
 
 pub struct DecoderLog {
@@ -58,7 +59,13 @@ pub fn encoder(log: &str) -> Result<EncoderLog> {
     ensure!(log.contains("Total Time:"), "the encoder's log ends early; is the disk full?");
     let kbps =
         summary(log).and_then(|columns| columns.get(1)?.1.parse().ok()).context("the encoder's log has no summary")?;
-    Ok(EncoderLog { transform: field(log, "Transform")?, profile: field(log, "Profile")?, pictures, kbps })
+    Ok(EncoderLog {
+        transform: field(log, "Transform")?,
+        profile: field(log, "Profile")?,
+        pictures,
+        kbps,
+        can_skip_transforms: !log.contains(" TransformSkip:0 "),
+    })
 }
 
 /// The header and the value of each column of the summary over all pictures: the frames, the rate, then the PSNRs.

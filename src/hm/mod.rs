@@ -1,6 +1,7 @@
 //! Getting, patching, building and running HM, and reading what it writes.
 
 pub mod build;
+pub mod config;
 pub mod kit;
 pub mod log;
 pub mod log_folder;

@@ -1,49 +1,31 @@
 //! How one clip is coded under one configuration: all that HM is told, but for transform, QP and file names.
 
+use super::config::{self, Base, Config, Structure};
 use super::options;
 use super::side_file::{self, SideFile};
 use crate::media::cfg::Settings;
 use crate::media::clip::Clip;
 use crate::media::format::{Chroma, Format, Size};
+use crate::media::sequence::Sequence;
 use crate::system::Usage;
 use crate::system::files::{self, At};
 use anyhow::{Result, ensure};
-use std::path::{Path, PathBuf};
-use std::str::FromStr;
+use std::path::Path;
 
-const COMMON: [(&str, &str); 4] = [("ai", "intra"), ("ra", "randomaccess"), ("ldb", "lowdelay"), ("ldp", "lowdelay_P")];
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Config {
-    /// Our short name, and the word in the name of HM's file.
-    Common(&'static str, &'static str),
-    File(PathBuf),
-}
-
-impl FromStr for Config {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Config, String> {
-        match COMMON.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim())) {
-            Some((name, word)) => Ok(Config::Common(name, word)),
-            None if Path::new(text).is_file() => Ok(Config::File(text.into())),
-            None => Err("a configuration is ai, ra, ldb, ldp, or the path of an HM configuration file".into()),
-        }
-    }
-}
-
-impl Config {
-    pub fn name(&self) -> String {
-        match self {
-            Config::Common(name, _) => (*name).into(),
-            Config::File(path) => files::stem(path),
-        }
-    }
+/// What is the same for every clip and configuration of a sweep.
+pub struct Common<'a> {
+    /// The user's options.
+    pub user: &'a Settings,
+    pub hm_source: &'a Path,
+    pub standard: &'a [Sequence],
 }
 
 #[derive(Debug, Clone)]
 pub struct Setup {
     pub clip: Clip,
     pub config: String,
+    /// The size of every luma transform block, under `-onlyN`.
+    pub only: Option<usize>,
     /// The name and the text of the configuration file.
     pub config_file: String,
     pub config_text: String,
@@ -60,31 +42,31 @@ pub struct Setup {
 }
 
 impl Setup {
-    /// `pristine` is HM's source tree.
-    pub fn new(clip: &Clip, config: &Config, name: String, user: &Settings, pristine: &Path) -> Result<Setup> {
+    pub fn new(clip: &Clip, config: &Config, name: String, common: &Common) -> Result<Setup> {
+        let Common { user, hm_source, standard } = *common;
         let Format { bit_depth, chroma, .. } = clip.format;
         let asked_depth: Option<u32> = user.get("InternalBitDepth")?;
         let mut forced = Settings::default();
-        let path = match config {
-            Config::File(path) => path.clone(),
-            Config::Common(_, word) => {
+        let path = match &config.base {
+            Base::File(path) => path.clone(),
+            Base::Plain(structure) | Base::Ctc(structure) => {
                 let profile = match (chroma, asked_depth.unwrap_or(bit_depth)) {
                     (Chroma::Yuv420, ..=8) => "main",
                     (Chroma::Yuv420, 9 | 10) => "main10",
                     // HM has no such file for low delay with P frames, so that one only gets the profile.
-                    _ if *word == "lowdelay_P" => {
+                    _ if *structure == Structure::LowDelayP => {
                         forced.set("Profile", "main-RExt");
                         "main10"
                     }
                     _ => "main_rext",
                 };
-                pristine.join(format!("cfg/encoder_{word}_{profile}.cfg"))
+                hm_source.join(format!("cfg/encoder_{}_{profile}.cfg", structure.word()))
             }
         };
         let config_text = crate::text::plain(&crate::text::read(&path)?);
         let mut settings = Settings::parse(&config_text).at(&path)?;
         let own_depth =
-            if matches!(config, Config::File(_)) { settings.get("InternalBitDepth").at(&path)? } else { None };
+            if matches!(config.base, Base::File(_)) { settings.get("InternalBitDepth").at(&path)? } else { None };
         let depth = asked_depth.or(own_depth).filter(|&depth| depth != 0).unwrap_or(bit_depth);
         ensure!(
             (bit_depth..=12).contains(&depth),
@@ -95,12 +77,21 @@ impl Setup {
         let mut overrides = of_clip(clip, depth);
         overrides.0.extend(undoing(&settings, clip.format, coded).0);
         overrides.0.extend(forced.0);
+        if let Base::Ctc(structure) = config.base {
+            let known = standard.iter().find(|sequence| sequence.file_name() == files::name(&clip.raw));
+            let level = known.and_then(|sequence| sequence.level.as_deref());
+            overrides.0.extend(config::common_conditions(structure, clip, level, hm_source)?.0);
+        }
         overrides.0.extend(user.0.iter().filter(|(name, _)| name != "InternalBitDepth").cloned());
         settings.0.extend(overrides.0.iter().cloned());
+        if let Some(size) = config.only {
+            overrides.0.extend(config::one_size(size, &settings, user)?.0);
+        }
         check_comparable(&settings, clip.format, coded)?;
         Ok(Setup {
             clip: clip.clone(),
             config: name,
+            only: config.only,
             config_file: files::name(&path),
             config_text,
             options: options::as_words(&overrides),
@@ -145,14 +136,20 @@ impl Setup {
         self.clip.frames.div_ceil(self.step)
     }
 
+    /// The name of the same configuration with every block size, if this one is held to one.
+    pub fn plain_config(&self) -> Option<String> {
+        self.config.rsplit_once(&format!("-only{}", self.only?)).map(|(before, after)| [before, after].concat())
+    }
+
     pub fn title(&self) -> String {
         format!("{}, {}", self.clip.name, self.config)
     }
 
     pub fn describe(&self) -> String {
         let step = if self.step > 1 { format!(", one frame in {}", self.step) } else { String::new() };
+        let only = self.only.map_or(String::new(), |size| format!(", every luma block {size}x{size}"));
         format!(
-            "{}: {}, profile {}, coded at {} bits{step}",
+            "{}: {}, profile {}, coded at {} bits{step}{only}",
             self.config, self.config_file, self.profile, self.coded.bit_depth
         )
     }

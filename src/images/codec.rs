@@ -6,7 +6,7 @@ use crate::transform::matrix::Matrix;
 use multiversion::multiversion;
 use std::array::from_fn;
 
-type Row = [f64; 8];
+pub type Row = [f64; 8];
 pub type Block = [Row; 8];
 
 /// The luminance table of JPEG's Annex K.
@@ -41,6 +41,87 @@ pub fn block_at(image: &Plane, top: usize, left: usize) -> [[u16; 8]; 8] {
     block
 }
 
+/// Goes through an image's blocks, row by row.
+pub struct Blocks<'a> {
+    image: &'a Plane,
+    next: usize,
+    pub top: usize,
+    pub left: usize,
+    /// Of the part that lies in the image.
+    pub rows: usize,
+    pub columns: usize,
+    /// With 128 subtracted.
+    pub samples: Block,
+    /// 1 in that part, and 0 in the padding.
+    pub inside: Block,
+}
+
+impl<'a> Blocks<'a> {
+    pub fn of(image: &'a Plane) -> Blocks<'a> {
+        Blocks { image, next: 0, top: 0, left: 0, rows: 8, columns: 8, samples: [[0.0; 8]; 8], inside: [[1.0; 8]; 8] }
+    }
+
+    /// Moves to the next block. False after the last.
+    #[inline(always)]
+    pub fn advance(&mut self) -> bool {
+        let across = self.image.width.div_ceil(8);
+        (self.top, self.left) = (self.next / across * 8, self.next % across * 8);
+        if self.top >= self.image.height {
+            return false;
+        }
+        self.next += 1;
+        let (rows, columns) = ((self.image.height - self.top).min(8), (self.image.width - self.left).min(8));
+        if (rows, columns) != (self.rows, self.columns) {
+            (self.rows, self.columns) = (rows, columns);
+            self.inside = from_fn(|y| from_fn(|x| f64::from(y < rows && x < columns)));
+        }
+        let samples = block_at(self.image, self.top, self.left);
+        for (to, &from) in self.samples.as_flattened_mut().iter_mut().zip(samples.as_flattened()) {
+            *to = f64::from(from) - 128.0;
+        }
+        true
+    }
+}
+
+/// A family's matrices, padded to 8x8.
+pub struct Basis {
+    down: Block,
+    across: Block,
+    /// One basis function in each row.
+    pub decoder: Block,
+}
+
+impl Basis {
+    pub fn of(family: &Family) -> Basis {
+        let square = |matrix: &Matrix| -> Block {
+            let padded = matrix.resized(8, 8);
+            from_fn(|i| from_fn(|j| padded[i][j]))
+        };
+        Basis {
+            down: square(&family.forward),
+            across: square(&family.forward.transposed()),
+            decoder: square(&family.decoder.transposed()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn forward(&self, samples: &Block) -> Block {
+        product(&product(&self.down, samples), &self.across)
+    }
+}
+
+/// A coefficient over its step, with halves rounded away from zero.
+#[inline(always)]
+pub fn level(coefficient: f64, reciprocal: f64) -> f64 {
+    (coefficient * reciprocal + HALF.copysign(coefficient)).trunc()
+}
+
+/// Adding 1.5 * 2^52 leaves a whole number in the low bits, which vectorises where a cast does not.
+#[inline(always)]
+pub fn whole(number: f64) -> i32 {
+    (number + (3u64 << 51) as f64).to_bits() as i32
+}
+
 pub struct Coded {
     /// Over the image's own area.
     pub squared_error: u64,
@@ -50,7 +131,7 @@ pub struct Coded {
 }
 
 #[inline(always)]
-fn add_scaled(sum: &mut Row, factor: f64, row: &Row) {
+pub fn add_scaled(sum: &mut Row, factor: f64, row: &Row) {
     for x in 0..8 {
         sum[x] += factor * row[x];
     }
@@ -69,7 +150,7 @@ fn product(a: &Block, b: &Block) -> Block {
 
 /// Rounds and clips to pixels, and returns their squared error where `inside` is 1.
 #[inline(always)]
-fn to_pixels(restored: &Block, original: &Block, inside: &Block, pixels: &mut Block) -> u64 {
+pub fn to_pixels(restored: &Block, original: &Block, inside: &Block, pixels: &mut Block) -> u64 {
     let mut sums = [0.0; 8];
     for y in 0..8 {
         for x in 0..8 {
@@ -83,61 +164,48 @@ fn to_pixels(restored: &Block, original: &Block, inside: &Block, pixels: &mut Bl
 /// One result for each K, with the picture where `wanted[K - 1]`.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn code(image: &Plane, family: &Family, steps: &Block, wanted: [bool; 8]) -> Vec<Coded> {
-    let square = |matrix: &Matrix| -> Block { from_fn(|i| from_fn(|j| matrix.resized(8, 8)[i][j])) };
-    let (down, across, basis) =
-        (square(&family.forward), square(&family.forward.transposed()), square(&family.decoder.transposed()));
+    let matrices = Basis::of(family);
+    let basis = &matrices.decoder;
     let (reciprocals, (width, height)) = (steps.map(|row| row.map(f64::recip)), (image.width, image.height));
     let start =
         |k: usize| Coded { squared_error: 0, zeros: 0.0, picture: wanted[k].then(|| Plane::new(width, height)) };
     let (mut results, mut nonzero): (Vec<Coded>, [u64; 8]) =
         ((0..family.forward.height()).map(start).collect(), [0; 8]);
-    let (mut inside, mut extent): (Block, (usize, usize)) = ([[1.0; 8]; 8], (8, 8));
-    for top in (0..height).step_by(8) {
-        for left in (0..width).step_by(8) {
-            let (rows, columns) = ((height - top).min(8), (width - left).min(8));
-            if extent != (rows, columns) {
-                (inside, extent) = (from_fn(|y| from_fn(|x| f64::from(y < rows && x < columns))), (rows, columns));
+    let mut blocks = Blocks::of(image);
+    while blocks.advance() {
+        let Blocks { top, left, rows, columns, .. } = blocks;
+        let mut levels = matrices.forward(&blocks.samples);
+        for i in 0..8 {
+            for j in 0..8 {
+                levels[i][j] = level(levels[i][j], reciprocals[i][j]) * steps[i][j];
             }
-            let (samples, mut original) = (block_at(image, top, left), [[0.0; 8]; 8]);
-            for (to, &from) in original.as_flattened_mut().iter_mut().zip(samples.as_flattened()) {
-                *to = f64::from(from) - 128.0;
-            }
-            let mut levels = product(&product(&down, &original), &across);
-            for i in 0..8 {
-                for j in 0..8 {
-                    levels[i][j] =
-                        (levels[i][j] * reciprocals[i][j] + HALF.copysign(levels[i][j])).trunc() * steps[i][j];
+        }
+        let (mut restored, mut pixels, mut error) = ([[0.0; 8]; 8], [[0.0; 8]; 8], 0);
+        for (k, result) in results.iter_mut().enumerate() {
+            let new = (0..k).map(|i| u64::from(levels[k][i] != 0.0) + u64::from(levels[i][k] != 0.0)).sum::<u64>()
+                + u64::from(levels[k][k] != 0.0);
+            if new > 0 || k == 0 {
+                let (mut row, mut column) = ([0.0; 8], [0.0; 8]);
+                add_scaled(&mut row, levels[k][k], &basis[k]);
+                for i in 0..k {
+                    add_scaled(&mut row, levels[k][i], &basis[i]);
+                    add_scaled(&mut column, levels[i][k], &basis[i]);
                 }
-            }
-            let (mut restored, mut pixels, mut error) = ([[0.0; 8]; 8], [[0.0; 8]; 8], 0);
-            for (k, result) in results.iter_mut().enumerate() {
-                let new = (0..k).map(|i| u64::from(levels[k][i] != 0.0) + u64::from(levels[i][k] != 0.0)).sum::<u64>()
-                    + u64::from(levels[k][k] != 0.0);
-                if new > 0 || k == 0 {
-                    let (mut row, mut column) = ([0.0; 8], [0.0; 8]);
-                    add_scaled(&mut row, levels[k][k], &basis[k]);
-                    for i in 0..k {
-                        add_scaled(&mut row, levels[k][i], &basis[i]);
-                        add_scaled(&mut column, levels[i][k], &basis[i]);
-                    }
-                    for y in 0..8 {
-                        add_scaled(&mut restored[y], basis[k][y], &row);
-                        add_scaled(&mut restored[y], column[y], &basis[k]);
-                    }
-                    error = to_pixels(&restored, &original, &inside, &mut pixels);
+                for y in 0..8 {
+                    add_scaled(&mut restored[y], basis[k][y], &row);
+                    add_scaled(&mut restored[y], column[y], &basis[k]);
                 }
-                (nonzero[k], result.squared_error) = (nonzero[k] + new, result.squared_error + error);
-                if let Some(picture) = &mut result.picture {
-                    for y in 0..rows {
-                        // Adding 2^52 leaves a whole number in the low bits, which vectorises where a cast does not.
-                        let row: [u16; 8] =
-                            from_fn(|x| (pixels[y][x] + (128.0 + (1u64 << 52) as f64)).to_bits() as u16);
-                        let to = &mut picture.samples[(top + y) * width + left..];
-                        if columns == 8 {
-                            to[..8].copy_from_slice(&row)
-                        } else {
-                            to[..columns].copy_from_slice(&row[..columns])
-                        }
+                error = to_pixels(&restored, &blocks.samples, &blocks.inside, &mut pixels);
+            }
+            (nonzero[k], result.squared_error) = (nonzero[k] + new, result.squared_error + error);
+            if let Some(picture) = &mut result.picture {
+                for y in 0..rows {
+                    let row: [u16; 8] = from_fn(|x| (whole(pixels[y][x]) + 128) as u16);
+                    let to = &mut picture.samples[(top + y) * width + left..];
+                    if columns == 8 {
+                        to[..8].copy_from_slice(&row)
+                    } else {
+                        to[..columns].copy_from_slice(&row[..columns])
                     }
                 }
             }

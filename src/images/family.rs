@@ -16,6 +16,15 @@ pub struct Family {
     pub decoder: Matrix,
 }
 
+impl Family {
+    /// The orthonormal DCT.
+    pub fn exact() -> Family {
+        let spec = Spec { name: Name::of("dct"), file: None, variable: None };
+        let inverse = catalogue::dct(8).transposed();
+        Family { spec, forward: catalogue::dct(8), decoder: inverse.clone(), inverse }
+    }
+}
+
 /// A transform that the user chose.
 pub struct Entry {
     pub name: String,

@@ -1,10 +1,12 @@
 //! The paper's JPEG-like experiment: transform, quantise, invert, and measure, for every K at once.
 
+mod bits;
 mod codec;
 mod energy;
 pub mod family;
+mod rate;
 
-use crate::lists::mean;
+use crate::lists::{mean, unique};
 use crate::media::{Plane, picture};
 use crate::metrics::quality;
 use crate::render::sheet;
@@ -19,7 +21,38 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The quality at which JPEG's table is used as it stands, as in the paper.
 pub const PAPER_QUALITY: u32 = 50;
+/// The low ones give a pruned transform's curve a part that still rises.
+pub const CURVE_QUALITIES: [u32; 7] = [5, 10, 15, 25, 50, 75, 90];
 const CROP: usize = 96;
+
+pub struct Qualities {
+    /// For the table and the pictures.
+    pub table: u32,
+    /// For the rate-distortion curves, in rising order.
+    pub curve: Vec<u32>,
+}
+
+impl Qualities {
+    pub fn new(table: u32, curve: &[u32]) -> Qualities {
+        let mut curve = unique(curve.iter().copied());
+        curve.sort_unstable();
+        Qualities { table, curve }
+    }
+}
+
+impl Default for Qualities {
+    fn default() -> Qualities {
+        Qualities::new(PAPER_QUALITY, &CURVE_QUALITIES)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct RatePoint {
+    /// Bits for each pixel.
+    pub bpp: f64,
+    /// `None` if the image comes back exactly.
+    pub psnr: Option<f64>,
+}
 
 /// Of one image, or the mean over several.
 #[derive(Debug, Clone, Copy)]
@@ -38,13 +71,17 @@ pub struct Image {
     pub name: String,
     /// By family, then by K - 1.
     pub measures: Vec<Vec<Measures>>,
+    /// By entry, and last for `dct`; then by the curve's quality.
+    pub rates: Vec<Vec<RatePoint>>,
+    /// By entry, at the table's quality.
+    pub bpp: Vec<f64>,
     /// The side-by-side crop, relative to the output folder.
     pub crop: String,
 }
 
 pub struct Experiment {
     pub selection: Selection,
-    pub quality: u32,
+    pub qualities: Qualities,
     pub images: Vec<Image>,
     /// One message for each image that could not be read.
     pub damaged: Vec<String>,
@@ -91,18 +128,18 @@ pub fn find(inputs: &[PathBuf], progress: &dyn Progress) -> Result<Vec<PathBuf>>
 pub fn run(
     paths: &[PathBuf],
     selection: Selection,
-    quality: u32,
+    qualities: Qualities,
     output: &Output,
     progress: &dyn Progress,
 ) -> Result<Experiment> {
     let names =
         files::distinct(paths.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy().into_owned()));
-    let (steps, finished, size) =
-        (codec::steps(quality), AtomicUsize::new(0), |path: &Path| path.metadata().map_or(0, |m| m.len()));
+    let finished = AtomicUsize::new(0);
+    let size = |path: &Path| path.metadata().map_or(0, |metadata| metadata.len());
     progress.begin("Coding images", paths.iter().map(|path| size(path)).sum());
     let one = |(path, name): (&PathBuf, String)| {
         let outcome = match picture::read_luma(path) {
-            Ok(original) => Ok(code_image(name, &original, &selection, &steps, output)?),
+            Ok(original) => Ok(code_image(name, &original, &selection, &qualities, output)?),
             Err(error) => Err(format!("{}: {error}", path.display())),
         };
         progress.advance(size(path), &format!("{} of {}", finished.fetch_add(1, Relaxed) + 1, paths.len()));
@@ -115,17 +152,18 @@ pub fn run(
         .into_iter()
         .for_each(|outcome| outcome.map_or_else(|cause| damaged.push(cause), |image| images.push(image)));
     ensure!(!images.is_empty(), "no image could be read:\n  {}", damaged.join("\n  "));
-    Ok(Experiment { selection, quality, images, damaged })
+    Ok(Experiment { selection, qualities, images, damaged })
 }
 
 fn code_image(
     name: String,
     original: &Plane,
     selection: &Selection,
-    steps: &codec::Block,
+    qualities: &Qualities,
     output: &Output,
 ) -> Result<Image> {
     let (slug, moments) = (files::slug(&name), energy::Moments::of(original));
+    let steps = &codec::steps(qualities.table);
     let code_family = |(index, family): (usize, &family::Family)| {
         let entry =
             |keep: usize| selection.entries.iter().position(|entry| (entry.family, entry.keep) == (index, keep));
@@ -159,7 +197,38 @@ fn code_image(
     let (tiles, crop): (Vec<(String, Plane)>, String) =
         (tiles.into_iter().map(|tile| tile.1).collect(), format!("crops/{slug}.png"));
     output.write(&crop, picture::grey_png(&sheet::compose(&tiles))?)?;
-    Ok(Image { name, measures, crop })
+    let all = unique(qualities.curve.iter().copied().chain([qualities.table]));
+    let mut rates = rates(original, selection, &all);
+    let at_table = all.iter().position(|&quality| quality == qualities.table).unwrap_or(0);
+    let bpp = rates.iter().map(|points| points[at_table].bpp).collect();
+    rates.iter_mut().for_each(|points| points.truncate(qualities.curve.len()));
+    Ok(Image { name, measures, rates, bpp, crop })
+}
+
+/// By entry, and last for `dct`; then by quality.
+fn rates(original: &Plane, selection: &Selection, qualities: &[u32]) -> Vec<Vec<RatePoint>> {
+    let tables: Vec<codec::Block> = qualities.iter().map(|&quality| codec::steps(quality)).collect();
+    let pixels = original.samples.len();
+    let point = |coded: &rate::Coded| RatePoint {
+        bpp: coded.bits as f64 / pixels as f64,
+        psnr: quality::psnr_from(coded.squared_error, pixels, 8),
+    };
+    let code = |family: &family::Family, keeps: &[usize]| -> Vec<Vec<RatePoint>> {
+        rate::code(original, family, keeps, &tables).iter().map(|curve| curve.iter().map(point).collect()).collect()
+    };
+    let of_family = |(index, family): (usize, &family::Family)| {
+        let entries = selection.entries.iter().filter(|entry| entry.family == index);
+        code(family, &entries.map(|entry| entry.keep).collect::<Vec<usize>>()).into_iter()
+    };
+    let mut families: Vec<std::vec::IntoIter<Vec<RatePoint>>> =
+        selection.families.par_iter().enumerate().map(of_family).collect();
+    let mut rates: Vec<Vec<RatePoint>> =
+        selection.entries.iter().filter_map(|entry| families[entry.family].next()).collect();
+    match selection.entries.iter().position(|entry| entry.name == "dct") {
+        Some(anchor) => rates.push(rates[anchor].clone()),
+        None => rates.extend(code(&family::Family::exact(), &[8])),
+    }
+    rates
 }
 
 /// A named crop, and its place on the sheet.

@@ -1,6 +1,7 @@
 //! Reading clips and images.
 
 pub mod cfg;
+pub mod class;
 pub mod clip;
 mod ffmpeg;
 mod file_name;

@@ -9,6 +9,8 @@ pub const MIN_POINTS: usize = 4;
 /// Shares of the shorter curve's range that the other must cover: for a figure, and for one without a warning.
 const LEAST_OVERLAP: f64 = 0.5;
 const SOUND_OVERLAP: f64 = 0.75;
+/// In dB for each doubling of the rate. A sound transform gains 3 to 6.
+const LEAST_SLOPE: f64 = 1.0;
 
 /// One curve, with what a message calls it and its points.
 #[derive(Debug, Clone)]
@@ -17,11 +19,39 @@ pub struct Series {
     pub points: Vec<Point>,
     /// One for each point, such as "QP 22", or none.
     pub labels: Vec<String>,
+    /// Whether the quality levels off, so that it may also fall a little as the rate rises.
+    pub has_ceiling: bool,
 }
 
 impl Series {
     pub fn new(name: &str, points: &[Point]) -> Series {
-        Series { name: name.into(), points: points.into(), labels: Vec::new() }
+        Series { name: name.into(), points: points.into(), labels: Vec::new(), has_ceiling: false }
+    }
+
+    /// From the lowest rate up to where the quality stops rising, or all but stops. Near a ceiling any rate buys
+    /// almost the same quality, so a BD-rate there would depend only on where the curve ends.
+    pub fn rising_part(&self) -> Series {
+        let mut order = self.by_rate();
+        let slope = |from: usize, to: usize| {
+            (self.points[to].1 - self.points[from].1) / (self.points[to].0 / self.points[from].0).log2()
+        };
+        let rising = order.windows(2).take_while(|pair| slope(pair[0], pair[1]) > 0.0).count();
+        order.truncate(rising + 1);
+        while matches!(order[..], [.., from, to] if slope(from, to) < LEAST_SLOPE) {
+            order.pop();
+        }
+        Series {
+            name: self.name.clone(),
+            points: order.iter().map(|&i| self.points[i]).collect(),
+            labels: order.iter().filter_map(|&i| self.labels.get(i).cloned()).collect(),
+            has_ceiling: false,
+        }
+    }
+
+    fn by_rate(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.points.len()).collect();
+        order.sort_by(|&a, &b| self.points[a].0.total_cmp(&self.points[b].0));
+        order
     }
 }
 
@@ -32,7 +62,9 @@ pub struct Difference {
 }
 
 /// The mean difference in rate at equal quality, in percent. Positive is worse than the anchor.
+/// Of a test curve with a ceiling, only the rising part counts.
 pub fn rate(anchor: &Series, test: &Series, method: Method) -> Result<Difference, String> {
+    let test = &if test.has_ceiling { test.rising_part() } else { test.clone() };
     let gap = mean_gap(anchor, test, method, "quality", |(rate, quality)| (quality, rate.log10()))?;
     Ok(Difference { value: 100.0 * (10f64.powf(gap.value) - 1.0), ..gap })
 }
@@ -43,7 +75,7 @@ pub fn quality(anchor: &Series, test: &Series, method: Method) -> Result<Differe
 }
 
 fn sorted(series: &Series) -> Result<Vec<Point>, String> {
-    let Series { name: which, points, labels } = series;
+    let Series { name: which, points, labels, has_ceiling } = series;
     if points.len() < MIN_POINTS {
         return Err(format!("too few points: the {which} curve has {}, and {MIN_POINTS} are needed", points.len()));
     }
@@ -53,13 +85,14 @@ fn sorted(series: &Series) -> Result<Vec<Point>, String> {
             "the {which} curve has a rate of {rate} at a quality of {quality}; rates must be positive"
         ));
     }
-    let mut order: Vec<usize> = (0..points.len()).collect();
-    order.sort_by(|&a, &b| points[a].0.total_cmp(&points[b].0));
+    let order = series.by_rate();
     let shown = |i: usize| {
         let label = labels.get(i).map_or(String::new(), |label| format!(" ({label})"));
         format!("{:.4} at rate {:.2}{label}", points[i].1, points[i].0)
     };
-    let falls = |pair: &&[usize]| points[pair[0]].0 >= points[pair[1]].0 || points[pair[0]].1 >= points[pair[1]].1;
+    let falls = |pair: &&[usize]| {
+        points[pair[0]].0 >= points[pair[1]].0 || (points[pair[0]].1 >= points[pair[1]].1 && !has_ceiling)
+    };
     match order.windows(2).find(falls) {
         Some(pair) => {
             Err(format!("the {which} curve is not monotonic: quality {}, then {}", shown(pair[0]), shown(pair[1])))
@@ -82,6 +115,7 @@ fn mean_gap(
         Ok((curve, x[0], x[x.len() - 1]))
     };
     let (anchor, anchor_low, anchor_high) = fit(anchor)?;
+    let may_swing = test.has_ceiling;
     let (test, test_low, test_high) = fit(test)?;
     let (low, high) = (anchor_low.max(test_low), anchor_high.min(test_high));
     let overlap = ((high - low) / (anchor_high - anchor_low).min(test_high - test_low)).max(0.0);
@@ -89,7 +123,7 @@ fn mean_gap(
     if overlap < LEAST_OVERLAP {
         return Err(format!("{little}; {:.0}% is needed", 100.0 * LEAST_OVERLAP));
     }
-    let swings = (anchor.swings() || test.swings())
+    let swings = (anchor.swings() || (test.swings() && !may_swing))
         .then(|| "the fitted curve is not monotonic, so the figure is unreliable; use pchip".into());
     Ok(Difference {
         value: test.mean(low, high) - anchor.mean(low, high),

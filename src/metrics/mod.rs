@@ -5,3 +5,4 @@ pub mod curve_file;
 pub mod interpolation;
 pub mod merit;
 pub mod quality;
+pub mod statistics;

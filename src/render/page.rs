@@ -1,18 +1,43 @@
 //! A self-contained HTML page, and the plots and tables beside it as files of their own.
 
 use super::pdf;
-use super::plot::Plot;
 use super::table::Table;
+use crate::lists::unique;
 use crate::system::output::Output;
 use anyhow::Result;
 use base64::{Engine, engine::general_purpose::STANDARD};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+/// The lists of findings that start unfolded.
+const OPEN_LISTS: usize = 2;
+
+/// A sentence, and the list that it introduces, if any.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Finding {
+    pub text: String,
+    pub items: Vec<String>,
+}
+
+impl From<String> for Finding {
+    fn from(text: String) -> Finding {
+        Finding { text, items: Vec::new() }
+    }
+}
+
+fn findings(all: &[&Finding]) -> Markup {
+    let is_open = |place: usize| all[..place].iter().filter(|earlier| !earlier.items.is_empty()).count() < OPEN_LISTS;
+    html! { ul { @for (place, finding) in all.iter().enumerate() { li {
+        @if finding.items.is_empty() { (finding.text) } @else {
+            details open[is_open(place)] { summary { (finding.text) } ul { @for item in &finding.items { li { (item) } } } }
+        }
+    } } } }
+}
+
 /// What one experiment has to say.
 #[derive(Default)]
 pub struct Part {
     pub title: String,
-    pub findings: Vec<String>,
+    pub findings: Vec<Finding>,
     /// What a reader must know before quoting the findings.
     pub warnings: Vec<String>,
     pub body: Markup,
@@ -22,7 +47,7 @@ pub struct Part {
 
 /// Writes `report.html`: all findings first, then each part's details.
 pub fn write(output: &Output, title: &str, parts: &[&Part]) -> Result<()> {
-    let warnings: Vec<&String> = parts.iter().flat_map(|part| &part.warnings).collect();
+    let warnings: Vec<&String> = unique(parts.iter().flat_map(|part| &part.warnings));
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -35,7 +60,7 @@ pub fn write(output: &Output, title: &str, parts: &[&Part]) -> Result<()> {
             body {
                 h1 { (title) }
                 h2 { "Findings" }
-                ul { @for finding in parts.iter().flat_map(|part| &part.findings) { li { (finding) } } }
+                (findings(&unique(parts.iter().flat_map(|part| &part.findings))))
                 @if !warnings.is_empty() { ul.warnings { @for warning in warnings { li { (warning) } } } }
                 @for part in parts.iter().filter(|part| !part.body.0.is_empty()) { h2 { (part.title) } (part.body) }
                 p.note { "Written by mrdct " (env!("CARGO_PKG_VERSION")) "." }
@@ -60,8 +85,9 @@ pub fn drawing(output: &Output, name: &str, svg: &str, caption: &str) -> Result<
     Ok(figure("image/svg+xml", svg.as_bytes(), caption))
 }
 
-pub fn plot(output: &Output, name: &str, plot: &Plot, caption: &str) -> Result<Markup> {
-    plot.svg()?.map_or(Ok(Markup::default()), |svg| drawing(output, name, &svg, caption))
+/// A plot that had nothing to draw is left out.
+pub fn plot(output: &Output, name: &str, svg: Option<String>, caption: &str) -> Result<Markup> {
+    svg.map_or(Ok(Markup::default()), |svg| drawing(output, name, &svg, caption))
 }
 
 /// Also writes `tables/NAME.tex`. An empty table is left out.

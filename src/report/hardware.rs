@@ -43,7 +43,7 @@ pub fn verification(verification: &Verification, output: &Output) -> Result<Part
     let note = "The Verilog is compared with the model on every clock. What HM got may lie 1 from the model's scaled and rounded output.";
     Ok(Part {
         title: "The hardware cross-check".into(),
-        findings: vec![format!("{} of {all} hardware cross-checks agree.", all - failed)],
+        findings: vec![format!("{} of {all} hardware cross-checks agree.", all - failed).into()],
         warnings: problems(verification),
         body: page::table(output, "verify", "Checks", note, &table)?,
         summary: table.terminal(),
@@ -167,7 +167,7 @@ pub fn synthesis(synthesis: &Synthesis, output: &Output) -> Result<Part> {
             .estimates
             .iter()
             .filter(|row| row.core.direction == Direction::Forward)
-            .map(finding)
+            .map(|row| finding(row).into())
             .collect(),
         warnings,
         body: html! { @for (name, heading, note, table) in &tables { (page::table(output, name, heading, note, table)?) } },

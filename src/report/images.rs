@@ -1,11 +1,14 @@
 //! The image experiment's CSV files, plots and page.
 
+use super::image_rates::{Comparison, Curves};
 use super::paper;
 use crate::images::family::{Entry, Family};
 use crate::images::{Experiment, Image, Measures, PAPER_QUALITY};
-use crate::render::page::{self, Part};
+use crate::lists::mean;
+use crate::render::page::{self, Finding, Part};
 use crate::render::plot::{Plot, Scale, Series};
 use crate::render::table::{Builder, Table};
+use crate::render::{counted, fixed};
 use crate::system::files::At;
 use crate::system::output::Output;
 use crate::transform::matrix::as_text;
@@ -19,53 +22,88 @@ pub fn default_transforms() -> Vec<String> {
     ["", "-k4"].iter().flat_map(|suffix| paper::TRANSFORMS.map(|name| format!("{name}{suffix}"))).collect()
 }
 
-fn with_measures<T>(table: Builder<(T, Measures)>) -> Builder<(T, Measures)> {
-    table
-        .number("psnr", "PSNR, dB", 2, |row| row.1.psnr)
-        .number("ssim", "SSIM", 3, |row| row.1.ssim)
-        .number("nz_percent", "Zeros, %", 2, |row| row.1.zeros)
-        .number("energy_percent", "Energy, %", 2, |row| row.1.energy)
-        .count("exact_images", "Exact", |row| row.1.exact)
+/// One transform on one image, or averaged over all.
+struct Row<'a> {
+    image: &'a str,
+    entry: &'a Entry,
+    measures: Measures,
+    bpp: Option<f64>,
+    comparison: Comparison,
 }
 
-fn summary(experiment: &Experiment, means: &[(&Entry, Measures)]) -> Table {
-    let papers = |entry: &Entry| paper::image_quality(&entry.name).filter(|_| experiment.quality == PAPER_QUALITY);
-    with_measures(Table::of(means).text("transform", "Transform", |row| &row.0.name))
-        .count("images", "Images", |_| experiment.images.len())
-        .count("quality", "Quality", |_| experiment.quality as usize)
-        .number("paper_psnr", "The paper's PSNR", 2, |row| Some(papers(row.0)?[0]))
-        .number("paper_ssim", "The paper's SSIM", 2, |row| Some(papers(row.0)?[1]))
-        .number("paper_nz_percent", "The paper's zeros", 2, |row| Some(papers(row.0)?[2]))
+fn with_measures<T>(table: Builder<T>, measures: fn(&T) -> Measures) -> Builder<T> {
+    table
+        .number("psnr", "PSNR, dB", 2, |row| measures(row).psnr)
+        .number("ssim", "SSIM", 3, |row| measures(row).ssim)
+        .number("nz_percent", "Zeros, %", 2, |row| measures(row).zeros)
+        .number("energy_percent", "Energy, %", 2, |row| measures(row).energy)
+        .count("exact_images", "Exact", |row| measures(row).exact)
+}
+
+fn with_rates<'a, 'r>(table: Builder<'a, Row<'r>>) -> Table {
+    table
+        .number("bpp", "Bits/pixel", 4, |row| row.bpp)
+        .number("bd_rate", "BD-rate, %", 2, |row| row.comparison.rate)
+        .number("bd_psnr", "BD-PSNR, dB", 2, |row| row.comparison.psnr)
+        .text("notes", "Notes", |row| &row.comparison.note)
         .finish()
 }
 
+fn means<'a>(experiment: &'a Experiment, curves: &Curves) -> Vec<Row<'a>> {
+    let row = |(index, entry): (usize, &'a Entry)| Row {
+        image: "",
+        entry,
+        measures: experiment.mean(entry.family, entry.keep),
+        bpp: mean(experiment.images.iter().map(|image| image.bpp[index])),
+        comparison: curves.compare(index, entry),
+    };
+    experiment.selection.entries.iter().enumerate().map(row).collect()
+}
+
+fn summary(experiment: &Experiment, means: &[Row]) -> Table {
+    let quality = experiment.qualities.table;
+    let papers = |row: &Row| paper::image_quality(&row.entry.name).filter(|_| quality == PAPER_QUALITY);
+    let table =
+        with_measures(Table::of(means).text("transform", "Transform", |row| &row.entry.name), |row| row.measures)
+            .count("images", "Images", |_| experiment.images.len())
+            .count("quality", "Quality", |_| quality as usize)
+            .number("paper_psnr", "The paper's PSNR", 2, |row| Some(papers(row)?[0]))
+            .number("paper_ssim", "The paper's SSIM", 2, |row| Some(papers(row)?[1]))
+            .number("paper_nz_percent", "The paper's zeros", 2, |row| Some(papers(row)?[2]));
+    with_rates(table)
+}
+
 fn per_image(experiment: &Experiment) -> Table {
-    let pairs =
-        experiment.images.iter().flat_map(|image| experiment.selection.entries.iter().map(move |entry| (image, entry)));
-    let rows: Vec<((&Image, &Entry), Measures)> =
-        pairs.map(|(image, entry)| ((image, entry), image.measures[entry.family][entry.keep - 1])).collect();
-    with_measures(
-        Table::of(&rows)
-            .text("image", "Image", |row| &row.0.0.name)
-            .text("transform", "Transform", |row| &row.0.1.name),
-    )
-    .finish()
+    let mut rows = Vec::new();
+    for image in &experiment.images {
+        let curves = Curves::of(experiment, std::slice::from_ref(image));
+        rows.extend(experiment.selection.entries.iter().enumerate().map(|(index, entry)| Row {
+            image: &image.name,
+            entry,
+            measures: image.measures[entry.family][entry.keep - 1],
+            bpp: Some(image.bpp[index]),
+            comparison: curves.compare(index, entry),
+        }));
+    }
+    let table =
+        Table::of(&rows).text("image", "Image", |row| row.image).text("transform", "Transform", |row| &row.entry.name);
+    with_rates(with_measures(table, |row| row.measures))
 }
 
 fn against_k(experiment: &Experiment, output: &Output) -> Result<Markup> {
     let families = &experiment.selection.families;
     let means =
         |index: usize| (1..=families[index].forward.height()).map(move |keep| (keep, experiment.mean(index, keep)));
-    let rows: Vec<((&Family, usize), Measures)> = families
-        .iter()
-        .enumerate()
-        .flat_map(|(index, family)| means(index).map(move |(keep, mean)| ((family, keep), mean)))
-        .collect();
-    let table = with_measures(Table::of(&rows).text("transform", "Transform", |row| &row.0.0.spec.name).count(
+    let mut rows: Vec<(&Family, usize, Measures)> = Vec::new();
+    for (index, family) in families.iter().enumerate() {
+        rows.extend(means(index).map(|(keep, mean)| (family, keep, mean)));
+    }
+    let table = Table::of(&rows).text("transform", "Transform", |(family, ..)| &family.spec.name).count(
         "k",
         "K",
-        |row| row.0.1,
-    ));
+        |(_, keep, _)| *keep,
+    );
+    let table = with_measures(table, |(.., measures)| *measures);
     output.write(
         "against_k.csv",
         table.finish().select("transform k psnr nz_percent energy_percent exact_images").csv()?,
@@ -78,18 +116,9 @@ fn against_k(experiment: &Experiment, output: &Output) -> Result<Markup> {
                 means(index).filter_map(|(keep, mean)| Some((keep as f64, value(mean)?))),
             )
         };
-        let title = format!("Mean of {}, JPEG quality {}", images_in_words(experiment), experiment.quality);
-        page::plot(
-            output,
-            name,
-            &Plot {
-                title,
-                x: ("K, the rows kept", Scale::Whole),
-                y,
-                series: families.iter().enumerate().map(series).collect(),
-            },
-            caption,
-        )
+        let title = format!("Mean of {}, JPEG quality {}", images_in_words(experiment), experiment.qualities.table);
+        let series = families.iter().enumerate().map(series).collect();
+        page::plot(output, name, Plot { title, x: ("K, the rows kept", Scale::Whole), y, series }.svg()?, caption)
     };
     Ok(html! { div.figures {
         (draw("psnr_against_k", "PSNR, dB", "Quality against K, after quantisation.", |mean| mean.psnr)?)
@@ -98,20 +127,47 @@ fn against_k(experiment: &Experiment, output: &Output) -> Result<Markup> {
 }
 
 fn images_in_words(experiment: &Experiment) -> String {
-    format!("{} image{}", experiment.images.len(), if experiment.images.len() == 1 { "" } else { "s" })
+    counted(experiment.images.len(), "image")
+}
+
+fn findings(experiment: &Experiment, means: &[Row]) -> Vec<Finding> {
+    let list = |cell: &dyn Fn(&Row) -> Option<String>| {
+        means
+            .iter()
+            .filter_map(|row| Some(format!("{} {}", row.entry.name, cell(row)?)))
+            .collect::<Vec<String>>()
+            .join(", ")
+    };
+    let psnrs = list(&|row| Some(row.measures.psnr.map_or("exact".into(), |psnr| format!("{psnr:.2} dB"))));
+    let rates = list(&|row| Some(format!("{}%", fixed(row.comparison.rate.filter(|_| row.entry.name != "dct")?, 1))));
+    let mut findings = vec![format!(
+        "On {} at JPEG quality {}, the mean PSNR is: {psnrs}.",
+        images_in_words(experiment),
+        experiment.qualities.table
+    )];
+    if !rates.is_empty() {
+        findings.push(format!("PSNR at one quality rewards a transform that spends more bits. For the same PSNR as dct, the extra bits are: {rates}."));
+    }
+    findings.into_iter().map(Finding::from).collect()
 }
 
 pub fn part(experiment: &Experiment, output: &Output) -> Result<Part> {
-    let means: Vec<(&Entry, Measures)> =
-        experiment.selection.entries.iter().map(|entry| (entry, experiment.mean(entry.family, entry.keep))).collect();
+    let curves = Curves::of(experiment, &experiment.images);
+    let means = means(experiment, &curves);
     let summary = summary(experiment, &means);
     output.write("summary.csv", summary.csv()?)?;
     output.write("images.csv", per_image(experiment).csv()?)?;
 
-    let has_exact = means.iter().any(|(_, mean)| mean.exact > 0);
+    let has_exact = means.iter().any(|row| row.measures.exact > 0);
     let columns =
         format!("transform psnr ssim nz_percent energy_percent {}", if has_exact { "exact_images" } else { "" });
     let note = "Means over the images' luma. Zeros are counted among all 64 coefficients. The paper's figures, where shown, are for fifty SIPI images.";
+    let qualities: Vec<String> = experiment.qualities.curve.iter().map(u32::to_string).collect();
+    let rate_note = format!(
+        "The bits of baseline JPEG's entropy coding at quality {}, and BD figures against dct between the mean curves over the qualities {}.",
+        experiment.qualities.table,
+        qualities.join(", ")
+    );
     let crop = |image: &Image| {
         let path = output.root().join(&image.crop);
         std::fs::read(&path)
@@ -120,6 +176,8 @@ pub fn part(experiment: &Experiment, output: &Output) -> Result<Part> {
     };
     let mut body = html! {
         (page::table(output, "images", "Quality", note, &summary.select(&format!("{columns} paper_psnr paper_ssim paper_nz_percent")))?)
+        (page::table(output, "rates", "Rate", &rate_note, &summary.select("transform bpp bd_rate bd_psnr notes"))?)
+        (curves.plots(&format!("Mean of {}", counted(experiment.images.len() - curves.left_out(), "image")), output)?)
         (against_k(experiment, output)?)
         h3 { "Side by side" }
         div.figures { @for image in experiment.images.iter().take(CROPS_SHOWN) { (crop(image)?) } }
@@ -131,24 +189,24 @@ pub fn part(experiment: &Experiment, output: &Output) -> Result<Part> {
         }
     }
 
-    let psnrs = means.iter().map(|(entry, mean)| {
-        format!("{} {}", entry.name, mean.psnr.map_or("exact".into(), |psnr| format!("{psnr:.2} dB")))
-    });
-    let finding = format!(
-        "On {} at JPEG quality {}, the mean PSNR is: {}.",
-        images_in_words(experiment),
-        experiment.quality,
-        psnrs.collect::<Vec<String>>().join(", ")
-    );
     let mut warnings: Vec<String> = experiment.damaged.iter().map(|cause| format!("Left out: {cause}")).collect();
     warnings.extend(has_exact.then(|| {
         "Some images came back exactly. They are left out of that transform's mean PSNR, and counted beside it.".into()
     }));
+    if curves.left_out() > 0 {
+        warnings.push(format!(
+            "The curves leave out {} that came back exactly at some quality.",
+            counted(curves.left_out(), "image")
+        ));
+    }
+    for row in means.iter().filter(|row| row.comparison.rate.is_none()) {
+        warnings.push(format!("{} has no BD-rate on images: {}.", row.entry.name, row.comparison.note));
+    }
     Ok(Part {
         title: "On images".into(),
-        findings: vec![finding],
+        findings: findings(experiment, &means),
         warnings,
         body,
-        summary: summary.select(&columns).terminal(),
+        summary: summary.select(&format!("{columns} bpp bd_rate bd_psnr")).terminal(),
     })
 }

@@ -39,6 +39,10 @@ impl Row {
         Ok(Row { name, counts, merit: merit::of(&definition), definition, is_for_reference: false })
     }
 
+    pub fn is_pruned(&self) -> bool {
+        self.definition.keep() < self.definition.size()
+    }
+
     fn passes(&self) -> usize {
         self.definition.size() + self.definition.keep()
     }
@@ -236,7 +240,7 @@ impl Overview {
         };
         Ok(Part {
             title: "The transforms".into(),
-            findings: subjects.iter().map(finding).collect(),
+            findings: subjects.iter().map(|row| finding(row).into()).collect(),
             body,
             summary: self.counts.terminal(),
             ..Part::default()

@@ -4,19 +4,20 @@ use super::Outcome;
 use super::sweep::Sweep;
 use crate::hardware::design::Core;
 use crate::hardware::verify::{self, Source};
-use crate::images::PAPER_QUALITY;
+use crate::hm::config::{Config, ONLY_SIZES};
+use crate::images::Qualities;
 use crate::lists::unique;
 use crate::render::page::{self, Part};
-use crate::render::plot::{Plot, Scale, Series};
-use crate::render::table::Table;
 use crate::report::{self, transforms};
 use crate::sweep::candidate::control_name;
+use crate::sweep::folder::Folder;
+use crate::sweep::plan::Request;
 use crate::system::output::Output;
-use crate::system::{Progress, files, process};
+use crate::system::{Progress, process};
 use crate::transform::Spec;
 use anyhow::{Context, Result};
 use maud::html;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const INPUT_BITS: u32 = 8;
 
@@ -57,8 +58,9 @@ impl Parts {
 }
 
 pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts> {
-    let subjects = unique(evaluation.sweep.request.transforms.clone());
-    let specs = unique(subjects.iter().cloned().chain(["mrdct".parse()?, "mrdct-k4".parse()?]));
+    let subjects = evaluation.sweep.request.transforms.clone();
+    let held_size = evaluation.sweep.request.configs.iter().find_map(|config| config.only);
+    let specs = unique(subjects.iter().cloned().chain(yardsticks(held_size.unwrap_or(8))?));
     let (rows, subject_rows) = (transforms::rows(&specs)?, transforms::rows(&subjects)?);
     let (out, mut parts) = (&evaluation.out, Parts::default());
     let output = Output::open(out, "evaluate", &["report.html", "transforms.csv"])?;
@@ -66,11 +68,19 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
 
     let controls = specs.iter().map(|spec| control_name(&spec.sizes()).parse()).collect::<Result<Vec<Spec>, _>>()?;
     evaluation.sweep.request.transforms = [specs.clone(), controls].concat();
-    parts.attempt("The HM sweep", progress, || {
-        let mut report = evaluation.sweep.run(progress)?.context("the sweep was only planned")?;
-        report.part.body = html! { (cost_against_loss(&specs, &report.bd_rates, &output)?) (report.part.body) };
-        Ok(super::sweep::outcome(report, &evaluation.sweep.folder))
-    });
+    let held = one_size(&evaluation.sweep, &subjects, out, &mut parts)?;
+    let mut costs = Vec::new();
+    for (what, sweep) in
+        [("The HM sweep", Some(&evaluation.sweep)), ("The HM sweep with one block size", held.as_ref())]
+    {
+        let Some(sweep) = sweep else { continue };
+        parts.attempt(what, progress, || {
+            let mut report = sweep.run(progress)?.context("the sweep was only planned")?;
+            costs.append(&mut report.costs);
+            Ok(super::sweep::outcome(report, &sweep.folder))
+        });
+    }
+    parts.parts.insert(1, report::costs::part(&costs, &output)?);
 
     let (coded, others): (Vec<Spec>, Vec<Spec>) = specs.iter().cloned().partition(|spec| spec.sizes().contains(&8));
     if evaluation.images.is_empty() {
@@ -81,7 +91,7 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
         });
         let coded = [coded, vec!["dct".parse()?]].concat();
         parts.attempt("The image experiment", progress, || {
-            super::images(&evaluation.images, &coded, PAPER_QUALITY, &out.join("images"), progress)
+            super::images(&evaluation.images, &coded, Qualities::default(), &out.join("images"), progress)
         });
     }
 
@@ -121,33 +131,34 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
     Ok(parts)
 }
 
-/// Additions against BD-rate, for each configuration. The controls stand at no additions.
-fn cost_against_loss(specs: &[Spec], bd_rates: &[(String, String, f64)], output: &Output) -> Result<maud::Markup> {
-    let mut rows: Vec<(&str, &str, usize, f64)> = Vec::new();
-    for (config, name, rate) in bd_rates {
-        let spec = specs.iter().find(|spec| spec.name.to_string() == *name);
-        let counts = spec.map(|spec| transforms::Row::new(spec, spec.main_size())).transpose()?.map(|row| row.counts);
-        rows.push((config, name, counts.unwrap_or_default().adds, *rate));
-    }
-    let table = Table::of(&rows)
-        .text("config", "Config", |row| row.0)
-        .text("transform", "Transform", |row| row.1)
-        .count("adds", "Additions", |row| row.2)
-        .number("bd_rate_y", "BD-rate, %", 2, |row| row.3);
-    output.write("additions_against_bd_rate.csv", table.finish().csv()?)?;
-    let draw = |config: &str| {
-        let rows = rows.iter().filter(|row| row.0 == config);
-        let most = rows.clone().map(|row| row.2).fold(0, usize::max) as f64;
-        let mut series = vec![Series::new("stock", 0, [(0.0, 0.0), (most, 0.0)]).unmarked()];
-        series.extend(rows.zip(1..).map(|(row, style)| Series::new(row.1, style, [(row.2 as f64, row.3)])));
-        let plot = Plot {
-            title: format!("Cost against loss, {config}"),
-            x: ("Additions in 1-D", Scale::Whole),
-            y: "Luma BD-rate, %",
-            series,
-        };
-        let caption = "Lower left is better. Additions are those of the 8-point form, if there is one; multiplications are not shown.";
-        page::plot(output, &format!("additions_against_bd_rate_{}", files::slug(config)), &plot, caption)
+/// The same sweep with every luma block at one size: 8 if a subject has it, or else the first that one has.
+/// `None` if the configurations are of that kind already.
+fn one_size(sweep: &Sweep, subjects: &[Spec], out: &Path, parts: &mut Parts) -> Result<Option<Sweep>> {
+    let size =
+        ONLY_SIZES.into_iter().find(|size| subjects.iter().any(|spec| spec.sizes().contains(size) && !spec.is("null")));
+    let Some(size) = size else {
+        parts.note("The sweep with one block size did not run: it needs a transform of 8, 16 or 32 points.".into());
+        return Ok(None);
     };
-    Ok(html! { div.figures { @for config in unique(rows.iter().map(|row| row.0)) { (draw(config)?) } } })
+    let (mut transforms, others): (Vec<Spec>, Vec<Spec>) =
+        subjects.iter().filter(|spec| !spec.is("null")).cloned().partition(|spec| spec.sizes().contains(&size));
+    for spec in others {
+        parts.note(format!("{} is not in the sweep with one block size, which is {size}x{size}.", spec.name));
+    }
+    transforms.extend(yardsticks(size)?);
+    let given = &sweep.request.configs;
+    let held =
+        given.iter().filter(|config| config.only.is_none()).map(|config| Config { only: Some(size), ..config.clone() });
+    let configs: Vec<Config> = held.filter(|config| !given.contains(config)).collect();
+    if configs.is_empty() {
+        return Ok(None);
+    }
+    let request = Request { transforms, configs, ..sweep.request.clone() };
+    Ok(Some(Sweep { request, folder: Folder::new(&out.join("one-size"))?, ..sweep.clone() }))
+}
+
+/// The paper's two transforms.
+fn yardsticks(size: usize) -> Result<[Spec; 2]> {
+    let sizes = if size == 8 { String::new() } else { format!("@{size}") };
+    Ok([format!("mrdct{sizes}").parse()?, format!("mrdct-k4{sizes}").parse()?])
 }

@@ -4,7 +4,7 @@ pub mod evaluate;
 pub mod sweep;
 
 use crate::hardware::synth;
-use crate::images::{self, family::Selection};
+use crate::images::{self, Qualities, family::Selection};
 use crate::render::page::{self, Part};
 use crate::report;
 use crate::system::Progress;
@@ -22,13 +22,13 @@ pub struct Outcome {
 pub fn images(
     inputs: &[PathBuf],
     specs: &[Spec],
-    quality: u32,
+    qualities: Qualities,
     out: &Path,
     progress: &dyn Progress,
 ) -> Result<Outcome> {
     let (selection, paths) = (Selection::new(specs)?, images::find(inputs, progress)?);
     let output = Output::open(out, "images", &["summary.csv", "images.csv", "report.html"])?;
-    let experiment = images::run(&paths, selection, quality, &output, progress)?;
+    let experiment = images::run(&paths, selection, qualities, &output, progress)?;
     let part = report::images::part(&experiment, &output)?;
     page::write(&output, "The transforms in JPEG-like image coding", &[&part])?;
     output.finish()?;

@@ -20,6 +20,7 @@ pub enum Build {
     Pgo,
 }
 
+#[derive(Clone)]
 pub enum Place {
     /// On this machine, so many at a time.
     Here(usize),
@@ -29,6 +30,7 @@ pub enum Place {
     Elsewhere,
 }
 
+#[derive(Clone)]
 pub struct Sweep {
     pub request: Request,
     pub folder: Folder,

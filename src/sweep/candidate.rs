@@ -2,9 +2,9 @@
 
 use crate::kernel::{Arithmetic, Cpu, Kernels};
 use crate::transform::Spec;
-use crate::transform::matrix::as_text;
+use crate::transform::matrix::{Matrix, as_text};
 use crate::transform::name::{Base, Name};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use std::path::PathBuf;
 
 pub const ANCHOR: &str = "stock";
@@ -48,6 +48,17 @@ impl Candidate {
     /// What it computes, with no path in it.
     pub fn content(&self) -> String {
         self.file_text().map_or(self.name.clone(), |text| text + &self.suffixes)
+    }
+
+    /// Without reading any file.
+    pub fn spec(&self) -> Result<Spec> {
+        let Some(rows) = &self.matrix else { return Ok(self.name.parse()?) };
+        let width = rows.first().map_or(0, Vec::len);
+        ensure!(width > 0 && rows.iter().all(|row| row.len() == width), "the matrix of {} is ragged", self.name);
+        let path = self.name.trim_start_matches("file:").strip_suffix(&self.suffixes).unwrap_or_default();
+        // Any built-in name can carry the suffixes.
+        let name = Name { base: Base::File(path.into()), ..format!("null{}", self.suffixes).parse()? };
+        Ok(Spec { name, file: Some(Matrix::from_fn(rows.len(), width, |i, j| rows[i][j])), variable: None })
     }
 
     pub fn arithmetic_at(&self, bit_depth: u32) -> u32 {

@@ -3,7 +3,7 @@
 use super::job::{DECODED, Job, RECON, STREAM};
 use super::point::{Point, shown_frame};
 use super::store::{DECODER_LOG, ENCODER_LOG, PICTURE};
-use crate::hm::log::{self, Picture};
+use crate::hm::log::{self, DecoderLog, Picture};
 use crate::hm::setup::Setup;
 use crate::lists::mean;
 use crate::media::frames::Reader;
@@ -11,7 +11,8 @@ use crate::media::picture;
 use crate::metrics::quality::{psnr, ssim};
 use crate::system::files::{self, At};
 use crate::system::process::Cost;
-use anyhow::{Result, ensure};
+use crate::transform::name::SIZES;
+use anyhow::{Context, Result, ensure};
 use std::path::Path;
 
 /// HM prints four decimals.
@@ -32,6 +33,10 @@ pub fn measure(job: &Job, work: &Path, costs: [Cost; 2]) -> Result<Point> {
     }
     ensure!(encoder.pictures.len() == count, "the encoder coded {} pictures, not {count}", encoder.pictures.len());
     ensure!(decoder.verified == count, "the decoder verified {} of {count} pictures", decoder.verified);
+    if let Some(size) = setup.only {
+        check_one_size(size, &decoder)?;
+        ensure!(!encoder.can_skip_transforms, "the encoder was free to skip the transform");
+    }
     for path in [RECON, DECODED].map(|name| work.join(name)) {
         let (found, wanted) = (path.metadata().at(&path)?.len(), (count * setup.coded.frame_bytes()) as u64);
         ensure!(found == wanted, "{}: HM wrote {found} bytes, not {wanted}; is the disk full?", path.display());
@@ -69,6 +74,17 @@ pub fn measure(job: &Job, work: &Path, costs: [Cost; 2]) -> Result<Point> {
         encoder.kbps
     );
     Ok(point)
+}
+
+fn check_one_size(size: usize, decoder: &DecoderLog) -> Result<()> {
+    let counts = decoder.luma_blocks.context("the decoder did not count its luma blocks")?;
+    for (other, count) in SIZES.into_iter().zip(counts) {
+        ensure!(
+            other == size || count == 0,
+            "the stream has {count} luma blocks of {other}x{other}, though all must be {size}x{size}"
+        );
+    }
+    Ok(())
 }
 
 /// The quality of each frame, and the hash of the reconstruction.

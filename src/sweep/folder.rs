@@ -19,6 +19,7 @@ use std::path::{Path, PathBuf};
 const MANIFEST: &str = "manifest.json";
 const RESULTS: &str = "results.json";
 
+#[derive(Clone)]
 pub struct Folder(PathBuf);
 
 /// The files of one job, relative to the folder.

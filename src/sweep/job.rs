@@ -31,7 +31,7 @@ impl Plan {
     pub fn jobs(&self) -> Vec<Job<'_>> {
         let mut jobs = Vec::new();
         for setup in &self.setups {
-            for transform in &self.transforms {
+            for transform in self.transforms_under(setup) {
                 jobs.extend(self.qps.0.iter().map(|&qp| Job { plan: self, setup, transform, qp }));
             }
         }

@@ -3,15 +3,17 @@
 use super::candidate::{ANCHOR, Candidate};
 use super::qp::Qps;
 use crate::hm::build::Hm;
+use crate::hm::config::Config;
 use crate::hm::options::{self, ShortNames};
-use crate::hm::setup::{Config, Setup};
+use crate::hm::setup::{Common, Setup};
 use crate::hm::source;
 use crate::lists::unique;
 use crate::media::{clip, sequence};
 use crate::system::cache::Cache;
-use crate::system::{Progress, files, process};
+use crate::system::{Progress, Usage, files, process};
 use crate::transform::Spec;
-use anyhow::Result;
+use crate::transform::name::{Base, Name};
+use anyhow::{Result, ensure};
 use std::path::PathBuf;
 
 /// What is kept in the sweep's folder besides results and logs.
@@ -22,6 +24,7 @@ pub struct Keep {
 }
 
 /// What the user asks for.
+#[derive(Clone)]
 pub struct Request {
     pub clips: Vec<PathBuf>,
     pub reading: clip::Request,
@@ -30,6 +33,30 @@ pub struct Request {
     pub configs: Vec<Config>,
     pub hm_options: Vec<String>,
     pub keep: Keep,
+}
+
+impl Request {
+    /// Under `-onlyN`, a transform of another size would touch no luma block, and seem to cost nothing.
+    fn check_sizes(&self, progress: &dyn Progress) -> Result<()> {
+        for (config, size) in self.configs.iter().filter_map(|config| Some((config.name(), config.only?))) {
+            for spec in self.transforms.iter().filter(|spec| spec.name.base != Base::Stock) {
+                if spec.is("null") {
+                    progress.note(&format!(
+                        "{} is no control under {config}, where the encoder cannot avoid it, so it does not run there",
+                        spec.name
+                    ));
+                    continue;
+                }
+                let fitting = Name { sizes: vec![size], ..spec.name.clone() };
+                let refusal = format!(
+                    "{} does not replace {size}x{size}, the only luma block size under {config}; name it {fitting}",
+                    spec.name
+                );
+                ensure!(spec.sizes().contains(&size), Usage(refusal));
+            }
+        }
+        Ok(())
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -48,12 +75,20 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// The anchor comes first. With one block size, `null` would code no picture at all.
+    pub fn transforms_under<'a>(&'a self, setup: &Setup) -> Vec<&'a Candidate> {
+        self.transforms.iter().filter(|transform| setup.only.is_none() || !transform.is_null()).collect()
+    }
+
     /// Reads and checks every input, and encodes nothing.
     pub fn new(request: &Request, hm: Hm, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
+        request.check_sizes(progress)?;
         let pristine = source::ensure(cache, None, progress)?;
         let options = ShortNames::read(&pristine)?.resolve(&request.hm_options)?;
         options::check_none_is_managed(&options)?;
-        let clips = clip::open_all(&request.clips, request.reading, &sequence::standard(&pristine)?, cache)?;
+        let standard = sequence::standard(&pristine)?;
+        let common = Common { user: &options, hm_source: &pristine, standard: &standard };
+        let clips = clip::open_all(&request.clips, request.reading, &standard, cache)?;
         let anchor: Spec = ANCHOR.parse()?;
         let transforms = [&anchor].into_iter().chain(&request.transforms).map(Candidate::new);
         let configs = unique(request.configs.iter().cloned());
@@ -61,7 +96,7 @@ impl Plan {
         for clip in &clips {
             progress.note(&clip.describe());
             for (config, name) in configs.iter().zip(&names) {
-                let setup = Setup::new(clip, config, name.clone(), &options, &pristine)?;
+                let setup = Setup::new(clip, config, name.clone(), &common)?;
                 progress.note(&format!("  {}", setup.describe()));
                 setups.push(setup);
             }

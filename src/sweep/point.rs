@@ -52,7 +52,7 @@ impl Point {
     /// Per block size, the percentage of all coded samples that lie in such a block with coefficients.
     /// `None` where the counts include empty blocks.
     pub fn block_shares(&self, setup: &Setup) -> Option<[f64; 4]> {
-        if self.luma_blocks.is_none() && setup.coded.chroma == Chroma::Yuv422 && !setup.is_intra {
+        if self.luma_blocks.is_none() && setup.coded.chroma == Chroma::Yuv422 {
             return None;
         }
         let samples = setup.padded().frame_samples() * self.frames;

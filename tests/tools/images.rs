@@ -70,3 +70,23 @@ fn exact_damaged_and_foreign_files_spoil_nothing() {
     assert_eq!(sandbox.files("alone/pictures"), ["alone/pictures/grey.pgm/mrdct.png"]);
     assert_eq!(sandbox.csv("alone/against_k.csv").len(), 8);
 }
+
+#[test]
+fn the_bd_rate_is_that_of_the_curves_against_the_dct() {
+    let sandbox = Sandbox::new();
+    sandbox.write("grey.pgm", [b"P5 96 96 255\n".into(), frames(&[(96, 96)], 8, 1)].concat());
+    sandbox.run("mrdct images grey.pgm --transforms mrdct --qualities 90,20,35,50,70 --out out").ok();
+    let (curves, summary) = (sandbox.csv("out/rd.csv"), sandbox.csv("out/summary.csv"));
+    for name in ["dct", "mrdct"] {
+        let points = curves.iter().filter(|point| &point["transform"] == name);
+        sandbox.write(
+            name,
+            points.fold("bpp,psnr".to_owned(), |text, point| format!("{text}\n{},{}", &point["bpp"], &point["psnr"])),
+        );
+    }
+    let figures: serde_json::Value =
+        serde_json::from_str(&sandbox.run("mrdct bd dct mrdct --json").ok().stdout).unwrap();
+    assert!(summary.len() == 1 && summary[0].number("bd_rate") > 5.0);
+    summary[0].is_near("bd_rate", figures["bd_rate"].as_f64().unwrap(), 0.01);
+    row(&curves, &format!("transform=mrdct quality=50 bpp={} psnr={}", &summary[0]["bpp"], &summary[0]["psnr"]));
+}

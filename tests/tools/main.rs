@@ -4,6 +4,7 @@ mod abi;
 mod bd;
 mod clips;
 mod common;
+mod configurations;
 mod containers;
 mod hardware;
 mod hm_tree;

@@ -43,6 +43,34 @@ fn basketball_pass_lands_on_the_reference() {
 }
 
 #[test]
+fn one_block_size_lands_on_the_reference() {
+    let Some(clip) = data("video/BasketballPass_416x240_50.yuv") else { return };
+    let sandbox = Sandbox::with_hm();
+    let sweep = |config: &str, expected: &[(&str, &str, f64)]| {
+        let names: Vec<&str> = expected.iter().map(|(name, ..)| *name).collect();
+        let options = format!("--qp 22,27,32,37 --config {config} --transforms {} --out {config}", names.join(","));
+        sandbox.run(&format!("mrdct sweep '{clip}' {options}")).ok();
+        for (name, column, value) in expected {
+            row(&sandbox.csv(&format!("{config}/bd.csv")), &format!("transform={name}")).is_near(column, *value, 0.1);
+        }
+    };
+    let rate = "bd_rate_y";
+    sweep(
+        "ai-only8",
+        &[("dct", rate, -0.21), ("mrdct", rate, 20.60), ("rdct", rate, 7.16), ("mrdct-k4", "bd_psnr_y", -5.35)],
+    );
+    sweep("ra-only8", &[("mrdct", rate, 20.3), ("rdct", rate, 7.5)]);
+    sweep("ai-only16", &[("mrdct@16", rate, 38.4), ("rdct@16", rate, 17.3)]);
+    sweep("ai-only32", &[("mrdct@32", rate, 47.8), ("rdct@32", rate, 27.0)]);
+    for (qp, kbps, psnr) in
+        [(22, 5927.12, 42.3055), (27, 3502.16, 38.6773), (32, 1955.28, 35.1818), (37, 1042.56, 31.9547)]
+    {
+        row(&sandbox.points("ai-only8"), &format!("transform=stock qp={qp} kbps={kbps:.4} psnr_y={psnr:.4}"));
+    }
+    row(&sandbox.csv("ai-only8/bd.csv"), "transform=mrdct-k4").is_near("ceiling_psnr_y", 30.4, 0.05);
+}
+
+#[test]
 fn every_real_clip_is_read_rightly() {
     let Some(folder) = data("video") else { return };
     let sandbox = Sandbox::with_hm();
@@ -89,4 +117,6 @@ fn the_image_table_lands_on_the_reference() {
         }
     }
     row(&summary, "transform=mrdct-k4").is_near("energy_percent", 99.17, 0.005);
+    // libjpeg's figure.
+    row(&summary, "transform=dct bd_rate=0.0000").is_near("bpp", 0.8923, 0.015 * 0.8923);
 }

@@ -44,7 +44,8 @@ fn a_report_is_redrawn_from_its_folder_alone_and_keeps_names_as_text() {
     assert!(sandbox.files("moved").iter().map(|name| sandbox.bytes(name)).eq(drawn));
 
     sandbox.write("moved/report.html", sandbox.read("moved/report.html").replace("&lt;img src=x", "&lt;img x"));
-    let text = in_chromium(&sandbox, "moved/report.html", 2 * (3 + 4));
+    let text = in_chromium(&sandbox, "moved/report.html", 1 + 2 * (3 + 4));
+    assert!(text.contains("--config ai-only8"));
     assert!(text.find("Findings") < text.find("Block sizes") && text.contains("=&lt;img x&gt;&amp;%"));
     assert!(sandbox.read("moved/tables/bd.tex").contains(r"\textless{}img src=x\textgreater{}\&\%\_32x32"));
     sandbox.run("pdftotext moved/plots/clip_64x64_25_ai_gap.pdf -").ok().says("mrdct-k4").says("Bits per frame");
@@ -76,11 +77,13 @@ fn an_evaluation_composes_the_commands_and_says_what_could_not_run() {
     run(sandbox.command(evaluate).env("PATH", ""))
         .fails(1, "Synthesis could not run: yosys not found")
         .says("16 cached, 12 to encode");
-    let text = in_chromium(&sandbox, "out/report.html", 1 + 1 + 3 + 7 + 2 + 1);
+    let text = in_chromium(&sandbox, "out/report.html", 1 + 2 + (3 + 7) + (3 + 4) + 3 + 1);
     for said in [
         "file:mine.txt takes 8 additions",
         "dct@16 has no graph",
         "null@16",
+        "answer different questions",
+        "dct@16 is not in the sweep with one block size",
         "On 1 image",
         "cross-checks agree",
         "apt-get install yosys",
@@ -88,9 +91,10 @@ fn an_evaluation_composes_the_commands_and_says_what_could_not_run() {
         assert!(text.contains(said), "{said}");
     }
     let rate = row(&sandbox.csv("mrdct-sweep/bd.csv"), "transform=mrdct-k4").number("bd_rate_y");
-    row(&sandbox.csv("out/additions_against_bd_rate.csv"), "transform=mrdct-k4 adds=10").is_near(
+    row(&sandbox.csv("out/additions_against_bd_rate.csv"), "config=ai transform=mrdct-k4 adds=10").is_near(
         "bd_rate_y",
         rate,
         0.0,
     );
+    row(&sandbox.csv("out/one-size/bd.csv"), "config=ai-only8 transform=mrdct");
 }

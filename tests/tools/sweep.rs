@@ -149,6 +149,16 @@ fn each_check_can_fail() {
 }
 
 #[test]
+fn a_block_of_another_size_fails_a_one_size_point() {
+    for (option, cause) in
+        [("--QuadtreeTULog2MaxSize=5", "though all must be 8x8"), ("--TransformSkip=1", "free to skip")]
+    {
+        let sandbox = sabotaged("TAppEncoder", &format!(r#"exec "$real" "$@" {option}"#));
+        sandbox.run("mrdct sweep --frames 1 --qp 37 --config ai-only8 --transforms stock").fails(1, cause);
+    }
+}
+
+#[test]
 fn a_failed_encode_costs_no_other_point() {
     let sandbox = sabotaged(
         "TAppEncoder",

@@ -20,7 +20,10 @@ fn extend(sandbox: &Sandbox, stored: &[crate::common::Row]) {
     let points = sandbox.csv("out/points.csv");
     for old in &stored[..2] {
         let new = row(&points, &format!("transform={} qp=30", &old["transform"]));
-        assert!(old.0.iter().all(|(column, value)| new.0[column] == *value), "{old:?} {new:?}");
+        // In 4:2:2 the first release's shares were wrong.
+        let is_kept =
+            |(column, value): (&String, &String)| new[column] == *if column.starts_with("share_") { "" } else { value };
+        assert!(old.0.iter().all(is_kept), "{old:?} {new:?}");
     }
     sandbox.run(&format!("{SWEEP} --qp 30,31 --out out -- --MaxDeltaQP=1")).ok().says("6 cached, 0 to encode");
     assert_eq!(sandbox.files("out/logs").len(), 12);

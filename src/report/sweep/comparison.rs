@@ -1,10 +1,13 @@
 //! BD figures of each transform against the anchor: per sequence and averaged, with their noise.
 
-use super::curves::{Curve, Metric};
+use super::curves::{Curve, Metric, Shape};
 use crate::lists::{mean, unique};
+use crate::media::class::Class;
 use crate::metrics::bd::{self, Difference};
 use crate::metrics::interpolation::Method;
+use crate::metrics::statistics::{self, Interval, geometric_mean};
 use crate::sweep::candidate::Candidate;
+use crate::sweep::point::Point;
 use crate::sweep::qp::{Qp, Qps, STANDARD};
 
 /// Below this BD-rate, in percent, the control loses too little for a share of it to mean anything.
@@ -31,12 +34,22 @@ impl Figure {
 #[derive(Clone)]
 pub struct Comparison<'a> {
     pub sequence: String,
+    pub class: Option<Class>,
     pub config: &'a str,
+    /// The configuration without its `-onlyN`, if it has one.
+    pub plain_config: Option<String>,
+    pub shape: Shape,
     pub transform: &'a Candidate,
     /// Those that the luma figures rest on.
     pub qps: Qps,
     /// In the order of [`Metric::ALL`].
     pub figures: [Figure; 5],
+    /// Of a mean luma BD-rate.
+    pub interval: Option<Interval>,
+    /// In dB, for a pruned transform that cannot be avoided.
+    pub ceiling: Option<f64>,
+    /// The encoder's and the decoder's CPU time in percent of the anchor's, as geometric means.
+    pub times: [Option<f64>; 2],
     /// The luma BD-rate in percent of that of `null` at the same block sizes.
     pub share_of_null: Option<f64>,
     pub is_standard: Option<bool>,
@@ -76,6 +89,10 @@ fn figure(anchor: &Curve, test: &Curve, metric: Metric, qps: &Qps) -> (Figure, V
     {
         notes.push(format!("QP {} {cause}", Qps(qps)));
     }
+    let rising = test.rising(metric, &used);
+    if rising != used {
+        notes.push(format!("its curve levels off, and rises only on QP {}", Qps(rising)));
+    }
     let mut value = |outcome: Result<Difference, String>| {
         notes.extend(
             outcome.as_ref().map_or_else(|reason| Some(reason.clone()), |difference| difference.warning.clone()),
@@ -105,11 +122,23 @@ fn compare<'a>(anchor: &Curve, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
         let metrics = Metric::ALL.iter().zip(&found).filter(|(_, (_, notes))| notes.contains(text));
         format!("{}: {text}", metrics.map(|(metric, _)| metric.title()).collect::<Vec<&str>>().join(", "))
     };
+    let time = |seconds: fn(&Point) -> f64| {
+        let ratio = |qp: &Qp| Some(100.0 * seconds(test.points.get(qp)?) / seconds(anchor.points.get(qp)?));
+        geometric_mean(qps.0.iter().map(ratio).collect::<Option<Vec<f64>>>()?).filter(|_| test.is_timed_like(anchor))
+    };
+    let used = common(anchor, test, Metric::Y, &qps.0);
+    let has_rate = found[Metric::Y as usize].0.rate.is_some();
     Comparison {
         sequence: test.setup.clip.name.clone(),
+        class: Class::of(&test.setup.clip),
+        plain_config: test.setup.plain_config(),
+        shape: test.shape,
+        interval: None,
+        ceiling: test.ceiling(),
+        times: [time(|point| point.encode_seconds), time(|point| point.decode_seconds)],
         config: &test.setup.config,
         transform: test.transform,
-        qps: Qps(common(anchor, test, Metric::Y, &qps.0)),
+        qps: Qps(if has_rate { test.rising(Metric::Y, &used) } else { used }),
         notes: unique(found.iter().flat_map(|(_, notes)| notes)).into_iter().map(note).collect(),
         lack: Some(&found[Metric::Y as usize])
             .filter(|(luma, _)| luma.rate.is_none())
@@ -145,9 +174,10 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
         if let [only] = rows[..] {
             return only.clone();
         }
-        let of_all = |value: &dyn Fn(&Comparison) -> Option<f64>| {
-            mean(rows.iter().map(|row| value(row)).collect::<Option<Vec<f64>>>()?)
+        let all = |value: &dyn Fn(&Comparison) -> Option<f64>| {
+            rows.iter().map(|row| value(row)).collect::<Option<Vec<f64>>>()
         };
+        let of_all = |value: &dyn Fn(&Comparison) -> Option<f64>| mean(all(value)?);
         let figure = |i: usize| Figure {
             rate: of_all(&|row| row.figures[i].rate),
             quality: of_all(&|row| row.figures[i].quality),
@@ -156,8 +186,14 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
         let qps: std::collections::BTreeSet<Qp> = rows.iter().flat_map(|row| row.qps.0.clone()).collect();
         Comparison {
             sequence: format!("mean of {}", rows.len()),
+            class: rows[0].class.filter(|_| rows.iter().all(|row| row.class == rows[0].class)),
             config,
+            plain_config: rows[0].plain_config.clone(),
+            shape: rows[0].shape,
             transform,
+            interval: all(&|row| row.luma().rate).and_then(|rates| statistics::interval(&rates)),
+            ceiling: of_all(&|row| row.ceiling),
+            times: [0, 1].map(|i| geometric_mean(all(&|row| row.times[i])?)),
             qps: Qps(qps.into_iter().collect()),
             lack: rows.iter().find_map(|row| Some(format!("on {}, {}", row.sequence, row.lack.as_ref()?))),
             figures: std::array::from_fn(figure),
@@ -170,4 +206,16 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
         }
     };
     with_shares(unique(rows.iter().map(|row| (row.config, row.transform))).into_iter().map(average).collect())
+}
+
+/// The same over the sequences of each class. Sequences that are in none are left out.
+pub fn by_class<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
+    let mut classes: Vec<Class> = unique(rows.iter().filter_map(|row| row.class));
+    classes.sort_unstable();
+    let of_class = |class: Class| {
+        averaged(&rows.iter().filter(|row| row.class == Some(class)).cloned().collect::<Vec<Comparison>>())
+    };
+    let mut means: Vec<Comparison> = classes.into_iter().flat_map(of_class).collect();
+    means.sort_by_key(|mean| rows.iter().position(|row| (row.config, row.transform) == (mean.config, mean.transform)));
+    means
 }

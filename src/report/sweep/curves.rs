@@ -2,14 +2,18 @@
 
 use crate::hm::setup::Setup;
 use crate::metrics::bd;
-use crate::sweep::candidate::Candidate;
+use crate::report::transforms;
+use crate::sweep::candidate::{ANCHOR, Candidate};
 use crate::sweep::job::Job;
 use crate::sweep::plan::Plan;
 use crate::sweep::point::Point;
 use crate::sweep::point::Results;
 use crate::sweep::qp::{Qp, Qps, STANDARD};
+use crate::transform::graph::Counts;
 use crate::transform::name::Name;
-use std::collections::BTreeMap;
+use anyhow::Result;
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Metric {
@@ -49,35 +53,58 @@ impl Metric {
     }
 }
 
+/// A transform at the size that matters under a configuration.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Shape {
+    pub counts: Counts,
+    /// Whether it is pruned and cannot be avoided, so that no rate restores what it drops.
+    pub has_ceiling: bool,
+}
+
+impl Shape {
+    fn of(transform: &Candidate, only: Option<usize>) -> Result<Shape> {
+        if transform.name == ANCHOR {
+            return Ok(Shape::default());
+        }
+        let spec = transform.spec()?;
+        let row = transforms::Row::new(&spec, only.unwrap_or(spec.main_size()))?;
+        Ok(Shape { counts: row.counts, has_ceiling: only.is_some() && row.is_pruned() })
+    }
+}
+
 /// One transform on one clip under one configuration.
 pub struct Curve<'a> {
     pub setup: &'a Setup,
     pub transform: &'a Candidate,
+    pub shape: Shape,
     pub points: BTreeMap<Qp, &'a Point>,
     /// Per plane, the fewest lossless frames at any point of this setup: those, such as black ones, that always are.
     always_lossless: [usize; 3],
 }
 
-/// For each setup, the curves of all transforms, with the anchor's first.
-pub fn of<'a>(plan: &'a Plan, results: &'a Results) -> Vec<Vec<Curve<'a>>> {
-    let curves = |setup: &'a Setup| {
-        let points = |transform: &Candidate| -> BTreeMap<Qp, &Point> {
-            plan.qps
-                .0
-                .iter()
-                .filter_map(|&qp| Some((qp, results.get(&Job { plan, setup, transform, qp }.name())?)))
-                .collect()
+/// For each setup, the curves of its transforms, with the anchor's first.
+pub fn of<'a>(plan: &'a Plan, results: &'a Results) -> Result<Vec<Vec<Curve<'a>>>> {
+    // A file's graph takes a search, so each is found once.
+    let mut shapes: HashMap<(&str, Option<usize>), Shape> = HashMap::new();
+    let mut setups = Vec::new();
+    for setup in &plan.setups {
+        let mut curves = Vec::new();
+        for transform in plan.transforms_under(setup) {
+            let point = |&qp: &Qp| Some((qp, results.get(&Job { plan, setup, transform, qp }.name())?));
+            let shape = match shapes.entry((&transform.name, setup.only)) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => *new.insert(Shape::of(transform, setup.only)?),
+            };
+            let points = plan.qps.0.iter().filter_map(point).collect();
+            curves.push(Curve { setup, transform, shape, points, always_lossless: [0; 3] });
+        }
+        let fewest = |plane: usize| {
+            curves.iter().flat_map(|curve| curve.points.values()).map(|point| point.lossless[plane]).min()
         };
-        let all: Vec<BTreeMap<Qp, &Point>> = plan.transforms.iter().map(points).collect();
-        let always_lossless =
-            [0, 1, 2].map(|i| all.iter().flat_map(BTreeMap::values).map(|point| point.lossless[i]).min().unwrap_or(0));
-        plan.transforms
-            .iter()
-            .zip(all)
-            .map(|(transform, points)| Curve { setup, transform, points, always_lossless })
-            .collect()
-    };
-    plan.setups.iter().map(curves).collect()
+        let always_lossless = [0, 1, 2].map(|plane| fewest(plane).unwrap_or(0));
+        setups.push(curves.into_iter().map(|curve| Curve { always_lossless, ..curve }).collect());
+    }
+    Ok(setups)
 }
 
 /// The four standard QPs if the sweep has them, or else all of its own.
@@ -96,11 +123,23 @@ impl Curve<'_> {
     /// The points that it has at these QPs.
     pub fn series(&self, metric: Metric, qps: &[Qp]) -> bd::Series {
         let (points, labels) = qps.iter().filter_map(|&qp| Some((self.at(qp, metric)?, format!("QP {qp}")))).unzip();
-        bd::Series { name: self.transform.name.clone(), points, labels }
+        bd::Series { name: self.transform.name.clone(), points, labels, has_ceiling: self.shape.has_ceiling }
     }
 
     pub fn luma(&self) -> impl Iterator<Item = (Qp, bd::Point)> {
         self.points.keys().filter_map(|&qp| Some((qp, self.at(qp, Metric::Y)?)))
+    }
+
+    /// Those of `qps` on which a BD-rate rests.
+    pub fn rising(&self, metric: Metric, qps: &[Qp]) -> Vec<Qp> {
+        let rising = self.series(metric, qps).rising_part().points;
+        let is_rising = |qp: &Qp| self.at(*qp, metric).is_some_and(|point| rising.contains(&point));
+        qps.iter().copied().filter(|qp| !self.shape.has_ceiling || is_rising(qp)).collect()
+    }
+
+    /// The highest luma PSNR at any QP, for a transform that has such a limit.
+    pub fn ceiling(&self) -> Option<f64> {
+        self.luma().map(|(_, (_, psnr))| psnr).reduce(f64::max).filter(|_| self.shape.has_ceiling)
     }
 
     /// Whether both have the same QPs, each from the same build of HM, so that their CPU times compare.

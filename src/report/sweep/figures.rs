@@ -26,18 +26,19 @@ fn interpolated(anchor: &Curve) -> Option<interpolation::Curve> {
     interpolation::Curve::new(Method::Pchip, x.get(..x.len().max(bd::MIN_POINTS))?, &y)
 }
 
-pub fn plots(curves: &[Curve], output: &Output) -> Result<Markup> {
+pub fn plots(curves: &[Curve], plan: &Plan, output: &Output) -> Result<Markup> {
     let (setup, anchor) = (curves[0].setup, interpolated(&curves[0]));
     let draw = |name: &str,
                 x: (&'static str, Scale),
                 y: &'static str,
                 caption: &str,
                 place: &dyn Fn(Qp, bd::Point) -> Option<(f64, f64)>| {
-        let series = |(style, curve): (usize, &Curve)| {
+        let series = |curve: &Curve| {
+            let style = plan.transforms.iter().position(|transform| transform == curve.transform).unwrap_or(0);
             Series::new(&curve.transform.name, style, curve.luma().filter_map(|(qp, point)| place(qp, point)))
         };
-        let plot = Plot { title: setup.title(), x, y, series: curves.iter().enumerate().map(series).collect() };
-        page::plot(output, &format!("{}_{name}", setup.slug()), &plot, caption)
+        let plot = Plot { title: setup.title(), x, y, series: curves.iter().map(series).collect() };
+        page::plot(output, &format!("{}_{name}", setup.slug()), plot.svg()?, caption)
     };
     let (rate, psnr) = (("Bits per frame", Scale::Logarithmic), "Luma PSNR, dB");
     // Once the error is below that of rounding, the curve is almost vertical, and a gap to it is only noise.

@@ -1,54 +1,95 @@
-//! What a sweep found, and what stands in the way of quoting it, in sentences.
+//! What a sweep found, in sentences: one list for each configuration, with a line for each transform.
 
 use super::comparison::Comparison;
-use super::curves::{Curve, Metric};
-use crate::hm::setup::Setup;
-use crate::lists::mean;
+use super::ranking::Ranking;
 use crate::lists::unique;
 use crate::render::fixed;
+use crate::render::page::Finding;
 use crate::sweep::plan::Plan;
-use crate::sweep::qp::{Qp, Qps};
+use crate::sweep::qp::Qps;
 
-/// Runs shorter than this move by several tenths of a percent on rounding alone.
-const FEW_FRAMES: usize = 10;
-/// In dB. Chroma that loses this much more than luma is worth a warning.
-const CHROMA_MARGIN: f64 = 1.0;
-
-fn cost(row: &Comparison, qps: &Qps) -> String {
-    let name = if row.transform.is_null() {
-        format!("The {} control", row.transform.name)
-    } else {
-        row.transform.name.clone()
-    };
-    let Some(rate) = row.luma().rate else {
-        return format!(
-            "{name} has no BD-rate ({}, {}, QP {qps}): {}.",
-            row.sequence,
-            row.config,
-            row.lack.as_deref().unwrap_or_default()
-        );
-    };
-    let mut text = format!(
-        "{name} needs {}% {} bits than stock for the same luma PSNR ({}, {}, QP {}",
-        fixed(rate.abs(), 2),
-        if rate < 0.0 { "fewer" } else { "more" },
-        row.sequence,
-        row.config,
-        row.qps
-    );
-    text.extend(
-        row.luma().range().map(|(low, high)| format!("; {} to {} on neighbouring QPs", fixed(low, 2), fixed(high, 2))),
-    );
-    text += ").";
-    if row.transform.is_null() {
-        text += " It sets every coefficient to zero, so this is what HM loses when it has to avoid those blocks.";
-    } else if let Some(share) = row.share_of_null {
-        text += &format!(" That is {}% of the control's loss.", fixed(share, 0));
-    }
-    text
+/// The means over the sequences on one set of QPs.
+pub struct Figures<'a> {
+    pub qps: &'a Qps,
+    pub means: &'a [Comparison<'a>],
 }
 
-/// One line for each reason that a luma BD-rate is missing.
+fn name(row: &Comparison) -> String {
+    if row.transform.is_null() { format!("The {} control", row.transform.name) } else { row.transform.name.clone() }
+}
+
+fn more_bits(rate: f64) -> String {
+    format!("{}% {} bits", fixed(rate.abs(), 2), if rate < 0.0 { "fewer" } else { "more" })
+}
+
+fn cost(row: &Comparison, rate: f64, qps: &Qps) -> String {
+    let mut text = format!("{} needs {} than stock", name(row), more_bits(rate));
+    if let Some(interval) = row.interval {
+        text += &format!(" ({} to {})", fixed(interval.low, 2), fixed(interval.high, 2));
+    } else if let Some((low, high)) = row.luma().range() {
+        text += &format!(" ({} to {} on neighbouring QPs)", fixed(low, 2), fixed(high, 2));
+    }
+    if row.qps != *qps {
+        text += &format!(", on QP {}", row.qps);
+    }
+    if row.transform.is_null() {
+        text += ". It sets every coefficient to zero, so this is what HM loses when it has to avoid those blocks";
+    } else if let Some(share) = row.share_of_null {
+        text += &format!(", which is {}% of the control's loss", fixed(share, 0));
+    }
+    text + "."
+}
+
+/// For a pruned transform that the encoder cannot avoid. `whole` is its row on all the sweep's QPs.
+fn ceiling(row: &Comparison, whole: Option<&Comparison>) -> Option<String> {
+    let mut text = format!(
+        "{} meets a ceiling: its luma PSNR reaches only {} dB in this sweep.",
+        row.transform.name,
+        fixed(row.ceiling?, 1)
+    );
+    if let Some(quality) = row.luma().quality {
+        text += &format!(" Its BD-PSNR is {} dB.", fixed(quality, 2));
+    }
+    match whole.and_then(|whole| Some((whole.luma().rate?, &whole.qps))) {
+        _ if row.luma().rate.is_some() => {}
+        Some((rate, qps)) => {
+            text += &format!(" On the rising part of its curve, QP {qps}, it needs {}.", more_bits(rate))
+        }
+        None => text += " Too little of its curve rises beside stock's for a BD-rate; higher QPs may give one.",
+    }
+    Some(text)
+}
+
+fn of_config(config: &str, headline: &Figures, whole: &Figures, ranking: &Ranking) -> Finding {
+    let rows: Vec<&Comparison> = headline.means.iter().filter(|row| row.config == config).collect();
+    let order = ranking.order(config);
+    let unranked = rows.iter().filter(|row| row.interval.is_none());
+    let line = |(place, row): (usize, &&Comparison)| {
+        let cost = row.luma().rate.map(|rate| cost(row, rate, headline.qps));
+        let on_all_qps = whole.means.iter().find(|other| other.config == config && other.transform == row.transform);
+        let verdict =
+            order.get(place + 1..).map(|below| ranking.verdict(row, below)).filter(|verdict| !verdict.is_empty());
+        match [cost, ceiling(row, on_all_qps), verdict].into_iter().flatten().collect::<Vec<String>>().join(" ") {
+            nothing if nothing.is_empty() => {
+                format!("{} has no BD-rate: {}.", name(row), row.lack.as_deref().unwrap_or_default())
+            }
+            text => text,
+        }
+    };
+    let how = if order.is_empty() { "" } else { ", best first, with 95% intervals over the clips" };
+    Finding {
+        text: format!("Under {config}, for the same luma PSNR ({}, QP {}){how}:", rows[0].sequence, headline.qps),
+        items: order.iter().chain(unranked).enumerate().map(line).collect(),
+    }
+}
+
+/// One for each configuration.
+pub fn costs(headline: &Figures, whole: &Figures, ranking: &Ranking) -> Vec<Finding> {
+    let configs = unique(headline.means.iter().map(|row| row.config));
+    configs.into_iter().map(|config| of_config(config, headline, whole, ranking)).collect()
+}
+
+/// One line for each reason that a luma BD-rate is missing, but for a ceiling, which is a finding.
 pub fn gaps(rows: &[Comparison], qps: &Qps) -> Vec<String> {
     let line = |reason: &String| {
         let rows = || rows.iter().filter(|row| row.lack.as_ref() == Some(reason));
@@ -56,11 +97,15 @@ pub fn gaps(rows: &[Comparison], qps: &Qps) -> Vec<String> {
         let setups = unique(rows().map(|row| format!("{}, {}", row.sequence, row.config))).join("; ");
         format!("No BD-rate: {reason}. That is for {transforms} on QP {qps} ({setups}).\n")
     };
-    unique(rows.iter().filter_map(|row| row.lack.as_ref())).into_iter().map(line).collect()
+    unique(rows.iter().filter(|row| row.ceiling.is_none()).filter_map(|row| row.lack.as_ref()))
+        .into_iter()
+        .map(line)
+        .collect()
 }
 
-pub fn findings(plan: &Plan, means: &[Comparison], qps: &Qps) -> Vec<String> {
-    let mut findings: Vec<String> = means.iter().map(|row| cost(row, qps)).collect();
+/// Which streams any decoder plays.
+pub fn conformance(plan: &Plan, means: &[Comparison]) -> Vec<String> {
+    let mut findings = Vec::new();
     let names = |is_standard: bool| {
         unique(means.iter().filter(|row| row.is_standard == Some(is_standard)).map(|row| row.transform.name.as_str()))
     };
@@ -83,88 +128,4 @@ pub fn findings(plan: &Plan, means: &[Comparison], qps: &Qps) -> Vec<String> {
         control.unwrap_or_default()
     ));
     findings
-}
-
-/// An encoder that gives up on chroma saves bits, which the luma BD-rate counts as a gain.
-fn chroma_warning(anchor: &Curve, curve: &Curve) -> Option<String> {
-    let loss = |metric: Metric| {
-        mean(curve.points.keys().filter_map(|&qp| Some(anchor.at(qp, metric)?.1 - curve.at(qp, metric)?.1)))
-    };
-    let (luma, chroma) = (loss(Metric::Y)?, (loss(Metric::U)? + loss(Metric::V)?) / 2.0);
-    (chroma - luma > CHROMA_MARGIN).then(|| {
-        format!(
-            "{}: at equal QP, {} loses {chroma:.1} dB in chroma but {} dB in luma, so its luma BD-rate understates the cost.",
-            curve.setup.title(),
-            curve.transform.name,
-            fixed(luma, 1)
-        )
-    })
-}
-
-pub fn warnings(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
-    let (mut warnings, curves) = (Vec::new(), || setups.iter().flatten());
-    let (finished, planned) = (curves().map(|curve| curve.points.len()).sum::<usize>(), plan.jobs().len());
-    if finished < planned {
-        warnings.push(format!(
-            "This sweep is incomplete: {} of its {planned} points failed or have not run.",
-            planned - finished
-        ));
-    }
-    for clip in
-        unique(plan.setups.iter().map(|setup| (&setup.clip.name, setup.clip.source.is_none(), &setup.clip.notes)))
-    {
-        warnings.extend(
-            clip.1.then(|| "The clip is synthetic. It shows that the tools work; do not publish its figures.".into()),
-        );
-        warnings.extend(clip.2.iter().map(|note| format!("{}: {note}.", clip.0)));
-    }
-    if plan.setups.iter().any(|setup| setup.coded_frames() < FEW_FRAMES) {
-        warnings.push(format!("With fewer than {FEW_FRAMES} frames, BD-rates are noisy. Compare a difference with the spread before trusting it."));
-    }
-    let without_level =
-        unique(plan.setups.iter().filter(|setup| setup.level().is_none()).map(|setup| setup.config.as_str()));
-    if !without_level.is_empty() {
-        warnings.push(format!(
-            "Streams under {} state no level, so none conforms strictly; \"standard HEVC\" means that it needs only the standard's \
-             transforms. -- --Level=4.1 sets one.",
-            without_level.join(", ")
-        ));
-    }
-    let ignores_list = |setup: &Setup| {
-        setup.options.iter().any(|option| option.starts_with("--ScalingListFile="))
-            && setup.setting("ScalingList").as_deref() != Some("2")
-    };
-    if plan.setups.iter().any(ignores_list) {
-        warnings.push("HM reads the ScalingListFile only with --ScalingList=2.".into());
-    }
-    if curves().any(|curve| curve.points.values().any(|point| point.block_shares(curve.setup).is_none())) {
-        warnings.push(
-            "An earlier mrdct counted empty 4:2:2 blocks in some points, so those have no share of block sizes.".into(),
-        );
-    }
-    let has_control = |sizes: &[usize]| plan.transforms.iter().any(|other| other.is_null() && other.sizes == sizes);
-    for sizes in unique(plan.transforms[1..].iter().map(|transform| &transform.sizes[..]))
-        .into_iter()
-        .filter(|sizes| !has_control(sizes))
-    {
-        let control = crate::sweep::candidate::control_name(sizes);
-        warnings.push(format!("HM avoids blocks that code badly, so a small loss proves little. Add the control {control} to --transforms."));
-    }
-    for curves in setups {
-        warnings.extend(curves[1..].iter().filter_map(|curve| chroma_warning(&curves[0], curve)));
-        let has_gap =
-            |qp: &&Qp| curves.iter().any(|curve| curve.points.contains_key(qp) && curve.at(**qp, Metric::Y).is_none());
-        let (left_out, title) = (Qps(plan.qps.0.iter().filter(has_gap).copied().collect()), curves[0].setup.title());
-        if !left_out.0.is_empty() {
-            warnings.push(format!(
-                "{title}: some points at QP {left_out} have lossless frames, so plots and BD figures leave them out."
-            ));
-        }
-        if curves.iter().any(|curve| curve.luma().any(|(qp, _)| curve.points[&qp].lossless[0] > 0)) {
-            warnings.push(format!(
-                "{title}: some frames are lossless at every QP. They count in the rate, but in no PSNR."
-            ));
-        }
-    }
-    warnings
 }

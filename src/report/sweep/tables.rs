@@ -3,6 +3,7 @@
 use super::comparison::Comparison;
 use super::curves::{Curve, Metric};
 use crate::lists::mean;
+use crate::media::class::Class;
 use crate::render::table::{Builder, Table};
 use crate::sweep::candidate::ANCHOR;
 use crate::sweep::point::Point;
@@ -86,6 +87,34 @@ pub fn bd(rows: &[Comparison]) -> Table {
         .number("share_of_null_percent", "Of null, %", 1, |row| row.share_of_null)
         .text("standard_hevc", "Standard HEVC", |row| yes_or_no(row.is_standard))
         .text("notes", "Notes", |row| row.notes.join("; "))
+        .number("bd_rate_y_low", "Low", 2, |row| Some(row.interval?.low))
+        .number("bd_rate_y_high", "High", 2, |row| Some(row.interval?.high))
+        .number("ceiling_psnr_y", "Ceiling, dB", 2, |row| row.ceiling)
+        .text("class", "Class", |row| row.class.map_or("", Class::name))
+        .number("encode_time_percent", "Encode time, %", 1, |row| row.times[0])
+        .number("decode_time_percent", "Decode time, %", 1, |row| row.times[1])
+        .finish()
+}
+
+/// In the layout of standardisation documents: under each transform its classes, then the mean over all sequences.
+pub fn classes(by_class: &[Comparison], means: &[Comparison]) -> Table {
+    let mut rows: Vec<(String, &Comparison)> = Vec::new();
+    for mean in means.iter().filter(|_| !by_class.is_empty()) {
+        let classes = by_class.iter().filter(|row| (row.config, row.transform) == (mean.config, mean.transform));
+        rows.extend(classes.map(|row| (row.class.map_or("", Class::name).to_owned(), row)));
+        rows.push(("Overall".into(), mean));
+    }
+    let mut table = Table::of(&rows)
+        .text("config", "Config", |(_, row)| row.config)
+        .text("transform", "Transform", |(_, row)| &row.transform.name)
+        .text("class", "Class", |(class, _)| class);
+    for metric in [Metric::Y, Metric::U, Metric::V] {
+        table = table
+            .number(metric.title(), &format!("{}, %", metric.title()), 2, |(_, row)| row.figures[metric as usize].rate);
+    }
+    table
+        .number("encode", "Encode time, %", 0, |(_, row)| row.times[0])
+        .number("decode", "Decode time, %", 0, |(_, row)| row.times[1])
         .finish()
 }
 

@@ -45,6 +45,8 @@ struct KeepRecord {
 struct SetupRecord {
     clip: ClipRecord,
     config: String,
+    /// Version 1 had no `-onlyN`.
+    only: Option<usize>,
     config_file: String,
     config_text: String,
     /// Version 1 can hold short options.
@@ -144,6 +146,7 @@ impl SetupRecord {
         SetupRecord {
             clip: ClipRecord::new(setup.clip),
             config: setup.config,
+            only: setup.only,
             config_file: setup.config_file,
             config_text: setup.config_text,
             options: setup.options,
@@ -160,6 +163,7 @@ impl SetupRecord {
         Ok(Setup {
             clip: self.clip.into_clip()?,
             config: self.config,
+            only: self.only,
             config_file: self.config_file,
             config_text: self.config_text,
             options: self.options,

@@ -1,0 +1,121 @@
+//! Labelled points of cost and loss, with the frontier of those that no other beats in both.
+
+use super::axis::{Axis, Scale};
+use super::canvas::{self, Canvas, HEIGHT, Place, UNIT, WIDTH, font};
+use crate::render::{TEXT, shortened, text_width};
+use anyhow::Result;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+/// In pixels.
+const LONGEST_LABEL: f64 = 170.0;
+const RADIUS: i32 = 4;
+
+pub struct Entry {
+    pub label: String,
+    pub cost: f64,
+    pub loss: f64,
+    /// False if it has costs that the axis does not show, so that it cannot be on the frontier.
+    pub competes: bool,
+}
+
+pub struct FrontierPlot {
+    pub title: String,
+    pub x: &'static str,
+    pub y: &'static str,
+    pub entries: Vec<Entry>,
+}
+
+/// For each entry, whether no other has at most its cost and at most its loss, and less of one.
+pub fn on_frontier(entries: &[Entry]) -> Vec<bool> {
+    let beats = |a: &Entry, b: &Entry| {
+        a.competes && a.cost <= b.cost && a.loss <= b.loss && (a.cost < b.cost || a.loss < b.loss)
+    };
+    entries.iter().map(|entry| entry.competes && !entries.iter().any(|other| beats(other, entry))).collect()
+}
+
+#[derive(Clone, Copy)]
+struct Area {
+    centre: Place,
+    half_width: i32,
+    half_height: i32,
+}
+
+impl Area {
+    fn overlap(self, other: Area) -> i64 {
+        let across = self.half_width + other.half_width - (self.centre.0 - other.centre.0).abs();
+        let down = self.half_height + other.half_height - (self.centre.1 - other.centre.1).abs();
+        i64::from(across.clamp(0, 2 * self.half_width)) * i64::from(down.clamp(0, 2 * self.half_height))
+    }
+
+    fn nearest_to(self, (x, y): Place) -> Place {
+        let (centre_x, centre_y) = self.centre;
+        (
+            x.clamp(centre_x - self.half_width, centre_x + self.half_width),
+            y.clamp(centre_y - self.half_height, centre_y + self.half_height),
+        )
+    }
+}
+
+/// The nearest place around `point` where the label covers the least of what is `taken`, and stays in `frame`.
+fn place_label(label: &str, point: Place, taken: &[Area], frame: Area) -> Area {
+    let (half_width, half_height) = ((text_width(label) as i32 / 2 + 1) * UNIT, (TEXT as i32 / 2 + 1) * UNIT);
+    let sides = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)];
+    let around = [3, 12, 24, 40, 60].into_iter().flat_map(|gap| sides.map(|side| (side, (RADIUS + gap) * UNIT)));
+    let areas = around.map(|((across, down), gap)| {
+        let centre = (point.0 + across * (half_width + gap), point.1 + down * (half_height + gap / (1 + across.abs())));
+        Area { centre, half_width, half_height }
+    });
+    let covered = |area: &Area| {
+        4 * (area.overlap(*area) - area.overlap(frame)) + taken.iter().map(|other| area.overlap(*other)).sum::<i64>()
+    };
+    areas.min_by_key(covered).unwrap_or(frame)
+}
+
+impl FrontierPlot {
+    /// `None` if there is nothing to draw.
+    pub fn svg(&self) -> Result<Option<String>> {
+        if self.entries.is_empty() {
+            return Ok(None);
+        }
+        canvas::svg(&self.title, HEIGHT, |canvas| self.draw(canvas)).map(Some)
+    }
+
+    fn draw(&self, canvas: &Canvas) -> Result<()> {
+        let costs = self.entries.iter().flat_map(|entry| [(entry.cost - 2.0).max(0.0), entry.cost + 2.0]);
+        let losses = self.entries.iter().map(|entry| entry.loss).chain([0.0]);
+        let axes = [Axis::new(costs, Scale::Whole), Axis::new(losses, Scale::Linear).with_margin()];
+        let grid = canvas::grid(canvas, axes, [self.x, self.y])?;
+        let points: Vec<Place> = self.entries.iter().map(|entry| grid.place(entry.cost, entry.loss)).collect();
+        let is_best = on_frontier(&self.entries);
+
+        let mut best: Vec<Place> =
+            points.iter().zip(&is_best).filter(|(_, is_best)| **is_best).map(|(point, _)| *point).collect();
+        best.sort_unstable();
+        let steps: Vec<Place> = best.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1), pair[1]]).collect();
+        let pen = canvas::colour(1).stroke_width(3 * UNIT as u32 / 2);
+        canvas.draw(&PathElement::new(steps.clone(), pen))?;
+
+        let between = |from: Place, to: Place, margin: i32| Area {
+            centre: ((from.0 + to.0) / 2, (from.1 + to.1) / 2),
+            half_width: (from.0 - to.0).abs() / 2 + margin,
+            half_height: (from.1 - to.1).abs() / 2 + margin,
+        };
+        let mut taken: Vec<Area> = points.iter().map(|&point| between(point, point, (RADIUS + 2) * UNIT)).collect();
+        taken.extend(steps.windows(2).map(|ends| between(ends[0], ends[1], UNIT / 2)));
+        let frame = between(grid.top_left, (WIDTH * UNIT, grid.bottom_right.1), 0);
+        for ((entry, &point), &is_best) in self.entries.iter().zip(&points).zip(&is_best) {
+            let label = shortened(&entry.label, LONGEST_LABEL);
+            let area = place_label(&label, point, &taken, frame);
+            let edge = area.nearest_to(point);
+            if (edge.0 - point.0).abs().max((edge.1 - point.1).abs()) > (RADIUS + 4) * UNIT {
+                canvas.draw(&PathElement::new([point, edge], RGBColor(120, 120, 120).stroke_width(UNIT as u32)))?;
+            }
+            canvas.draw_text(&label, &font().pos(Pos::new(HPos::Center, VPos::Center)), area.centre)?;
+            taken.push(area);
+            canvas.draw(&Circle::new(point, RADIUS * UNIT, if is_best { pen.filled() } else { WHITE.filled() }))?;
+            canvas.draw(&Circle::new(point, RADIUS * UNIT, BLACK.stroke_width(UNIT as u32)))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,10 @@
+//! Plots that stay legible in greyscale at the width of a column.
+
+mod axis;
+mod canvas;
+mod curves;
+pub mod frontier;
+pub mod intervals;
+
+pub use axis::Scale;
+pub use curves::{Plot, Series};

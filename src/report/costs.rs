@@ -1,0 +1,142 @@
+//! What each transform costs in additions and in bits, over one sweep or several: both kinds of run side by side,
+//! and the frontier.
+
+use crate::lists::unique;
+use crate::metrics::statistics::Interval;
+use crate::render::page::{self, Part};
+use crate::render::plot::frontier::{self, Entry, FrontierPlot};
+use crate::render::table::Table;
+use crate::system::files;
+use crate::system::output::Output;
+use crate::transform::graph::Counts;
+use anyhow::Result;
+use maud::{Markup, html};
+
+const PLAIN: &str = "what does an HEVC encoder lose?";
+const ONE_SIZE: &str = "how good is this transform?";
+
+/// One transform under one configuration, averaged over the sequences.
+#[derive(Debug, Clone)]
+pub struct Cost {
+    pub config: String,
+    /// The configuration without its `-onlyN`, if it has one.
+    pub plain_config: Option<String>,
+    pub transform: String,
+    pub is_control: bool,
+    /// In 1-D, at the size that the configuration is held to, or else at the transform's main size.
+    pub counts: Counts,
+    /// Of luma.
+    pub bd_rate: Option<f64>,
+    pub interval: Option<Interval>,
+    pub bd_psnr: Option<f64>,
+    pub ceiling: Option<f64>,
+}
+
+pub fn part(costs: &[Cost], output: &Output) -> Result<Part> {
+    let body = html! { (side_by_side(costs, output)?) (frontiers(costs, output)?) };
+    let body = if costs.iter().any(|cost| cost.bd_rate.or(cost.bd_psnr).is_some()) { body } else { Markup::default() };
+    Ok(Part {
+        title: "Cost and loss".into(),
+        findings: questions(costs).into_iter().map(Into::into).collect(),
+        body,
+        ..Part::default()
+    })
+}
+
+/// Which question each kind of run answers.
+pub fn questions(costs: &[Cost]) -> Option<String> {
+    let configs = |is_one_size: bool| {
+        unique(costs.iter().filter(|cost| cost.plain_config.is_some() == is_one_size).map(|cost| cost.config.as_str()))
+    };
+    let (plain, one_size) = (configs(false), configs(true));
+    let avoids = "the encoder can avoid a block size that codes badly";
+    Some(match (plain.join(", "), one_size.join(", ")) {
+        (names, _) if one_size.is_empty() => format!(
+            "These runs ({names}) answer \"{PLAIN}\" There {avoids}, so losses are small and alike. For \"{ONE_SIZE}\", hold \
+             every luma block at one size, as with --config {}-only8.",
+            plain.first()?
+        ),
+        (_, names) if plain.is_empty() => format!(
+            "These runs ({names}) hold every luma block at one size, and answer \"{ONE_SIZE}\" An HEVC encoder that may \
+             choose its sizes loses far less; a configuration without -only measures that."
+        ),
+        (plain, one_size) => format!(
+            "The two kinds of run answer different questions: {plain} asks \"{PLAIN}\", where {avoids}, and {one_size} asks \
+             \"{ONE_SIZE}\", with every luma block held at one size."
+        ),
+    })
+}
+
+fn side_by_side(costs: &[Cost], output: &Output) -> Result<Markup> {
+    let plain_of = |held: &Cost| {
+        costs.iter().find(|cost| Some(&cost.config) == held.plain_config.as_ref() && cost.transform == held.transform)
+    };
+    let pairs: Vec<(&Cost, &Cost)> = costs.iter().filter_map(|held| Some((plain_of(held)?, held))).collect();
+    let table = Table::of(&pairs)
+        .text("transform", "Transform", |(_, held)| &held.transform)
+        .count("adds", "Additions", |(_, held)| held.counts.adds)
+        .text("config", "Any size", |(plain, _)| &plain.config)
+        .number("bd_rate_y", "BD-rate, %", 2, |(plain, _)| plain.bd_rate)
+        .text("one_size_config", "One size", |(_, held)| &held.config)
+        .number("one_size_bd_rate_y", "BD-rate, %", 2, |(_, held)| held.bd_rate)
+        .number("one_size_bd_psnr_y", "BD-PSNR, dB", 2, |(_, held)| held.bd_psnr)
+        .number("ceiling_psnr_y", "Ceiling, dB", 1, |(_, held)| held.ceiling)
+        .finish();
+    if !table.is_empty() {
+        output.write("both_costs.csv", table.csv()?)?;
+    }
+    let note = format!(
+        "On luma, averaged over the sequences. The left figure answers \"{PLAIN}\", and those on the right \"{ONE_SIZE}\""
+    );
+    page::table(output, "both_costs", "Both costs", &note, &table)
+}
+
+fn entry(cost: &Cost) -> Option<Entry> {
+    let multiplies = cost.counts.mults > 0;
+    Some(Entry {
+        label: if multiplies {
+            format!("{} (+{}×)", cost.transform, cost.counts.mults)
+        } else {
+            cost.transform.clone()
+        },
+        cost: cost.counts.adds as f64,
+        loss: cost.bd_rate?,
+        competes: !multiplies && !cost.is_control,
+    })
+}
+
+fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
+    let caption = "Lower left is better. Filled points are the frontier: no other has both fewer additions and less loss. \
+        A transform that also multiplies (×) is not on it, and one without a BD-rate is not shown.";
+    let mut rows: Vec<(&Cost, bool)> = Vec::new();
+    let mut plots = Vec::new();
+    for config in unique(costs.iter().map(|cost| &cost.config)) {
+        let (shown, entries): (Vec<&Cost>, Vec<Entry>) =
+            costs.iter().filter(|cost| cost.config == *config).filter_map(|cost| Some((cost, entry(cost)?))).unzip();
+        rows.extend(shown.into_iter().zip(frontier::on_frontier(&entries)));
+        let plot = FrontierPlot {
+            title: format!("Additions against loss, {config}"),
+            x: "Additions in 1-D",
+            y: "Luma BD-rate, %",
+            entries,
+        };
+        plots.push(page::plot(
+            output,
+            &format!("additions_against_bd_rate_{}", files::slug(config)),
+            plot.svg()?,
+            caption,
+        )?);
+    }
+    let table = Table::of(&rows)
+        .text("config", "Config", |(cost, _)| &cost.config)
+        .text("transform", "Transform", |(cost, _)| &cost.transform)
+        .count("adds", "Additions", |(cost, _)| cost.counts.adds)
+        .number("bd_rate_y", "BD-rate, %", 2, |(cost, _)| cost.bd_rate)
+        .number("bd_rate_y_low", "Low", 2, |(cost, _)| Some(cost.interval?.low))
+        .number("bd_rate_y_high", "High", 2, |(cost, _)| Some(cost.interval?.high))
+        .count("shifts", "Shifts", |(cost, _)| cost.counts.shifts)
+        .count("mults", "Multiplications", |(cost, _)| cost.counts.mults)
+        .text("on_frontier", "On the frontier", |(_, is_best)| if *is_best { "yes" } else { "no" });
+    output.write("additions_against_bd_rate.csv", table.finish().csv()?)?;
+    Ok(html! { div.figures { @for plot in plots { (plot) } } })
+}

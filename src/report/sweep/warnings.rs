@@ -1,0 +1,136 @@
+//! What stands in the way of quoting a sweep's figures.
+
+use super::curves::{Curve, Metric};
+use crate::hm::setup::Setup;
+use crate::lists::{mean, unique};
+use crate::render::fixed;
+use crate::sweep::candidate::control_name;
+use crate::sweep::plan::Plan;
+use crate::sweep::qp::{Qp, Qps};
+
+/// Runs shorter than this move by several tenths of a percent on rounding alone.
+const FEW_FRAMES: usize = 10;
+/// In dB. Chroma that loses this much more than luma is worth a warning.
+const CHROMA_MARGIN: f64 = 1.0;
+/// More sequences than these are counted, and not named.
+const NAMES_SHOWN: usize = 3;
+
+/// Each remark once, after the names of what it holds for.
+fn grouped(remarks: Vec<(String, String)>) -> Vec<String> {
+    let line = |remark: &String| {
+        let names = unique(remarks.iter().filter(|(_, other)| other == remark).map(|(name, _)| name.as_str()));
+        let others = names.len().saturating_sub(NAMES_SHOWN);
+        let others = if others > 0 { format!(" and {others} more") } else { String::new() };
+        format!("{}{others}: {remark}.", names[..names.len().min(NAMES_SHOWN)].join("; "))
+    };
+    unique(remarks.iter().map(|(_, remark)| remark)).into_iter().map(line).collect()
+}
+
+/// An encoder that gives up on chroma saves bits, which the luma BD-rate counts as a gain. This names the worst case.
+fn chroma(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
+    let mut losses: Vec<(&Curve, f64, f64)> = Vec::new();
+    for (anchor, curve) in setups.iter().flat_map(|curves| curves[1..].iter().map(|curve| (&curves[0], curve))) {
+        let loss = |metric: Metric| {
+            mean(curve.points.keys().filter_map(|&qp| Some(anchor.at(qp, metric)?.1 - curve.at(qp, metric)?.1)))
+        };
+        if let [Some(luma), Some(u), Some(v)] = [Metric::Y, Metric::U, Metric::V].map(loss) {
+            losses.push((curve, luma, (u + v) / 2.0));
+        }
+    }
+    losses.retain(|(_, luma, chroma)| chroma - luma > CHROMA_MARGIN);
+    losses.sort_by(|(_, a_luma, a_chroma), (_, b_luma, b_chroma)| (b_chroma - b_luma).total_cmp(&(a_chroma - a_luma)));
+    let worst =
+        plan.transforms.iter().filter_map(|transform| losses.iter().find(|(curve, ..)| curve.transform == transform));
+    let warning = |(curve, luma, chroma): &(&Curve, f64, f64)| {
+        format!(
+            "{}: at equal QP, {} loses {chroma:.1} dB in chroma but {} dB in luma, so its luma BD-rate understates the cost.",
+            curve.setup.title(),
+            curve.transform.name,
+            fixed(*luma, 1)
+        )
+    };
+    worst.map(warning).collect()
+}
+
+fn of_clips(plan: &Plan) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if plan.setups.iter().any(|setup| setup.clip.source.is_none()) {
+        warnings.push("The clip is synthetic. It shows that the tools work; do not publish its figures.".into());
+    }
+    let clips = plan.setups.iter().map(|setup| &setup.clip);
+    warnings.extend(grouped(
+        clips.flat_map(|clip| clip.notes.iter().map(|note| (clip.name.clone(), note.clone()))).collect(),
+    ));
+    if plan.setups.iter().any(|setup| setup.coded_frames() < FEW_FRAMES) {
+        warnings.push(format!("With fewer than {FEW_FRAMES} frames, BD-rates are noisy. Compare a difference with the spread before trusting it."));
+    }
+    let without_level =
+        unique(plan.setups.iter().filter(|setup| setup.level().is_none()).map(|setup| setup.config.as_str()));
+    if !without_level.is_empty() {
+        warnings.push(format!(
+            "Streams under {} state no level, so none conforms strictly; \"standard HEVC\" means that it needs only the standard's \
+             transforms. -- --Level=4.1 sets one.",
+            without_level.join(", ")
+        ));
+    }
+    let ignores_list = |setup: &Setup| {
+        setup.options.iter().any(|option| option.starts_with("--ScalingListFile="))
+            && setup.setting("ScalingList").as_deref() != Some("2")
+    };
+    if plan.setups.iter().any(ignores_list) {
+        warnings.push("HM reads the ScalingListFile only with --ScalingList=2.".into());
+    }
+    warnings
+}
+
+fn missing_controls(plan: &Plan) -> Vec<String> {
+    let needs_control = plan.setups.iter().any(|setup| setup.only.is_none());
+    let has_control = |sizes: &[usize]| plan.transforms.iter().any(|other| other.is_null() && other.sizes == sizes);
+    let all = unique(plan.transforms[1..].iter().map(|transform| &transform.sizes[..]));
+    let advice = |sizes: &[usize]| {
+        format!(
+            "HM avoids blocks that code badly, so a small loss proves little. Add the control {} to --transforms.",
+            control_name(sizes)
+        )
+    };
+    all.into_iter().filter(|sizes| needs_control && !has_control(sizes)).map(advice).collect()
+}
+
+fn lossless(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
+    let mut remarks = Vec::new();
+    for curves in setups {
+        let title = curves[0].setup.title();
+        let has_gap =
+            |qp: &&Qp| curves.iter().any(|curve| curve.points.contains_key(qp) && curve.at(**qp, Metric::Y).is_none());
+        let left_out = Qps(plan.qps.0.iter().filter(has_gap).copied().collect());
+        if !left_out.0.is_empty() {
+            remarks.push((
+                title.clone(),
+                format!("some points at QP {left_out} have lossless frames, so plots and BD figures leave them out"),
+            ));
+        }
+        if curves.iter().any(|curve| curve.luma().any(|(qp, _)| curve.points[&qp].lossless[0] > 0)) {
+            remarks
+                .push((title, "some frames are lossless at every QP. They count in the rate, but in no PSNR".into()));
+        }
+    }
+    grouped(remarks)
+}
+
+pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
+    let (mut warnings, curves) = (Vec::new(), || setups.iter().flatten());
+    let (finished, planned) = (curves().map(|curve| curve.points.len()).sum::<usize>(), plan.jobs().len());
+    if finished < planned {
+        warnings.push(format!(
+            "This sweep is incomplete: {} of its {planned} points failed or have not run.",
+            planned - finished
+        ));
+    }
+    warnings.extend(of_clips(plan));
+    if curves().any(|curve| curve.points.values().any(|point| point.block_shares(curve.setup).is_none())) {
+        warnings.push(
+            "An earlier mrdct counted empty 4:2:2 blocks in some points, so those have no share of block sizes.".into(),
+        );
+    }
+    [warnings, missing_controls(plan), chroma(plan, setups), lossless(plan, setups)].concat()
+}
