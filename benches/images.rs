@@ -4,6 +4,7 @@
 mod common;
 
 use common::{MRDCT, best_of, timed};
+use std::collections::HashMap;
 use std::error::Error;
 use std::path::Path;
 use std::process::Command;
@@ -36,12 +37,18 @@ fn growth(scratch: &Path) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-/// Both give the first five columns of summary.csv.
-fn check(ours: &str, theirs: &str) -> Result<(), Box<dyn Error>> {
-    assert_eq!(ours.lines().count() - 1, theirs.lines().count());
-    for (ours, theirs) in ours.lines().skip(1).zip(theirs.lines()) {
-        for ((a, b), tolerance) in ours.split(',').zip(theirs.split(',')).skip(1).zip([0.005, 0.0002, 0.01, 0.001]) {
-            assert!((a.parse::<f64>()? - b.parse::<f64>()?).abs() <= tolerance, "{ours} against {theirs}");
+/// NumPy prints these columns of summary.csv, after the transform's name.
+fn check(ours: &Path, theirs: &str) -> Result<(), Box<dyn Error>> {
+    let columns = [("psnr", 0.005), ("ssim", 0.0002), ("nz_percent", 0.01), ("energy_percent", 0.001), ("bpp", 0.0001)];
+    let rows: Vec<HashMap<String, String>> = csv::Reader::from_path(ours)?.deserialize().collect::<Result<_, _>>()?;
+    assert_eq!(rows.len(), theirs.lines().count());
+    for (ours, theirs) in rows.iter().zip(theirs.lines()) {
+        assert_eq!(theirs.split(',').count(), 1 + columns.len());
+        for ((column, tolerance), value) in columns.into_iter().zip(theirs.split(',').skip(1)) {
+            assert!(
+                (ours[column].parse::<f64>()? - value.parse::<f64>()?).abs() <= tolerance,
+                "{ours:?} against {theirs}"
+            );
         }
     }
     Ok(())
@@ -58,13 +65,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/images_numpy.py");
     let numpy = |out: Option<&Path>| timed(Command::new(python).args([script, folder]).args(out));
     experiment(Path::new(folder), &scratch.path().join("ours"));
-    check(&std::fs::read_to_string(scratch.path().join("ours/summary.csv"))?, &numpy(None).1)?;
-    let [ours, all, table] = best_of(ROUNDS, [&ours, &|| numpy(Some(scratch.path())).0, &|| numpy(None).0]);
+    // This run takes minutes, which evens out the noise by itself.
+    let (all, their_table) = numpy(Some(scratch.path()));
+    check(&scratch.path().join("ours/summary.csv"), &their_table)?;
+    let [ours, table] = best_of(ROUNDS, [&ours, &|| numpy(None).0]);
     println!(
         "The results agree. On {} cores, the best of {ROUNDS} rounds: mrdct takes {ours:.2} s.",
         std::thread::available_parallelism()?
     );
-    println!("NumPy, with pictures and every K: {all:.1} s, {:.1} times as long", all / ours);
-    println!("NumPy, the table alone:           {table:.1} s, {:.1} times as long", table / ours);
+    println!("NumPy, with pictures, rates and every K: {all:.1} s, {:.1} times as long", all / ours);
+    println!("NumPy, the paper's table alone:          {table:.1} s, {:.1} times as long", table / ours);
     Ok(())
 }

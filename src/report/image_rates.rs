@@ -51,17 +51,17 @@ impl<'a> Curves<'a> {
         self.series(self.experiment.selection.entries.len(), "dct")
     }
 
-    /// A pruned transform meets a ceiling, so its BD-rate is taken where its curve still rises.
+    /// A pruned transform meets a ceiling, so its BD-rate is taken on the lowest qualities, the same for all of them.
     pub fn compare(&self, index: usize, entry: &Entry) -> Comparison {
         let anchor = self.anchor();
         let test = Series { has_ceiling: entry.keep < 8, ..self.series(index, &entry.name) };
-        let rising = test.rising_part();
-        let rate = bd::rate(&anchor, &test, Method::Pchip);
+        let mut rated = Series { has_ceiling: false, ..test.clone() };
         let mut notes: Vec<String> = Vec::new();
-        if let Some(last) = rising.labels.last().filter(|_| test.has_ceiling && rising.points.len() < test.points.len())
-        {
-            notes.push(format!("its curve rises only up to {last}"));
+        if test.has_ceiling && rated.points.len() > bd::MIN_POINTS {
+            rated.points.truncate(bd::MIN_POINTS);
+            notes.push(format!("the BD-rate is only up to {}", rated.labels[bd::MIN_POINTS - 1]));
         }
+        let rate = bd::rate(&anchor, &rated, Method::Pchip);
         notes.extend(rate.as_ref().map_or_else(|reason| Some(reason.clone()), |rate| rate.warning.clone()));
         let psnr = bd::quality(&anchor, &test, Method::Pchip);
         Comparison {

@@ -5,6 +5,7 @@ use super::paper;
 use crate::images::family::{Entry, Family};
 use crate::images::{Experiment, Image, Measures, PAPER_QUALITY};
 use crate::lists::mean;
+use crate::metrics::bd::MIN_POINTS;
 use crate::render::page::{self, Finding, Part};
 use crate::render::plot::{Plot, Scale, Series};
 use crate::render::table::{Builder, Table};
@@ -139,14 +140,22 @@ fn findings(experiment: &Experiment, means: &[Row]) -> Vec<Finding> {
             .join(", ")
     };
     let psnrs = list(&|row| Some(row.measures.psnr.map_or("exact".into(), |psnr| format!("{psnr:.2} dB"))));
-    let rates = list(&|row| Some(format!("{}%", fixed(row.comparison.rate.filter(|_| row.entry.name != "dct")?, 1))));
+    let rate = |row: &Row| Some(format!("{}%", fixed(row.comparison.rate?, 1)));
+    let full = list(&|row| rate(row).filter(|_| row.entry.keep == 8 && row.entry.name != "dct"));
+    let pruned = list(&|row| rate(row).filter(|_| row.entry.keep < 8));
     let mut findings = vec![format!(
         "On {} at JPEG quality {}, the mean PSNR is: {psnrs}.",
         images_in_words(experiment),
         experiment.qualities.table
     )];
-    if !rates.is_empty() {
-        findings.push(format!("PSNR at one quality rewards a transform that spends more bits. For the same PSNR as dct, the extra bits are: {rates}."));
+    if !full.is_empty() {
+        findings.push(format!("PSNR at one quality rewards a transform that spends more bits. For the same PSNR as dct, the extra bits are: {full}."));
+    }
+    if !pruned.is_empty() {
+        findings.push(format!(
+            "Pruned transforms meet a ceiling, so their extra bits are for the {MIN_POINTS} lowest qualities only, and do not \
+             compare with those of full ones: {pruned}."
+        ));
     }
     findings.into_iter().map(Finding::from).collect()
 }

@@ -71,8 +71,7 @@ fn means_have_intervals_and_pairs_are_ranked() {
     for side in [48, 80, 96] {
         sandbox.write(&format!("c_{side}x64.yuv"), frames(&[(side, 64), (side / 2, 32), (side / 2, 32)], 8, 1));
     }
-    let sweep =
-        "mrdct sweep --config ai-only8 --qp 22,27,32,37 --transforms mrdct,hevc,rdct,dct,hevc@8+16 c_48x64.yuv c_80x64.yuv";
+    let sweep = "mrdct sweep --config ai-only8 --qp 22,27,32,37 --transforms mrdct,hevc,rdct,dct,hevc@8+16 c_48x64.yuv c_80x64.yuv";
     sandbox.run(&format!("{sweep} --out out")).ok();
     row(&sandbox.csv("out/bd_mean.csv"), "transform=mrdct bd_rate_y_low= bd_rate_y_high=");
     let said = sandbox.run(&format!("{sweep} c_96x64.yuv --out out")).ok().stdout;

@@ -46,6 +46,10 @@ pub struct Comparison<'a> {
     pub figures: [Figure; 5],
     /// Of a mean luma BD-rate.
     pub interval: Option<Interval>,
+    /// Of a mean luma BD-PSNR.
+    pub psnr_interval: Option<Interval>,
+    /// Whether the luma BD-rate covers only the part of a curve below its ceiling.
+    is_partial: bool,
     /// In dB, for a pruned transform that cannot be avoided.
     pub ceiling: Option<f64>,
     /// The encoder's and the decoder's CPU time in percent of the anchor's, as geometric means.
@@ -60,6 +64,15 @@ pub struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
+    /// The luma BD-rate, if it covers the same range as the others' and so can be set against them.
+    pub fn comparable_rate(&self) -> Option<f64> {
+        self.luma().rate.filter(|_| !self.is_partial)
+    }
+
+    pub fn is_ranked(&self) -> bool {
+        self.interval.is_some() && !self.is_partial
+    }
+
     pub fn luma(&self) -> &Figure {
         &self.figures[Metric::Y as usize]
     }
@@ -127,6 +140,7 @@ fn compare<'a>(anchor: &Curve, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
         geometric_mean(qps.0.iter().map(ratio).collect::<Option<Vec<f64>>>()?).filter(|_| test.is_timed_like(anchor))
     };
     let used = common(anchor, test, Metric::Y, &qps.0);
+    let rising = test.rising(Metric::Y, &used);
     let has_rate = found[Metric::Y as usize].0.rate.is_some();
     Comparison {
         sequence: test.setup.clip.name.clone(),
@@ -134,11 +148,13 @@ fn compare<'a>(anchor: &Curve, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
         plain_config: test.setup.plain_config(),
         shape: test.shape,
         interval: None,
+        psnr_interval: None,
+        is_partial: rising != used,
         ceiling: test.ceiling(),
         times: [time(|point| point.encode_seconds), time(|point| point.decode_seconds)],
         config: &test.setup.config,
         transform: test.transform,
-        qps: Qps(if has_rate { test.rising(Metric::Y, &used) } else { used }),
+        qps: Qps(if has_rate { rising } else { used }),
         notes: unique(found.iter().flat_map(|(_, notes)| notes)).into_iter().map(note).collect(),
         lack: Some(&found[Metric::Y as usize])
             .filter(|(luma, _)| luma.rate.is_none())
@@ -192,6 +208,8 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
             shape: rows[0].shape,
             transform,
             interval: all(&|row| row.luma().rate).and_then(|rates| statistics::interval(&rates)),
+            psnr_interval: all(&|row| row.luma().quality).and_then(|values| statistics::interval(&values)),
+            is_partial: rows.iter().any(|row| row.is_partial),
             ceiling: of_all(&|row| row.ceiling),
             times: [0, 1].map(|i| geometric_mean(all(&|row| row.times[i])?)),
             qps: Qps(qps.into_iter().collect()),

@@ -30,7 +30,7 @@ fn cost(row: &Comparison, rate: f64, qps: &Qps) -> String {
         text += &format!(" ({} to {} on neighbouring QPs)", fixed(low, 2), fixed(high, 2));
     }
     if row.qps != *qps {
-        text += &format!(", on QP {}", row.qps);
+        text += &format!(", but only on QP {}", row.qps);
     }
     if row.transform.is_null() {
         text += ". It sets every coefficient to zero, so this is what HM loses when it has to avoid those blocks";
@@ -48,7 +48,9 @@ fn ceiling(row: &Comparison, whole: Option<&Comparison>) -> Option<String> {
         fixed(row.ceiling?, 1)
     );
     if let Some(quality) = row.luma().quality {
-        text += &format!(" Its BD-PSNR is {} dB.", fixed(quality, 2));
+        let interval =
+            row.psnr_interval.map(|interval| format!(" ({} to {})", fixed(interval.low, 2), fixed(interval.high, 2)));
+        text += &format!(" Its BD-PSNR is {} dB{}.", fixed(quality, 2), interval.unwrap_or_default());
     }
     match whole.and_then(|whole| Some((whole.luma().rate?, &whole.qps))) {
         _ if row.luma().rate.is_some() => {}
@@ -63,7 +65,7 @@ fn ceiling(row: &Comparison, whole: Option<&Comparison>) -> Option<String> {
 fn of_config(config: &str, headline: &Figures, whole: &Figures, ranking: &Ranking) -> Finding {
     let rows: Vec<&Comparison> = headline.means.iter().filter(|row| row.config == config).collect();
     let order = ranking.order(config);
-    let unranked = rows.iter().filter(|row| row.interval.is_none());
+    let unranked = rows.iter().filter(|row| !row.is_ranked());
     let line = |(place, row): (usize, &&Comparison)| {
         let cost = row.luma().rate.map(|rate| cost(row, rate, headline.qps));
         let on_all_qps = whole.means.iter().find(|other| other.config == config && other.transform == row.transform);

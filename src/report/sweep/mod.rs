@@ -101,7 +101,7 @@ fn cost(mean: &Comparison) -> Cost {
         transform: mean.transform.name.clone(),
         is_control: mean.transform.is_null(),
         counts: mean.shape.counts,
-        bd_rate: mean.luma().rate,
+        bd_rate: mean.comparable_rate(),
         interval: mean.interval,
         bd_psnr: mean.luma().quality,
         ceiling: mean.ceiling,

@@ -81,13 +81,13 @@ impl<'a> Ranking<'a> {
     /// The luma BD-rates behind a mean, in the order of the clips.
     fn rates(&self, mean: &Comparison) -> Vec<Option<f64>> {
         let rows = self.rows.iter().filter(|row| row.config == mean.config && row.transform == mean.transform);
-        rows.map(|row| row.luma().rate).collect()
+        rows.map(Comparison::comparable_rate).collect()
     }
 
     /// The transforms that have a mean with an interval, best first.
     pub fn order(&self, config: &str) -> Vec<&'a Comparison<'a>> {
         let mut order: Vec<&Comparison> =
-            self.means.iter().filter(|row| row.config == config && row.interval.is_some()).collect();
+            self.means.iter().filter(|row| row.config == config && row.is_ranked()).collect();
         order.sort_by(|a, b| a.luma().rate.unwrap_or_default().total_cmp(&b.luma().rate.unwrap_or_default()));
         order
     }
@@ -123,7 +123,7 @@ impl<'a> Ranking<'a> {
     }
 
     pub fn plots(&self, output: &Output) -> Result<Markup> {
-        let configs = unique(self.means.iter().filter(|row| row.interval.is_some()).map(|row| row.config));
+        let configs = unique(self.means.iter().filter(|row| row.is_ranked()).map(|row| row.config));
         Ok(html! {
             @if !configs.is_empty() {
                 h3 { "Ranking" }

@@ -89,6 +89,8 @@ pub fn bd(rows: &[Comparison]) -> Table {
         .text("notes", "Notes", |row| row.notes.join("; "))
         .number("bd_rate_y_low", "Low", 2, |row| Some(row.interval?.low))
         .number("bd_rate_y_high", "High", 2, |row| Some(row.interval?.high))
+        .number("bd_psnr_y_low", "Low, dB", 3, |row| Some(row.psnr_interval?.low))
+        .number("bd_psnr_y_high", "High, dB", 3, |row| Some(row.psnr_interval?.high))
         .number("ceiling_psnr_y", "Ceiling, dB", 2, |row| row.ceiling)
         .text("class", "Class", |row| row.class.map_or("", Class::name))
         .number("encode_time_percent", "Encode time, %", 1, |row| row.times[0])
