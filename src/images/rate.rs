@@ -105,13 +105,14 @@ mod tests {
         }
     }
 
-    /// The `image` crate's encoder has the same tables, and a DCT in integers.
+    /// The `image` crate's encoder has the same tables, and a DCT in integers. It truncates each coefficient before it
+    /// divides, which saves bits where the steps are small, so it is no judge of higher qualities.
     #[test]
     fn the_bits_equal_those_of_a_real_jpeg_file() {
         let image = picture(176, 144);
         let bytes: Vec<u8> = image.samples.iter().map(|&sample| sample as u8).collect();
         let dct = Selection::new(&["dct".parse().unwrap()]).unwrap().families.remove(0);
-        for quality in [10, 50, 90] {
+        for quality in [10, 25, 50] {
             let mut file = Vec::new();
             let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut file, quality as u8);
             encoder.encode(&bytes, 176, 144, image::ExtendedColorType::L8).unwrap();

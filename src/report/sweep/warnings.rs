@@ -132,5 +132,8 @@ pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
             "An earlier mrdct counted empty 4:2:2 blocks in some points, so those have no share of block sizes.".into(),
         );
     }
+    if curves().any(|curve| curve.shape.has_ceiling && curve.setup.coded.planes().len() > 1) {
+        warnings.push("With one block size, a pruned transform's U and V BD-rates can look like gains, because luma stops spending bits.".into());
+    }
     [warnings, missing_controls(plan), chroma(plan, setups), lossless(plan, setups)].concat()
 }
