@@ -7,6 +7,7 @@ mod transform {
     pub mod flow;
     pub mod graph;
     pub mod lane;
+    pub mod matrix;
 }
 
 use std::{env, error::Error, fmt::Write, fs, path::Path, process::Command};
@@ -15,6 +16,10 @@ use transform::graph::{Graph, Node};
 
 const CORE: [&str; 7] =
     ["src/lib.rs", "src/error.rs", "src/text.rs", "src/handle.rs", "src/ffi.rs", "src/transform", "src/kernel"];
+
+/// The transforms whose 8-point graphs become straight-line code. Their kernels round differently from the general
+/// ones, so a released name can neither join nor leave this list.
+const COMPILED: [&str; 7] = ["sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise"];
 
 fn main() -> Result<(), Box<dyn Error>> {
     CORE.iter().for_each(|path| println!("cargo::rerun-if-changed={path}"));
@@ -29,7 +34,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 /// One type per transform, full and with four rows, and a function that finds it by name.
 fn compiled_flows() -> Result<String, Box<dyn Error>> {
     let (mut code, mut arms) = (String::new(), String::new());
-    for (name, keep) in flow::MULTIPLIERLESS.into_iter().flat_map(|name| [(name, 4), (name, 8)]) {
+    for (name, keep) in COMPILED.into_iter().flat_map(|name| [(name, 4), (name, 8)]) {
         let graph = flow::graph(name, 8, keep).ok_or("a multiplierless transform has no graph")?;
         let flow = format!("{}{}K{keep}", name[..1].to_uppercase(), &name[1..]);
         writeln!(code, "pub struct {flow};\nimpl Flow for {flow} {{\nconst KEEP: usize = {keep};")?;
@@ -44,7 +49,7 @@ fn compiled_flows() -> Result<String, Box<dyn Error>> {
 /// Outputs past the graph's last repeat the first ones. Kernels ignore them, and repeats make transposes cheaper.
 fn function(name: &str, graph: &Graph) -> Result<String, Box<dyn Error>> {
     let mut code = format!("#[inline(always)]\nfn {name}<L: Lane>(x: [L; 8]) -> [L; 8] {{\n");
-    for (i, node) in graph.nodes.iter().enumerate() {
+    for (i, node) in graph.nodes().iter().enumerate() {
         let value = match node {
             Node::Input => format!("x[{i}]"),
             Node::Add(a, b) => format!("v{a} + v{b}"),
@@ -55,7 +60,7 @@ fn function(name: &str, graph: &Graph) -> Result<String, Box<dyn Error>> {
         };
         writeln!(code, "let v{i} = {value};")?;
     }
-    let outputs: Vec<String> = graph.outputs.iter().cycle().take(8).map(|i| format!("v{i}")).collect();
+    let outputs: Vec<String> = graph.outputs().iter().cycle().take(8).map(|i| format!("v{i}")).collect();
     Ok(format!("{code}[{}]\n}}\n", outputs.join(", ")))
 }
 

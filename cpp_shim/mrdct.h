@@ -28,7 +28,7 @@ const char *mrdct_version(void);
 /* Why this thread's latest failed call failed, or "". Valid until its next failure. */
 const char *mrdct_last_error(void);
 
-/* Opens BASE[-kK][-enc][@SIZES] for blocks of 4, 8, 16 or 32 and a bit depth of 8 to 12. NULL on error.
+/* Opens BASE[-kK][-mmse][-enc][@SIZES] for blocks of 4, 8, 16 or 32 and a bit depth of 8 to 12. NULL on error.
  * If the name lists sizes, `size` must be among them. With -enc, the inverse is HEVC's own.
  * The environment variable MRDCT_CPU (scalar, sse4.1 or avx2) lowers the CPU level, and MRDCT_ARITHMETIC=1 gives a
  * matrix file the kernels of the first release even where they miss the accuracy of 1. */
@@ -64,6 +64,7 @@ void mrdct_inverse_plane(const mrdct_transform *t, const int16_t *coeff, int16_t
 
 /* T X T' and T' Y T without any scaling, exact modulo 2^32: what the hardware computes. A row of T that holds
  * fractions such as 1/2 is first scaled up to integers by a power of two.
+ * For a lifting graph, the inverse is its steps undone, in integers, in place of T'.
  * They return 0, or -1 without writing if T is not an integer matrix, as for "dct". */
 int mrdct_forward_raw(const mrdct_transform *t, const int16_t *residual, ptrdiff_t stride, int32_t *coeff);
 int mrdct_inverse_raw(const mrdct_transform *t, const int32_t *coeff, int32_t *residual, ptrdiff_t stride);

@@ -23,7 +23,7 @@ template <class Options>
 void addOptions(Options& options) {
   const Settings defaults;
   options.addOptions()
-    ("Transform", settings.transform, defaults.transform, "mrdct: the transform, BASE[-kK][-enc][@SIZES]")
+    ("Transform", settings.transform, defaults.transform, "mrdct: the transform, BASE[-kK][-mmse][-enc][@SIZES]")
     ("TransformTrace", settings.traceFile, defaults.traceFile, "mrdct: write replaced blocks to this file")
     ("TransformTraceLimit", settings.traceLimit, defaults.traceLimit, "mrdct: the most blocks to trace")
     ("TransformStatistics", settings.printStatistics, defaults.printStatistics, "mrdct: count inverse transforms");

@@ -45,6 +45,8 @@ mod render;
 #[cfg(feature = "tools")]
 mod report;
 #[cfg(feature = "tools")]
+mod search;
+#[cfg(feature = "tools")]
 mod study;
 #[cfg(feature = "tools")]
 mod sweep;

@@ -7,6 +7,7 @@ mod hm;
 mod hw;
 mod images;
 mod jobs;
+mod search;
 mod sweep;
 mod terminal;
 mod transforms;
@@ -16,15 +17,18 @@ use crate::render::page::Part;
 use crate::render::{counted, printable};
 use crate::system::{Progress, Usage};
 use crate::transform::Spec;
+use crate::transform::file::Content;
 use anyhow::{Result, ensure};
 use clap::{CommandFactory, Parser};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use terminal::{Terminal, print};
 
-const NAMES: &str = "Transforms are named BASE[-kK][-enc][@SIZES]:
-  BASE    mrdct, rdct, sdct, bas2008, bas2009, bas2013, pairwise, dct, hevc, null, stock or file:PATH
+const NAMES: &str = "Transforms are named BASE[-kK][-mmse][-enc][@SIZES]:
+  BASE    mrdct, rdct, sdct, bas2008, bas2009, bas2013, pairwise, imrdct, lodct, oliveira, avc,
+          dct, hevc, null, stock, or file:PATH for a matrix or a flow graph
   -kK     keep the first K rows of 8; mrdct-k4 is the paper's pruned transform
+  -mmse   use the best linear inverse, which multiplies
   -enc    replace only the forward transform, so that the stream stays standard HEVC
   @SIZES  the block sizes to replace, such as @4+8+16+32; 8 by default";
 
@@ -60,8 +64,11 @@ enum Command {
     #[command(after_help = examples("bd anchor.csv test.csv\nbd anchor.csv test.csv --method akima --quality-column vmaf --json\nbd a.txt b.txt --rate-column 2 --quality-column 3\nbd logs/anchor logs/test"))]
     Bd(bd::Arguments),
     /// Operation counts, figures of merit, matrices and flow graphs
-    #[command(after_help = examples_and_names("transforms\ntransforms mrdct@4+8+16+32 --csv\ntransforms file:my.txt --svg graph.svg"))]
+    #[command(after_help = examples_and_names("transforms\ntransforms mrdct@4+8+16+32 --csv\ntransforms file:my.txt --svg graph.svg\ntransforms avc --emit c"))]
     Transforms(transforms::Arguments),
+    /// Find graphs of additions and shifts for a budget of additions
+    #[command(after_help = examples("search --adds 10..28:2 --out found\nsearch --adds 8 --keep 4\nsearch --adds 14 --clips a.y4m b.y4m --frames 1"))]
+    Search(search::Arguments),
     /// The paper's JPEG-like experiment on still images
     #[command(after_help = examples_and_names("images photos --out results\nimages a.png b.tiff --transforms dct,file:my.txt --quality 75"))]
     Images(images::Arguments),
@@ -108,6 +115,7 @@ fn run(command: Command, progress: &dyn Progress) -> Result<()> {
         Command::Jobs(command) => jobs::run(command, progress),
         Command::Bd(arguments) => bd::run(&arguments, progress),
         Command::Transforms(arguments) => transforms::run(&arguments, progress),
+        Command::Search(arguments) => search::run(&arguments, progress),
         Command::Images(arguments) => images::run(&arguments, progress),
         Command::Hw(command) => hw::run(command, progress),
         Command::Evaluate(arguments) => evaluate::run(arguments, progress),
@@ -151,10 +159,14 @@ fn specs(lists: &[String], progress: &dyn Progress) -> Result<Vec<Spec>> {
 
 /// Says what was read, so that a row that is missing or a wrong variable is seen before any figure.
 fn describe_file(spec: &Spec, progress: &dyn Progress) -> Result<()> {
-    let Some(matrix) = &spec.file else { return Ok(()) };
+    let Some(file) = &spec.file else { return Ok(()) };
     let name = printable(&spec.name.to_string());
-    let variable = spec.variable.as_ref().map_or(String::new(), |variable| format!("{variable}, "));
-    progress.note(&format!("{name}: read {variable}{} of {}", counted(matrix.height(), "row"), matrix.width()));
+    let matrix = file.matrix();
+    let what = match file {
+        Content::Matrix { variable, .. } => variable.as_ref().map_or(String::new(), |variable| format!("{variable}, ")),
+        Content::Graph(written) => format!("a graph of {}, ", counted(written.counts().adds, "addition")),
+    };
+    progress.note(&format!("{name}: read {what}{} of {}", counted(matrix.height(), "row"), matrix.width()));
     if !spec.passes_flat_input()? {
         progress.note(&format!(
             "warning: {name}: no row passes a flat input, so the mean of every block is lost. Is the first row missing?"

@@ -2,20 +2,31 @@
 
 use super::terminal::print;
 use crate::render::page;
+use crate::report::emit;
 use crate::report::transforms::{self, Overview};
 use crate::system::output::Output;
 use crate::system::{Progress, Usage, files};
 use anyhow::{Result, ensure};
 use std::path::PathBuf;
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Form {
+    Graph,
+    C,
+    Latex,
+}
+
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// For one name, its matrix and D are shown too [default: the paper's transforms and pairwise]
+    /// For one name, its matrix and D are shown too [default: the catalogue]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     /// Print counts and figures of merit as CSV
     #[arg(long)]
     csv: bool,
+    /// Print the one transform named as a graph file, as C functions, or as a LaTeX matrix
+    #[arg(long, value_name = "FORM", conflicts_with = "csv")]
+    emit: Option<Form>,
     /// Draw the flow graph of the one transform named
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
@@ -25,7 +36,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
-    let named = transforms::rows(&super::specs(&arguments.names, progress)?)?;
+    let specs = super::specs(&arguments.names, progress)?;
+    let named = transforms::rows(&specs)?;
+    ensure!(arguments.emit.is_none() || named.len() == 1, Usage("--emit prints one transform at one size".into()));
     if let Some(path) = &arguments.svg {
         ensure!(named.len() == 1, Usage("--svg draws one transform at one size; --out draws several".into()));
         files::write(path, named[0].flow_graph()?)?;
@@ -40,6 +53,13 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
         page::write(&output, "What the transforms cost in operations", &[&overview.part(&subjects, &output)?])?;
         output.finish()?;
         progress.note(&format!("Report: {}", out.join("report.html").display()));
+    }
+    if let Some(form) = arguments.emit {
+        return print(match form {
+            Form::Graph => emit::graph(&specs[0])?,
+            Form::C => emit::c(&specs[0])?,
+            Form::Latex => emit::latex(&specs[0])?,
+        });
     }
     match &named[..] {
         _ if arguments.csv => print(transforms::table(&rows).csv()?),

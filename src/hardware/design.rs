@@ -8,6 +8,8 @@
 
 use crate::system::{Usage, files};
 use crate::transform::Spec;
+use crate::transform::definition::Inverse;
+use crate::transform::file::Content;
 use crate::transform::graph::Graph;
 use crate::transform::matrix::Matrix;
 use crate::transform::name::Base;
@@ -15,6 +17,9 @@ use anyhow::{Result, ensure};
 use std::ops::RangeInclusive;
 
 pub const INPUT_BITS: RangeInclusive<i64> = 8..=13;
+/// The bits beyond a sample's that enter a lifting graph's inverse. Its forward core rounds nothing, and so gives far
+/// more bits than a quantiser leaves.
+const COEFFICIENT_BITS: u32 = 8;
 /// The model and the vector files hold values in 64 bits.
 const MAX_WIDTH: u32 = 62;
 
@@ -54,9 +59,11 @@ pub struct Core {
     pub name: String,
     pub spec: Spec,
     pub direction: Direction,
+    /// Whether it is a lifting graph's steps undone.
+    pub is_undone: bool,
     /// Of the forward core's samples.
     pub input_bits: u32,
-    /// O x I: T or its transpose.
+    /// O x I: T, its transpose, or a multiple of its inverse.
     pub matrix: Matrix,
     pub graph: Graph,
     pub widths: Widths,
@@ -86,7 +93,10 @@ fn identifier(spec: &Spec, size: usize) -> String {
         Base::File(path) => format!(
             "file_{:.24}_{:.6}",
             files::stem(path),
-            files::sha256(format!("{:?}", spec.file.as_ref().map(Matrix::entries)))
+            files::sha256(match &spec.file {
+                Some(Content::Graph(written)) => written.text(),
+                file => format!("{:?}", file.as_ref().map(|file| file.matrix().entries().to_vec())),
+            })
         ),
         Base::BuiltIn(name) => (*name).into(),
         Base::Stock => String::new(),
@@ -97,7 +107,8 @@ fn identifier(spec: &Spec, size: usize) -> String {
 }
 
 impl Core {
-    /// The forward and the inverse core, at 8x8 if the name has that size. `-enc` has no inverse of its own.
+    /// The forward and the inverse core, at 8x8 if the name has that size. `-enc` has no inverse of its own, and that of
+    /// `-mmse` multiplies.
     pub fn all(spec: &Spec, input_bits: u32) -> Result<Vec<Core>> {
         let definition = spec.at(spec.main_size()).ok().filter(|definition| definition.is_multiplierless());
         let cause = "has no graph of additions and shifts alone, so there is no hardware for it";
@@ -109,19 +120,32 @@ impl Core {
             name: name(Direction::Forward),
             spec: spec.clone(),
             direction: Direction::Forward,
+            is_undone: false,
             input_bits,
             matrix: definition.matrix.clone(),
             graph: definition.graph.clone(),
             widths: Widths { first: Vec::new(), second: Vec::new(), buffer: Vec::new(), output: Vec::new() },
         };
         let forward = unsized_core.for_lanes(&vec![input_bits; definition.size()])?;
-        if spec.name.encoder_only {
+        if spec.name.encoder_only || definition.has_best_inverse() {
             return Ok(vec![forward]);
         }
-        let (matrix, graph) = (forward.matrix.transposed(), forward.graph.transposed());
-        let inverse =
-            Core { name: name(Direction::Inverse), direction: Direction::Inverse, matrix, graph, ..forward.clone() };
-        let inverse = inverse.for_lanes(&forward.widths.output)?;
+        let graph = definition.raw_inverse();
+        let is_undone = matches!(definition.inverse_kind, Inverse::Undone(_));
+        let inverse = Core {
+            name: name(Direction::Inverse),
+            direction: Direction::Inverse,
+            is_undone,
+            matrix: graph.matrix(),
+            graph,
+            ..forward.clone()
+        };
+        let lanes = if is_undone {
+            vec![input_bits + COEFFICIENT_BITS; definition.keep()]
+        } else {
+            forward.widths.output.clone()
+        };
+        let inverse = inverse.for_lanes(&lanes)?;
         Ok(vec![forward, inverse])
     }
 
@@ -135,8 +159,8 @@ impl Core {
         self.widths.first =
             weights.iter().map(|weights| width_of(weighted(weights, |lane| span_of(lanes[lane])))).collect();
         self.widths.second = weights.iter().map(|weights| self.widest_column(weights).1).collect();
-        self.widths.output = self.graph.outputs.iter().map(|&node| self.widths.second[node]).collect();
-        let of_column = |column: usize| self.widths.first[self.graph.outputs[column]];
+        self.widths.output = self.graph.outputs().iter().map(|&node| self.widths.second[node]).collect();
+        let of_column = |column: usize| self.widths.first[self.graph.outputs()[column]];
         let of_cell = |beat: usize, column: usize| of_column(column).max(of_column(self.cell(true, beat, column).1));
         self.widths.buffer =
             (0..self.inputs()).map(|beat| (0..self.outputs()).map(|column| of_cell(beat, column)).collect()).collect();

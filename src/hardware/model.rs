@@ -48,7 +48,7 @@ impl<'a> Model<'a> {
     /// The graph's outputs. Signals are named as in the Verilog.
     fn stage(&self, register: &[i64], widths: &[u32], prefix: char) -> Result<Vec<i64>> {
         let mut values: Vec<i64> = Vec::with_capacity(widths.len());
-        for (index, (node, &width)) in self.core.graph.nodes.iter().zip(widths).enumerate() {
+        for (index, (node, &width)) in self.core.graph.nodes().iter().zip(widths).enumerate() {
             let value = match *node {
                 Node::Input => register[index],
                 Node::Zero => 0,
@@ -60,7 +60,7 @@ impl<'a> Model<'a> {
             };
             values.push(fit(value, width, || format!("{prefix}{index}"))?);
         }
-        Ok(self.core.graph.outputs.iter().map(|&node| values[node]).collect())
+        Ok(self.core.graph.outputs().iter().map(|&node| values[node]).collect())
     }
 
     /// One rising edge. Registers change from the last to the first, so each sees the old value of the one before it.

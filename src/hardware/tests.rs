@@ -2,7 +2,7 @@ use super::design::{Core, Widths};
 use super::verify::cross_check;
 use super::{bench, stimulus, verilog};
 use crate::transform::flow::MULTIPLIERLESS;
-use crate::transform::graph::Node;
+use crate::transform::graph::Graph;
 
 fn cores(name: &str, bits: u32) -> Vec<Core> {
     Core::all(&name.parse().unwrap(), bits).unwrap()
@@ -50,9 +50,12 @@ fn any_register_or_wire_one_bit_short_overflows() {
 #[test]
 fn a_flipped_sign_in_the_model_is_caught() {
     let mut core = cores("mrdct-k4", 8).remove(0);
-    let node = &mut core.graph.nodes[core.graph.outputs[1]];
-    let Node::Sub(a, b) = *node else { panic!("row 1 is a difference") };
-    *node = Node::Sub(b, a);
+    core.graph = Graph::record(8, |inputs| {
+        let mut outputs = core.graph.apply(inputs);
+        outputs[1] = -outputs[1];
+        outputs
+    });
+    let core = core.for_lanes(&[8; 8]).unwrap();
     let error = cross_check(&core, &stimulus::random(&core, 5, 1), None).unwrap_err().to_string();
     assert!(error.starts_with("block 0, coefficient (0, 1), cycle ") && error.contains("the model gives"), "{error}");
 }

@@ -63,7 +63,7 @@ pub fn check(spec: &Spec, blocks: &[trace::Block], simulate: bool) -> Result<Vec
             let (compared, outcome) = match core.direction {
                 _ if blocks.is_empty() => continue,
                 Direction::Forward => (verify::compared(simulate), forward(&core, &definition, &blocks, simulate)),
-                Direction::Inverse if definition.orthogonal => {
+                Direction::Inverse if models_inverse(&core, &definition) => {
                     ("definition, model".into(), inverse(&core, &definition, &blocks))
                 }
                 Direction::Inverse => ("definition".into(), inverse(&core, &definition, &blocks)),
@@ -102,8 +102,13 @@ fn forward(core: &Core, definition: &Definition, blocks: &[&trace::Block], simul
     Ok(())
 }
 
+/// T' is the inverse only if the rows are orthogonal. Where a graph's words grow by over 15 bits in a pass, the model
+/// has no room for the fractional bits. Otherwise just the definition is compared.
+fn models_inverse(core: &Core, definition: &Definition) -> bool {
+    definition.has_inverse_graph() && core.graph.largest_gain() <= 32768.0
+}
+
 /// Here scaling comes first, so the model gets scaled coefficients with enough fractional bits, in lanes sized for them.
-/// T' is the inverse only if the rows are orthogonal; otherwise just the definition is compared.
 fn inverse(core: &Core, definition: &Definition, blocks: &[&trace::Block]) -> Result<()> {
     let (n, keep, gain) = (definition.size(), definition.keep(), definition.gain(blocks[0].bit_depth));
     let kept = |block: &trace::Block| {
@@ -120,11 +125,11 @@ fn inverse(core: &Core, definition: &Definition, blocks: &[&trace::Block]) -> Re
             );
         }
     }
-    if !definition.orthogonal {
+    if !models_inverse(core, definition) {
         return Ok(());
     }
     let unit = 1024.0 * peak(&core.matrix.row_gains()).powi(2);
-    let scales = definition.scales(unit / gain);
+    let scales = definition.scales_before(&core.graph, unit / gain);
     let scale = |block: &&trace::Block| {
         kept(block).entries().iter().zip(scales.entries()).map(|(y, scale)| (y * scale).round() as i64).collect()
     };

@@ -32,7 +32,7 @@ impl Counter {
 
 /// The register and the adders of one stage.
 fn stage(core: &Core, widths: &[u32], prefix: char) -> String {
-    let nodes = &core.graph.nodes;
+    let nodes = core.graph.nodes();
     let declare = |(index, node): (usize, &Node)| {
         let operand = |other: usize| resized(&format!("{prefix}{other}"), widths[other], widths[index]);
         let value = match *node {
@@ -49,7 +49,7 @@ fn stage(core: &Core, widths: &[u32], prefix: char) -> String {
     let spare_bits = |index: usize| {
         let readers = (0..nodes.len()).filter(|&reader| nodes[reader].terms().iter().any(|term| term.0 == index));
         let used = readers.map(|reader| widths[reader]).fold(0, u32::max);
-        (used < widths[index] && !core.graph.outputs.contains(&index))
+        (used < widths[index] && !core.graph.outputs().contains(&index))
             .then(|| format!("{prefix}{index}[{}:{used}]", widths[index] - 1))
     };
     let spare: Vec<String> = (0..nodes.len()).filter_map(spare_bits).collect();
@@ -63,10 +63,17 @@ fn header(core: &Core) -> String {
     let (inputs, outputs, counts) = (core.inputs(), core.outputs(), core.graph.counts());
     let (formula, enter, leave, t) = match core.direction {
         Direction::Forward => ("Y = T X T'", "rows of X", "columns of Y", core.matrix.clone()),
+        Direction::Inverse if core.is_undone => ("X = T Y T'", "columns of Y", "rows of X", core.matrix.clone()),
         Direction::Inverse => ("X = T' Y T", "columns of Y", "rows of X", core.matrix.transposed()),
     };
     let matrix =
-        lines(t.rows().map(|row| row.iter().fold("//   ".into(), |line: String, entry| format!("{line}{entry:>5}"))));
+        lines(t.rows().map(|row| row.iter().fold("//   ".into(), |line: String, entry| format!("{line} {entry:>4}"))));
+    let matrix = matrix
+        + if core.is_undone {
+            "// That is the forward graph's steps undone: a multiple of the inverse of the matrix as it was written.\n"
+        } else {
+            ""
+        };
     let when = if core.direction == Direction::Inverse { "in_valid and in_ready are" } else { "in_valid is" };
     format!(
         "// {formula}, exact and unscaled, with {} adders in each of two stages. Written by mrdct {}. T is\n{matrix}//\n\
@@ -156,7 +163,7 @@ fn buffer(core: &Core) -> String {
     let write = |(row, column): (usize, usize)| {
         let other = core.cell(true, row, column);
         let value = |node: usize| resized(&format!("a{node}"), widths.first[node], widths.buffer[row][column]);
-        let value = either(value(core.graph.outputs[other.1]), value(core.graph.outputs[column]));
+        let value = either(value(core.graph.outputs()[other.1]), value(core.graph.outputs()[column]));
         format!(
             "        if ({}) m{row}_{column} <= {value};",
             either(format!("write{}", other.0), format!("write{row}"))
@@ -211,7 +218,7 @@ endmodule
         buffer(core),
         stage(core, &core.widths.second, 'b'),
         column_reader(core),
-        lines(core.graph.outputs.iter().enumerate().map(|(lane, &node)| {
+        lines(core.graph.outputs().iter().enumerate().map(|(lane, &node)| {
             format!(
                 "        out{lane} <= {};",
                 resized(&format!("b{node}"), core.widths.second[node], core.widths.output[lane])

@@ -5,8 +5,9 @@ use crate::transform::matrix::Matrix;
 use crate::transform::name::{Base, Name};
 use crate::transform::{Spec, catalogue};
 use anyhow::{Result, ensure};
+use std::ops::RangeInclusive;
 
-/// A transform with all the rows that it has.
+/// A transform with all the rows that it has, or under `-mmse` with those that it keeps.
 pub struct Family {
     pub spec: Spec,
     /// A, and its inverse.
@@ -17,9 +18,15 @@ pub struct Family {
 }
 
 impl Family {
+    /// The values of K that its matrices serve.
+    pub fn keeps(&self) -> RangeInclusive<usize> {
+        let rows = self.forward.height();
+        (if self.spec.name.has_best_inverse { rows } else { 1 })..=rows
+    }
+
     /// The orthonormal DCT.
     pub fn exact() -> Family {
-        let spec = Spec { name: Name::of("dct"), file: None, variable: None };
+        let spec = Spec { name: Name::of("dct"), file: None };
         let inverse = catalogue::dct(8).transposed();
         Family { spec, forward: catalogue::dct(8), decoder: inverse.clone(), inverse }
     }
@@ -47,7 +54,9 @@ impl Selection {
                 spec.sizes().contains(&8),
                 Usage(format!("{} has no 8x8 blocks, which JPEG's table is made for", spec.name))
             );
-            let whole = Spec { name: Name { keep: 8, sizes: Vec::new(), ..spec.name.clone() }, ..spec.clone() };
+            // The best inverse depends on which rows are kept.
+            let keep = if spec.name.has_best_inverse { spec.name.keep } else { 8 };
+            let whole = Spec { name: Name { keep, sizes: Vec::new(), ..spec.name.clone() }, ..spec.clone() };
             let family =
                 selection.families.iter().position(|family| family.spec == whole).unwrap_or(selection.families.len());
             if family == selection.families.len() {
@@ -56,7 +65,7 @@ impl Selection {
                     if whole.name.encoder_only { catalogue::dct(8).transposed() } else { definition.inverse.clone() };
                 selection.families.push(Family {
                     spec: whole,
-                    forward: definition.matrix.normalised(),
+                    forward: definition.scaled_matrix(),
                     inverse: definition.inverse,
                     decoder,
                 });

@@ -41,7 +41,9 @@ macro_rules! prefer_packed {
 
 fn with_flow<V: Visitor>(job: &Job, visitor: V) -> Option<V::Output> {
     match job.spec.name.base {
-        Base::BuiltIn(name) if job.definition.size() == 8 => find(name, job.definition.keep(), visitor),
+        Base::BuiltIn(name) if job.definition.size() == 8 && !job.definition.has_best_inverse() => {
+            find(name, job.definition.keep(), visitor)
+        }
         _ => None,
     }
 }
@@ -79,7 +81,7 @@ pub(super) fn inverse<C: Sample>(job: &Job) -> Option<Routine<C, i16>> {
             Some(Routine::new::<_, false>(Compiled(scale, PhantomData::<F>), *cpu))
         }
     }
-    if job.definition.orthogonal { with_flow(job, Inverse(job, PhantomData))? } else { None }
+    if job.definition.is_orthogonal() { with_flow(job, Inverse(job, PhantomData))? } else { None }
 }
 
 /// T X, which always fits in 16 bits.

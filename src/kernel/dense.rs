@@ -33,7 +33,7 @@ impl Dense {
     }
 
     pub fn forward(definition: &Definition, bit_depth: u32) -> Dense {
-        Dense::real(&definition.matrix.normalised(), definition.gain(bit_depth))
+        Dense::real(&definition.scaled_matrix(), definition.gain(bit_depth))
     }
 
     pub fn inverse(definition: &Definition, bit_depth: u32) -> Dense {

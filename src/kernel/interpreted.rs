@@ -54,20 +54,20 @@ impl Scale {
 
 impl Interpreted {
     fn new(graph: &Graph, fraction: u32, scales: Option<Matrix>) -> Option<Interpreted> {
-        let size = graph.inputs.max(graph.outputs.len());
+        let size = graph.inputs().max(graph.outputs().len());
         let step = |node: &Node| match *node {
             Node::Input | Node::Zero => Step::Sum(0, 0, -1),
             Node::Add(a, b) => Step::Sum(a as u8, b as u8, 1),
             Node::Sub(a, b) => Step::Sum(a as u8, b as u8, -1),
             Node::Neg(a) => Step::Sum(a as u8, a as u8, -2),
-            Node::Shift(a, bits) => Step::Sum(a as u8, a as u8, (1 << bits) - 1),
+            Node::Shift(a, bits) => Step::Sum(a as u8, a as u8, 1i32.checked_shl(bits).unwrap_or(0).wrapping_sub(1)),
             Node::Times(a, factor) => Step::Times(a as u8, (factor * f64::from(1 << FACTOR_BITS)).round() as i32),
         };
-        (graph.nodes.len() < SLOTS * size.div_ceil(8)).then(|| Interpreted {
+        (graph.nodes().len() < SLOTS * size.div_ceil(8)).then(|| Interpreted {
             size,
-            inputs: graph.inputs,
-            steps: graph.nodes[graph.inputs..].iter().chain([&Node::Zero]).map(step).collect(),
-            outputs: std::array::from_fn(|i| graph.outputs.get(i).map_or(graph.nodes.len(), |&node| node) as u8),
+            inputs: graph.inputs(),
+            steps: graph.nodes()[graph.inputs()..].iter().chain([&Node::Zero]).map(step).collect(),
+            outputs: std::array::from_fn(|i| graph.outputs().get(i).map_or(graph.nodes().len(), |&node| node) as u8),
             fraction,
             scale: scales.map(|scales| Scale::new(&scales, size)),
         })
@@ -77,31 +77,65 @@ impl Interpreted {
         Interpreted::new(graph, 0, None).filter(|_| graph.counts().mults == 0)
     }
 
-    /// Additions are exact. A graph that multiplies gets as many fractional bits as fit beside twice its peak.
-    pub fn forward(definition: &Definition, bit_depth: u32) -> Option<Interpreted> {
-        let graph = Some(&definition.graph).filter(|_| definition.fast)?;
-        let spare = 30.0 - (residual_peak(bit_depth) * largest_gain(graph).powi(2)).log2();
-        let fraction = if definition.is_multiplierless() { 0 } else { spare as u32 };
-        let scales = definition.scales(definition.gain(bit_depth) / f64::from(1 << fraction));
-        Interpreted::new(graph, fraction, Some(scales)).filter(|_| spare >= 0.0)
+    /// Additions are exact. A graph that multiplies or halves gets as many fractional bits as fit beside twice its peak.
+    /// Also gives the worst error before the last rounding.
+    pub fn forward(definition: &Definition, bit_depth: u32) -> Option<(Interpreted, f64)> {
+        let graph = Some(definition.shown_graph()).filter(|_| definition.fast)?;
+        let spare = 30.0 - (residual_peak(bit_depth) * graph.largest_gain().powi(2)).log2();
+        let fraction = if graph.counts().mults == 0 { 0 } else { spare as u32 };
+        let factor = definition.gain(bit_depth) / f64::from(1 << fraction);
+        let scales = if definition.written.is_some() {
+            definition.scales_after(graph, factor)
+        } else {
+            definition.scales(factor)
+        };
+        let plan = Interpreted::new(graph, fraction, Some(scales.clone())).filter(|_| spare >= 0.0)?;
+
+        // The scale factors share one shift, so a row that is much longer than the others leaves its factor few bits.
+        let gains = graph.matrix().row_gains();
+        let roundings = rounding_errors(graph);
+        let largest = residual_peak(bit_depth) * f64::from(1 << fraction);
+        let error = |i: usize, j: usize| {
+            let of_factor = (plan.factor(i, j) - scales[i][j]).abs() * gains[i] * gains[j] * largest;
+            of_factor + (roundings[i] * gains[j] + roundings[j]) * scales[i][j]
+        };
+        let error = peak(Matrix::from_fn(gains.len(), gains.len(), error).entries());
+        Some((plan, error))
     }
 
-    /// For a forward kernel, the most that its rounded scale factors move a coefficient. They share one shift, so a row
-    /// that is much longer than the others leaves its factor few bits.
-    pub fn forward_error(&self, definition: &Definition, bit_depth: u32) -> f64 {
-        let Some(scale) = &self.scale else { return 0.0 };
-        let exact = definition.scales(definition.gain(bit_depth));
-        let gains = definition.matrix.row_gains();
-        let unit = 2f64.powi(self.fraction as i32 - scale.shift as i32);
-        let used = |i: usize, j: usize| f64::from(scale.factors.as_flattened()[i * self.size.max(8) + j]) * unit;
-        let error = |i: usize, j: usize| (used(i, j) - exact[i][j]).abs() * gains[i] * gains[j];
-        peak(Matrix::from_fn(gains.len(), gains.len(), error).entries()) * residual_peak(bit_depth)
+    /// What coefficient (i, j) is really scaled by.
+    fn factor(&self, i: usize, j: usize) -> f64 {
+        let used = |scale: &Scale| {
+            f64::from(scale.factors.as_flattened()[i * self.size.max(8) + j]) / 2f64.powi(scale.shift as i32)
+        };
+        self.scale.as_ref().map_or(1.0, used)
+    }
+
+    /// The steps of a graph file, backwards. Its halvings need every node whole, so the largest node sets the fraction.
+    fn written_inverse(definition: &Definition, graph: &Graph, bit_depth: u32) -> Option<Interpreted> {
+        let columns = graph.matrix();
+        let weights = graph.weights();
+        let nodes = Matrix::from_fn(weights.len(), graph.inputs(), |node, input| weights[node][input]);
+        let nodes_from_samples = &nodes * &columns.transposed().pseudo_inverse()?.transposed();
+        let spare = 30.0 - (output_range(definition, bit_depth) * peak(&nodes_from_samples.row_gains()).powi(2)).log2();
+        let step = spare.floor().exp2();
+        let scales = definition.scales_before(graph, step / definition.gain(bit_depth));
+        let plan = Interpreted::new(graph, spare as u32, Some(scales.clone())).filter(|_| spare >= 0.0)?;
+
+        let off = Matrix::from_fn(scales.height(), scales.width(), |i, j| plan.factor(i, j) - scales[i][j]);
+        let of_input = 0.5 + 32768.0 * peak(off.entries());
+        let gain = peak(&columns.row_gains());
+        let error = (of_input * gain * gain + peak(&rounding_errors(graph)) * (gain + 1.0)) / step;
+        Some(plan).filter(|_| error < 0.25)
     }
 
     /// Rounding each scaled coefficient must cost less than 1/16 in any output. Every factor is at most 2^18 and keeps
     /// 30 bits below that, so the factors' own rounding costs at most 8/16 more.
     pub fn inverse(definition: &Definition, bit_depth: u32) -> Option<Interpreted> {
-        let graph = (definition.fast && definition.orthogonal).then(|| definition.graph.transposed())?;
+        if let Some(written) = definition.written_inverse() {
+            return Interpreted::written_inverse(definition, written.graph(), bit_depth);
+        }
+        let graph = (definition.fast && definition.is_orthogonal()).then(|| definition.graph.transposed())?;
         // Wrapping does additions no harm, but the operands of a multiplication must be whole.
         let growth = if definition.is_multiplierless() { 1.0 } else { 4.0 };
         let fraction = 30 - (growth * output_range(definition, bit_depth)).log2().ceil() as u32;
@@ -143,9 +177,14 @@ impl Interpreted {
     }
 }
 
-/// The most that any node amplifies the largest input.
-fn largest_gain(graph: &Graph) -> f64 {
-    graph.weights().iter().map(|weights| weights.iter().map(|w| w.abs()).sum()).fold(0.0, f64::max)
+/// For each output, the most that the rounded products and halvings of one pass move it, in units of the last bit.
+fn rounding_errors(graph: &Graph) -> Vec<f64> {
+    let mut errors: Vec<f64> = Vec::new();
+    for node in graph.nodes() {
+        let inherited: f64 = node.terms().into_iter().map(|(operand, factor)| errors[operand] * factor.abs()).sum();
+        errors.push(inherited + if matches!(node, Node::Times(..)) { 0.5 } else { 0.0 });
+    }
+    graph.outputs().iter().map(|&node| errors[node]).collect()
 }
 
 /// N points, in `TILES` x `TILES` tiles of 8x8.

@@ -28,6 +28,7 @@ mod vector;
 mod wide;
 
 use crate::Error;
+use crate::transform::matrix::Matrix;
 use crate::transform::{Definition, Spec};
 pub use arithmetic::Arithmetic;
 use block::Sample;
@@ -96,16 +97,32 @@ impl Job<'_> {
         accepts
     }
 
+    /// Whether it is HEVC's own transform, with the standard's rounding.
+    fn is_standard(&self) -> bool {
+        self.spec.is("hevc") && !self.definition.has_best_inverse()
+    }
+
     fn forward<C: Sample>(&self) -> Routine<i16, C> {
         let (definition, depth) = (&self.definition, self.bit_depth);
         if let Some(routine) = compiled::forward(self) {
             return routine;
         }
-        match Interpreted::forward(definition, depth) {
-            Some(plan) if self.accepts(plan.forward_error(definition, depth)) => plan.routine::<_, _, true>(self.cpu),
-            _ if self.spec.is("hevc") => Dense::hevc_forward(definition, depth).routine::<_, _, true>(self.cpu),
-            // Rows of unit length keep this one's error below 0.1.
-            _ => Dense::forward(definition, depth).routine::<_, _, true>(self.cpu),
+        if let Some((plan, error)) = Interpreted::forward(definition, depth)
+            && self.accepts(error)
+        {
+            return plan.routine::<_, _, true>(self.cpu);
+        }
+        if self.is_standard() {
+            return Dense::hevc_forward(definition, depth).routine::<_, _, true>(self.cpu);
+        }
+        let (gain, rows) = (definition.gain(depth), definition.scaled_matrix());
+        let identity = Matrix::from_fn(rows.width(), rows.width(), |i, j| f64::from(i == j));
+        let plan = Dense::forward(definition, depth);
+        // Rows of unit length keep the error below 0.1. Only `-mmse` makes them longer.
+        if !definition.has_best_inverse() || self.accepts(plan.error(&rows, gain, &identity, residual_peak(depth))) {
+            plan.routine::<_, _, true>(self.cpu)
+        } else {
+            wide::routine::<_, _, true>(&rows, gain, self.cpu)
         }
     }
 
@@ -117,13 +134,13 @@ impl Job<'_> {
         if let Some(plan) = Interpreted::inverse(definition, depth) {
             return plan.routine::<_, _, false>(self.cpu);
         }
-        if self.spec.is("hevc") {
+        if self.is_standard() {
             return Dense::hevc_inverse(definition, depth).routine::<_, _, false>(self.cpu);
         }
         let gain = definition.gain(depth);
         let plan = Dense::inverse(definition, depth);
         let error =
-            plan.error(&definition.inverse, 1.0 / gain, &definition.matrix.normalised(), gain * residual_peak(depth));
+            plan.error(&definition.inverse, 1.0 / gain, &definition.scaled_matrix(), gain * residual_peak(depth));
         if self.accepts(error) {
             plan.routine::<_, _, false>(self.cpu)
         } else {
@@ -133,14 +150,15 @@ impl Job<'_> {
 
     fn raw(&self) -> Option<Raw> {
         let Definition { graph, matrix, .. } = &self.definition;
-        self.definition.is_integer().then(|| Raw {
+        let backward = self.definition.is_integer().then(|| self.definition.raw_inverse())?;
+        Some(Raw {
             forward: match Interpreted::raw(graph) {
                 Some(plan) => plan.routine::<_, _, true>(self.cpu),
                 None => Dense::raw(matrix).routine::<_, _, true>(self.cpu),
             },
-            inverse: match Interpreted::raw(&graph.transposed()) {
+            inverse: match Interpreted::raw(&backward) {
                 Some(plan) => plan.routine::<_, _, false>(self.cpu),
-                None => Dense::raw(&matrix.transposed()).routine::<_, _, false>(self.cpu),
+                None => Dense::raw(&backward.matrix()).routine::<_, _, false>(self.cpu),
             },
         })
     }

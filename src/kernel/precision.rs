@@ -80,7 +80,7 @@ fn inverse_fits(definition: &Definition, bit_depth: u32, used: &Matrix, rounding
 /// The range that an inverse's output must hold. Quantisation moves coefficients, so it is at least twice what any
 /// residual gives back, and four times the range of the samples.
 pub fn output_range(definition: &Definition, bit_depth: u32) -> f64 {
-    let projection = &definition.inverse * &definition.matrix.normalised();
+    let projection = &definition.inverse * &definition.scaled_matrix();
     (2.0 * peak(&projection.row_gains()).powi(2)).max(4.0) * residual_peak(bit_depth)
 }
 

@@ -1,8 +1,17 @@
 use super::{Arithmetic, Cpu, Kernels};
+use crate::transform::file::{self, Content};
 use crate::transform::matrix::Matrix;
 use crate::transform::name::SIZES;
 use crate::transform::{Definition, Spec, catalogue, flow};
 use fastrand::Rng;
+
+/// Lifting steps, butterflies with halvings, and fewer rows than columns.
+const GRAPHS: [&str; 4] = [
+    include_str!("../../tests/graphs/markov14.txt"),
+    include_str!("../../tests/graphs/markov24.txt"),
+    include_str!("../../tests/graphs/halved_butterflies.txt"),
+    include_str!("../../examples/pruned8.txt"),
+];
 
 fn long_first_row(size: usize) -> Matrix {
     let mrdct = catalogue::matrix("mrdct", size).unwrap();
@@ -33,12 +42,18 @@ fn specs(size: usize) -> Vec<Spec> {
         long_first_row(size.min(8)),
         crowded_rows(size),
     ];
-    let name = |i: usize| format!("file:{i}.txt@{size}").parse().unwrap();
-    specs.extend(files.into_iter().enumerate().map(|(i, file)| Spec {
-        name: name(i),
-        file: Some(file),
-        variable: None,
-    }));
+    let name = |i: usize, suffix: &str| format!("file:{i}.txt{suffix}@{size}").parse().unwrap();
+    let graphs = GRAPHS.map(|text| file::parse(text).unwrap()).into_iter().filter(|_| size >= 8);
+    let files: Vec<Content> = files.into_iter().map(Content::from).chain(graphs).collect();
+    specs.extend(files.iter().enumerate().map(|(i, file)| Spec { name: name(i, ""), file: Some(file.clone()) }));
+    if size == 8 {
+        for suffix in ["-mmse", "-k3", "-k3-mmse"] {
+            specs.extend(
+                files.iter().enumerate().map(|(i, file)| Spec { name: name(i, suffix), file: Some(file.clone()) }),
+            );
+        }
+    }
+    specs.extend(["mrdct-k4", "sdct", "hevc-k4"].map(|name| format!("{name}-mmse@{size}").parse().unwrap()));
     specs
 }
 
@@ -46,7 +61,7 @@ fn specs(size: usize) -> Vec<Spec> {
 fn legal_blocks(definition: &Definition, depth: u32, random: &mut Rng) -> Vec<Vec<i16>> {
     let (n, peak) = (definition.size(), (1i16 << depth) - 1);
     let mut blocks: Vec<Vec<i16>> = Vec::new();
-    for rows in [definition.matrix.clone(), &definition.inverse * &definition.matrix.normalised()] {
+    for rows in [definition.matrix.clone(), &definition.inverse * &definition.scaled_matrix()] {
         let k = rows.height();
         let pairs = (0..k * k).map(|i| (i / k, i % k)).step_by(if n > 8 { k * k / 5 + 1 } else { 1 });
         for (i, j) in pairs {
@@ -85,14 +100,14 @@ fn best() -> Cpu {
 fn scaled_kernels_follow_the_floating_point_definition() {
     let mut random = Rng::with_seed(1);
     for (n, depth) in SIZES.into_iter().flat_map(|n| (8..=12).map(move |depth| (n, depth))) {
-        for spec in specs(n).iter().filter(|spec| !spec.is("hevc")) {
+        for spec in specs(n).iter().filter(|spec| !spec.is("hevc") || spec.name.has_best_inverse) {
             let (definition, kernels) = (spec.at(n).unwrap(), open(spec, n, depth, best()));
             let gain = 2f64.powi(15 - depth as i32) / n as f64;
             let (mut coefficients, mut restored) = (vec![1; n * n], vec![1; n * n]);
             for block in legal_blocks(&definition, depth, &mut random) {
                 let what = format!("{} at {depth} bits", spec.name);
                 kernels.forward.on_slices(&block, n, &mut coefficients, n);
-                assert_within_one(&coefficients, &sandwich(&definition.matrix.normalised(), &block, n), gain, &what);
+                assert_within_one(&coefficients, &sandwich(&definition.scaled_matrix(), &block, n), gain, &what);
                 let exact = sandwich(&definition.inverse, &coefficients, n);
                 for i in (0..n * n).filter(|i| (i / n).max(i % n) >= definition.keep()) {
                     assert_eq!(coefficients[i], 0, "{what}: a pruned coefficient");
@@ -100,7 +115,7 @@ fn scaled_kernels_follow_the_floating_point_definition() {
                 }
                 kernels.inverse.on_slices(&coefficients, n, &mut restored, n);
                 assert_within_one(&restored, &exact, 1.0 / gain, &format!("inverse of {what}"));
-                if (n, depth, definition.keep()) == (8, 8, 8) && definition.orthogonal && !spec.is("null") {
+                if (n, depth, definition.keep()) == (8, 8, 8) && definition.is_orthogonal() && !spec.is("null") {
                     assert_eq!(restored, block, "round trip of {what}");
                 }
             }
@@ -142,11 +157,11 @@ fn raw_kernels_are_exact() {
             let Some(raw) = kernels.raw else { continue };
             let block: Vec<i16> = (0..n * n).map(|_| random.i16(-255..=255)).collect();
             let (wide, mut out): (Vec<i32>, _) = (block.iter().map(|&v| v.into()).collect(), vec![1; n * n]);
-            let integers = |m: Matrix| m.entries().iter().map(|&v| v as i32).collect::<Vec<_>>();
+            let integers = |m: Matrix| m.entries().iter().map(|&v| v as i64 as i32).collect::<Vec<_>>();
             raw.forward.on_slices(&block, n, &mut out, n);
             assert_eq!(out, integers(sandwich(&definition.matrix, &block, n)), "{}", spec.name);
             raw.inverse.on_slices(&wide, n, &mut out, n);
-            assert_eq!(out, integers(sandwich(&definition.matrix.transposed(), &block, n)), "{}", spec.name);
+            assert_eq!(out, integers(sandwich(&definition.raw_inverse().matrix(), &block, n)), "{}", spec.name);
         }
     }
 }
@@ -213,7 +228,7 @@ fn a_plane_equals_its_blocks() {
 
 #[test]
 fn only_matrices_that_the_first_arithmetic_could_miss_get_another() {
-    let file = |matrix: Matrix| Spec { name: "file:m.txt".parse().unwrap(), file: Some(matrix), variable: None };
+    let file = |matrix: Matrix| Spec { name: "file:m.txt".parse().unwrap(), file: Some(matrix.into()) };
     let dc_of_flat_block = |latest: Arithmetic| {
         let kernels = Kernels::new(&file(long_first_row(8)), 8, 8, best(), latest).unwrap();
         let mut coefficients = [0; 64];

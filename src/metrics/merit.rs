@@ -1,9 +1,8 @@
 //! How close a matrix is to the DCT, and how well it codes a first-order Markov source.
 
+use crate::transform::definition::markov_covariance;
 use crate::transform::matrix::Matrix;
 use crate::transform::{Definition, catalogue};
-
-const CORRELATION: f64 = 0.95;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Merit {
@@ -17,11 +16,11 @@ pub struct Merit {
 
 /// These figures are defined for invertible matrices only, so a pruned transform has none.
 pub fn of(definition: &Definition) -> Option<Merit> {
-    let (n, a) = (definition.size(), definition.matrix.normalised());
+    let (n, a) = (definition.size(), definition.scaled_matrix());
     if definition.keep() < n || a.row_gains().contains(&0.0) {
         return None;
     }
-    let covariance = Matrix::from_fn(n, n, |i, j| CORRELATION.powi(i.abs_diff(j) as i32));
+    let covariance = markov_covariance(n);
     let through = |m: &Matrix| &(m * &covariance) * &m.transposed();
     let trace = |m: &Matrix| (0..n).map(|k| m[k][k]).sum::<f64>();
     let dct = catalogue::dct(n);
@@ -33,4 +32,13 @@ pub fn of(definition: &Definition) -> Option<Merit> {
         coding_gain: -10.0 * (0..n).map(|k| (y[k][k] * synthesis[k][k]).log10()).sum::<f64>() / n as f64,
         efficiency: 100.0 * trace(&y) / y.row_gains().iter().sum::<f64>(),
     })
+}
+
+/// For a pruned transform, the share of the source's variance that its inverse does not restore, in dB.
+pub fn pruning_error(definition: &Definition) -> Option<f64> {
+    let n = definition.size();
+    let restored = &definition.inverse * &definition.scaled_matrix();
+    let lost = Matrix::from_fn(n, n, |i, j| f64::from(i == j) - restored[i][j]);
+    let error = &(&lost * &markov_covariance(n)) * &lost.transposed();
+    (definition.keep() < n).then(|| 10.0 * ((0..n).map(|k| error[k][k]).sum::<f64>() / n as f64).log10())
 }

@@ -1,25 +1,12 @@
 //! Draws a signal flow graph in stages, as papers do. A dashed line is a change of sign.
 
 use super::{FONT, TEXT, fixed, shortened};
-use crate::transform::graph::{Graph, Node};
+use crate::transform::graph::Graph;
 use maud::html;
 
 const STAGE: f64 = 112.0;
 const ROW: f64 = 46.0;
 const MARGIN: (f64, f64) = (48.0, 52.0);
-
-/// The value that an operand comes from and the factor on the way. Signs and products sit on lines, not in nodes.
-fn source(graph: &Graph, (node, factor): (usize, f64)) -> (usize, f64) {
-    match graph.nodes[node].terms()[..] {
-        [(operand, own)] => source(graph, (operand, factor * own)),
-        _ => (node, factor),
-    }
-}
-
-fn operands(graph: &Graph, node: usize) -> Vec<(usize, f64)> {
-    let is_sum = matches!(graph.nodes[node], Node::Add(..) | Node::Sub(..));
-    graph.nodes[node].terms().into_iter().filter(|_| is_sum).map(|term| source(graph, term)).collect()
-}
 
 /// One point of a stage: the lines that reach it, each from a row of the stage before.
 struct Point {
@@ -29,15 +16,12 @@ struct Point {
 
 /// The inputs, one stage for each depth of additions, and the outputs. A value that is needed later is carried along.
 fn stages(graph: &Graph) -> Vec<Vec<Point>> {
-    let nodes = 0..graph.nodes.len();
-    let outputs: Vec<(usize, f64)> = graph.outputs.iter().map(|&node| source(graph, (node, 1.0))).collect();
-    let mut depth: Vec<usize> = Vec::new();
-    for node in nodes.clone() {
-        depth.push(operands(graph, node).iter().map(|&(operand, _)| depth[operand] + 1).fold(0, usize::max));
-    }
+    let nodes = 0..graph.nodes().len();
+    let outputs: Vec<(usize, f64)> = graph.outputs().iter().map(|&node| graph.source((node, 1.0))).collect();
+    let depth = graph.depths();
     let mut needed_until: Vec<usize> = vec![0; depth.len()];
     for (node, (operand, _)) in
-        nodes.clone().flat_map(|node| operands(graph, node).into_iter().map(move |term| (node, term)))
+        nodes.clone().flat_map(|node| graph.operands(node).into_iter().map(move |term| (node, term)))
     {
         needed_until[operand] = needed_until[operand].max(depth[node]);
     }
@@ -48,11 +32,11 @@ fn stages(graph: &Graph) -> Vec<Vec<Point>> {
             |(operand, factor): (usize, f64)| Some((before.iter().position(|point| point.node == operand)?, factor));
         Point { node, lines: terms.into_iter().filter_map(line).collect() }
     };
-    let mut stages: Vec<Vec<Point>> = vec![(0..graph.inputs).map(|node| Point { node, lines: Vec::new() }).collect()];
-    for stage in 1..=depth.iter().copied().fold(0, usize::max) {
+    let mut stages: Vec<Vec<Point>> = vec![(0..graph.inputs()).map(|node| Point { node, lines: Vec::new() }).collect()];
+    for stage in 1..=graph.depth() {
         let before = &stages[stage - 1];
         let new =
-            nodes.clone().filter(|&node| depth[node] == stage).map(|node| point(before, node, operands(graph, node)));
+            nodes.clone().filter(|&node| depth[node] == stage).map(|node| point(before, node, graph.operands(node)));
         let carried = before
             .iter()
             .filter(|old| needed_until[old.node] > stage)
@@ -68,6 +52,14 @@ fn stages(graph: &Graph) -> Vec<Vec<Point>> {
     let last = outputs.iter().map(|&term| point(&stages[stages.len() - 1], term.0, vec![term])).collect();
     stages.push(last);
     stages
+}
+
+fn label(factor: f64) -> String {
+    match factor {
+        _ if factor.fract() == 0.0 => fixed(factor, 0),
+        _ if factor.recip().fract() == 0.0 => format!("1/{}", factor.recip()),
+        _ => fixed(factor, 3),
+    }
 }
 
 pub fn svg(graph: &Graph, title: &str) -> String {
@@ -100,7 +92,7 @@ pub fn svg(graph: &Graph, title: &str) -> String {
             }
             @for (from, to, factor) in lines().filter(|line| line.2.abs() != 1.0) {
                 @let (x, y) = (0.32 * from.0 + 0.68 * to.0, 0.32 * from.1 + 0.68 * to.1);
-                @let label = fixed(factor.abs(), if factor.fract() == 0.0 { 0 } else { 3 });
+                @let label = label(factor.abs());
                 rect x=(x - 3.2 * label.len() as f64) y=(y - 6.0) width=(6.4 * label.len() as f64) height="12" fill="white" {}
                 text x=(x) y=(y + 4.0) font-size="11" { (label) }
             }

@@ -1,5 +1,6 @@
 //! Tables, plots, pictures and pages. Nothing here knows what an experiment is.
 
+pub mod code;
 pub mod flow_graph;
 pub mod page;
 mod pdf;

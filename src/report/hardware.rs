@@ -79,6 +79,8 @@ fn estimates(estimates: &[Estimate]) -> Table {
         .number("paper_flip_flops", "The paper's flip-flops", 0, |row| Some(papers(row)?.flip_flops))
         .number("paper_area_mm2", "The paper's mm²", 3, |row| row.asic.and(papers(row)).map(|paper| paper.area_mm2))
         .number("paper_fmax_mhz", "The paper's MHz", 1, |row| row.asic.and(papers(row)).map(|paper| paper.max_mhz))
+        .count("adders", "Adders", |row| row.core.graph.counts().adds)
+        .count("depth", "Depth", |row| row.core.graph.depth())
         .finish()
 }
 
@@ -120,7 +122,7 @@ pub fn synthesis(synthesis: &Synthesis, output: &Output) -> Result<Part> {
     let (all, savings) = (estimates(&synthesis.estimates), savings(&synthesis.estimates));
     output.write("synth.csv", all.csv()?)?;
     output.write("synth_savings.csv", savings.csv()?)?;
-    let fpga = all.select("transform core input_bits luts flip_flops carry4 paper_flip_flops");
+    let fpga = all.select("transform core input_bits adders depth luts flip_flops carry4 paper_flip_flops");
     let mut tables =
         vec![("fpga", "Virtex-6", "Estimates from Yosys, with no RAM or shift-register cells.".to_owned(), fpga)];
     let mut warnings =

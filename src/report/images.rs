@@ -12,7 +12,7 @@ use crate::render::table::{Builder, Table};
 use crate::render::{counted, fixed};
 use crate::system::files::At;
 use crate::system::output::Output;
-use crate::transform::matrix::as_text;
+use crate::transform::file::Content;
 use anyhow::Result;
 use maud::{Markup, html};
 
@@ -93,8 +93,7 @@ fn per_image(experiment: &Experiment) -> Table {
 
 fn against_k(experiment: &Experiment, output: &Output) -> Result<Markup> {
     let families = &experiment.selection.families;
-    let means =
-        |index: usize| (1..=families[index].forward.height()).map(move |keep| (keep, experiment.mean(index, keep)));
+    let means = |index: usize| families[index].keeps().map(move |keep| (keep, experiment.mean(index, keep)));
     let mut rows: Vec<(&Family, usize, Measures)> = Vec::new();
     for (index, family) in families.iter().enumerate() {
         rows.extend(means(index).map(|(keep, mean)| (family, keep, mean)));
@@ -192,8 +191,8 @@ pub fn part(experiment: &Experiment, output: &Output) -> Result<Part> {
         div.figures { @for image in experiment.images.iter().take(CROPS_SHOWN) { (crop(image)?) } }
     };
     for Family { spec, .. } in &experiment.selection.families {
-        if let Some(matrix) = spec.file.as_ref().map(|file| as_text(file.rows())) {
-            body.0 += &html! { details { summary { "The matrix of " (spec.name) } pre { (matrix) } } }.0;
+        if let Some(matrix) = spec.file.as_ref().map(Content::text) {
+            body.0 += &html! { details { summary { "The definition of " (spec.name) } pre { (matrix) } } }.0;
             output.write(&format!("matrices/{}.txt", crate::system::files::slug(&spec.name.to_string())), matrix)?;
         }
     }

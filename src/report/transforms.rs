@@ -7,9 +7,10 @@ use crate::render::table::Table;
 use crate::render::{fixed, flow_graph, printable};
 use crate::system::output::Output;
 use crate::system::{Usage, files};
+use crate::transform::definition::Inverse;
 use crate::transform::graph::Counts;
 use crate::transform::name::Name;
-use crate::transform::{Definition, Spec};
+use crate::transform::{Definition, Spec, flow};
 use anyhow::{Result, ensure};
 use maud::{Markup, html};
 
@@ -18,12 +19,18 @@ const MERIT_NOTE: &str =
 const COUNT_NOTE: &str = "Counted from the flow graph that runs, without the scaling D; a change of sign is free. 2-D is N rows and \
     K columns. The paper's 1-D multiplications/additions/shifts stand beside ours where they differ.";
 
+const INVERSE_TITLE: &str = "The inverse, depth and word growth";
+const INVERSE_NOTE: &str = "In 1-D. Depth is the forward graph's longest chain of adders, and growth what a word gains in one pass \
+    with nothing rounded.";
+
 /// One transform at one size.
 #[derive(Clone)]
 pub struct Row {
     pub name: String,
     definition: Definition,
     pub counts: Counts,
+    /// `None` where the inverse is not its own.
+    inverse_counts: Option<Counts>,
     merit: Option<Merit>,
     /// Whether it is the plain matrix product of a transform that has a faster way.
     is_for_reference: bool,
@@ -32,15 +39,25 @@ pub struct Row {
 impl Row {
     pub fn new(spec: &Spec, size: usize) -> Result<Row> {
         let definition = spec.at(size)?;
-        let sizes = if size == spec.file.as_ref().map_or(8, |file| file.width()) { Vec::new() } else { vec![size] };
+        let sizes = if size == spec.own_size() { Vec::new() } else { vec![size] };
         let name = Name { sizes, ..spec.name.clone() }.to_string();
-        let counts =
-            if definition.fast || spec.is("null") { definition.graph.counts() } else { by_definition(&definition) };
-        Ok(Row { name, counts, merit: merit::of(&definition), definition, is_for_reference: false })
+        let inverse_counts = (!spec.name.encoder_only).then(|| definition.inverse_counts());
+        Ok(Row {
+            name,
+            counts: definition.counts(),
+            inverse_counts,
+            merit: merit::of(&definition),
+            definition,
+            is_for_reference: false,
+        })
     }
 
     pub fn is_pruned(&self) -> bool {
         self.definition.keep() < self.definition.size()
+    }
+
+    fn is_multiplierless(&self) -> bool {
+        self.definition.is_multiplierless() && !self.is_for_reference
     }
 
     fn passes(&self) -> usize {
@@ -58,7 +75,7 @@ impl Row {
             "{} has no fast flow graph to draw: it runs as a plain matrix product",
             self.name
         );
-        Ok(flow_graph::svg(&self.definition.graph, &format!("{}: {}", self.name, in_words(self.counts))))
+        Ok(flow_graph::svg(self.definition.shown_graph(), &format!("{}: {}", self.name, in_words(self.counts))))
     }
 
     /// The matrix T, with the diagonal of D beside it.
@@ -66,26 +83,19 @@ impl Row {
         let (matrix, decimals) = (&self.definition.matrix, if self.definition.is_integer() { 0 } else { 4 });
         let width = matrix.entries().iter().map(|&entry| fixed(entry, decimals).len()).fold(2, usize::max) + 1;
         let line = |(row, scale): (&[f64], f64)| {
-            let squares =
-                (self.definition.is_integer() && scale > 0.0).then(|| format!(" = 1/sqrt({:.0})", scale.powi(-2)));
+            let squares = (self.definition.is_integer() && !self.definition.has_best_inverse() && scale > 0.0)
+                .then(|| format!(" = 1/sqrt({:.0})", scale.powi(-2)));
             let entries: String = row.iter().map(|&entry| format!("{:>width$}", fixed(entry, decimals))).collect();
             format!("{entries}   | {scale:.6}{}\n", squares.unwrap_or_default())
         };
-        let kind = if self.definition.orthogonal {
-            "orthogonal"
-        } else {
-            "not orthogonal, so the inverse is not the transpose"
+        let kind = match self.definition.inverse_kind {
+            Inverse::Transposed => "Its rows are orthogonal",
+            Inverse::Undone(_) => "Its rows are not orthogonal; the inverse is its steps undone",
+            Inverse::Product => "Its rows are not orthogonal, so the inverse is not the transpose",
+            Inverse::Best => "Its inverse is the best linear one, which multiplies",
         };
-        let lines: String = matrix.rows().zip(matrix.row_scales()).map(line).collect();
-        format!("{}: the matrix T, and the diagonal of D. Its rows are {kind}.\n{lines}", printable(&self.name))
-    }
-}
-
-fn by_definition(definition: &Definition) -> Counts {
-    Counts {
-        mults: definition.keep() * definition.size(),
-        adds: definition.keep() * (definition.size() - 1),
-        shifts: 0,
+        let lines: String = matrix.rows().zip(self.definition.row_scales()).map(line).collect();
+        format!("{}: the matrix T, and the diagonal of D. {kind}.\n{lines}", printable(&self.name))
     }
 }
 
@@ -99,7 +109,7 @@ fn in_words(Counts { mults, adds, shifts }: Counts) -> String {
         .join(", ")
 }
 
-/// The paper's transforms and `pairwise`, full and pruned, as far as they exist at this size.
+/// The exact DCT and the multiplierless built-ins, full and pruned, as far as they exist at this size.
 pub fn catalogue(size: usize) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for suffix in ["", "-k4"] {
@@ -107,13 +117,14 @@ pub fn catalogue(size: usize) -> Result<Vec<Row>> {
         let name = format!("{} by definition", exact.name);
         rows.extend(exact.definition.fast.then(|| Row {
             name,
-            counts: by_definition(&exact.definition),
+            counts: Definition::counts_as_product(&exact.definition.matrix),
+            inverse_counts: Some(Definition::counts_as_product(&exact.definition.inverse)),
             is_for_reference: true,
             ..exact
         }));
-        let specs = paper::TRANSFORMS
+        let specs = ["dct"]
             .iter()
-            .chain(&["pairwise"])
+            .chain(&flow::MULTIPLIERLESS)
             .filter_map(|name| format!("{name}{suffix}@{size}").parse().ok());
         rows.extend(specs.map(|spec| Row::new(&spec, size)).collect::<Result<Vec<Row>>>()?);
     }
@@ -146,6 +157,12 @@ pub fn table(rows: &[Row]) -> Table {
         .text("paper_counts", "The paper's", |row| {
             differing(row).map_or(String::new(), |c| format!("{}/{}/{}", c.mults, c.adds, c.shifts))
         })
+        .number("inverse_mults", "Inverse mults", 0, |row| Some(row.inverse_counts?.mults as f64))
+        .number("inverse_adds", "Inverse adds", 0, |row| Some(row.inverse_counts?.adds as f64))
+        .number("inverse_shifts", "Inverse shifts", 0, |row| Some(row.inverse_counts?.shifts as f64))
+        .number("depth", "Depth", 0, |row| row.is_multiplierless().then(|| row.definition.graph.depth() as f64))
+        .number("growth_bits", "Growth, bits", 0, |row| row.is_multiplierless().then(|| row.definition.growth().into()))
+        .number("pruning_error_db", "Pruning error, dB", 2, |row| merit::pruning_error(&row.definition))
         .finish()
 }
 
@@ -176,6 +193,7 @@ fn savings(subjects: &[Row]) -> Result<Table> {
 pub struct Overview {
     all: Table,
     counts: Table,
+    inverse: Table,
     merit: Table,
     savings: Table,
 }
@@ -186,6 +204,7 @@ impl Overview {
         Ok(Overview {
             all: table(rows),
             counts: table(rows).select("transform mults adds shifts mults_2d adds_2d shifts_2d paper_counts"),
+            inverse: table(rows).select("transform inverse_mults inverse_adds inverse_shifts depth growth_bits"),
             merit: table(&rated.into_iter().cloned().collect::<Vec<Row>>())
                 .select("transform error_energy mse coding_gain efficiency"),
             savings: savings(subjects)?,
@@ -193,8 +212,12 @@ impl Overview {
     }
 
     pub fn terminal(&self) -> String {
-        let tables =
-            [("Operations", &self.counts), ("Figures of merit", &self.merit), ("Operations saved", &self.savings)];
+        let tables = [
+            ("Operations", &self.counts),
+            (INVERSE_TITLE, &self.inverse),
+            ("Figures of merit", &self.merit),
+            ("Operations saved", &self.savings),
+        ];
         tables
             .iter()
             .filter(|(_, table)| !table.is_empty())
@@ -221,6 +244,7 @@ impl Overview {
         };
         let body = html! {
             (page::table(output, "operations", "Operations", COUNT_NOTE, &self.counts)?)
+            (page::table(output, "inverse", INVERSE_TITLE, INVERSE_NOTE, &self.inverse)?)
             (page::table(output, "merit", "Figures of merit", MERIT_NOTE, &self.merit)?)
             details {
                 summary { "The saving against each rival" }
@@ -231,8 +255,11 @@ impl Overview {
         let finding = |row: &Row| {
             let gain =
                 row.merit.map_or(String::new(), |merit| format!(" Its coding gain is {:.2} dB.", merit.coding_gain));
+            let inverse = row.inverse_counts.filter(|inverse| inverse.mults > 0 && row.counts.mults == 0);
+            let inverse = inverse
+                .map_or(String::new(), |inverse| format!(" Its inverse multiplies: it takes {}.", in_words(inverse)));
             format!(
-                "{} takes {} in 1-D, and {} operations for a block.{gain}",
+                "{} takes {} in 1-D, and {} operations for a block.{inverse}{gain}",
                 row.name,
                 in_words(row.counts),
                 row.operations()[1]

@@ -12,11 +12,10 @@ use crate::report::{self, transforms};
 use crate::sweep::candidate::control_name;
 use crate::sweep::folder::Folder;
 use crate::sweep::plan::Request;
+use crate::system::Progress;
 use crate::system::output::Output;
-use crate::system::{Progress, process};
 use crate::transform::Spec;
 use anyhow::{Context, Result};
-use maud::html;
 use std::path::{Path, PathBuf};
 
 const INPUT_BITS: u32 = 8;
@@ -119,8 +118,7 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
         super::synthesis(&buildable, INPUT_BITS, evaluation.liberty.as_deref(), &out.join("synth"), progress)
     });
 
-    let command = html! { pre { "cd " (process::quote(std::env::current_dir()?)) "\n" (process::own_command_line()) } };
-    parts.parts.push(Part { title: "How to repeat this evaluation".into(), body: command, ..Part::default() });
+    parts.parts.push(super::how_to_repeat("evaluation")?);
     let names: Vec<String> = subjects.iter().map(|spec| spec.name.to_string()).collect();
     page::write(
         &output,

@@ -1,22 +1,30 @@
 //! Each experiment from request to report, and `evaluate`, which composes them.
 
 pub mod evaluate;
+pub mod search;
 pub mod sweep;
 
 use crate::hardware::synth;
 use crate::images::{self, Qualities, family::Selection};
 use crate::render::page::{self, Part};
 use crate::report;
-use crate::system::Progress;
 use crate::system::output::Output;
+use crate::system::{Progress, process};
 use crate::transform::Spec;
 use anyhow::Result;
+use maud::html;
 use std::path::{Path, PathBuf};
 
 /// What was delivered, and what kept it from being all that was asked for.
 pub struct Outcome {
     pub part: Part,
     pub failures: Vec<String>,
+}
+
+/// The command line, and the folder that it was given in.
+fn how_to_repeat(what: &str) -> Result<Part> {
+    let body = html! { pre { "cd " (process::quote(std::env::current_dir()?)) "\n" (process::own_command_line()) } };
+    Ok(Part { title: format!("How to repeat this {what}"), body, ..Part::default() })
 }
 
 pub fn images(

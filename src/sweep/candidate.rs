@@ -2,6 +2,7 @@
 
 use crate::kernel::{Arithmetic, Cpu, Kernels};
 use crate::transform::Spec;
+use crate::transform::file::{self, Content};
 use crate::transform::matrix::{Matrix, as_text};
 use crate::transform::name::{Base, Name};
 use anyhow::{Result, ensure};
@@ -17,6 +18,8 @@ pub struct Candidate {
     /// For a `file:` transform: its rows, and what follows the path in its name.
     pub matrix: Option<Vec<Vec<f64>>>,
     pub suffixes: String,
+    /// The statements, if the file holds a graph.
+    pub graph: Option<String>,
     /// The version of its arithmetic at 8 to 12 bits.
     pub arithmetic: [u32; 5],
 }
@@ -34,15 +37,16 @@ impl Candidate {
         Ok(Candidate {
             name: spec.name.to_string(),
             sizes: spec.sizes(),
-            matrix: spec.file.as_ref().map(|file| file.rows().map(<[f64]>::to_vec).collect()),
+            matrix: spec.file.as_ref().map(|file| file.matrix().rows().map(<[f64]>::to_vec).collect()),
+            graph: spec.file.as_ref().filter(|file| matches!(file, Content::Graph(_))).map(Content::text),
             suffixes: if spec.file.is_some() { unnamed.trim_start_matches("file:").into() } else { String::new() },
             arithmetic,
         })
     }
 
-    /// As a file that reads back to the same numbers.
+    /// As a file that reads back to the same transform.
     pub fn file_text(&self) -> Option<String> {
-        Some(as_text(self.matrix.as_ref()?.iter().map(Vec::as_slice)))
+        self.graph.clone().or_else(|| Some(as_text(self.matrix.as_ref()?.iter().map(Vec::as_slice))))
     }
 
     /// What it computes, with no path in it.
@@ -57,8 +61,12 @@ impl Candidate {
         ensure!(width > 0 && rows.iter().all(|row| row.len() == width), "the matrix of {} is ragged", self.name);
         let path = self.name.trim_start_matches("file:").strip_suffix(&self.suffixes).unwrap_or_default();
         // Any built-in name can carry the suffixes.
-        let name = Name { base: Base::File(path.into()), ..format!("null{}", self.suffixes).parse()? };
-        Ok(Spec { name, file: Some(Matrix::from_fn(rows.len(), width, |i, j| rows[i][j])), variable: None })
+        let name = Name { base: Base::File(path.into()), ..format!("dct{}", self.suffixes).parse()? };
+        let content = match &self.graph {
+            Some(text) => file::parse(text)?,
+            None => Matrix::from_fn(rows.len(), width, |i, j| rows[i][j]).into(),
+        };
+        Ok(Spec { name, file: Some(content) })
     }
 
     pub fn arithmetic_at(&self, bit_depth: u32) -> u32 {

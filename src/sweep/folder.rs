@@ -224,7 +224,7 @@ fn lost(old: &Plan, new: &Plan) -> Option<String> {
             Some(format!("it coded other frames of {}", job.setup.clip.name))
         }
         Some(other) if other.transform.content() != job.transform.content() => {
-            Some(format!("{} was another matrix", job.transform.name))
+            Some(format!("{} was another matrix or graph", job.transform.name))
         }
         Some(_) => Some(format!("{} had another configuration, format or options", job.name())),
     })

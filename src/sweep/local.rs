@@ -3,7 +3,8 @@
 use super::check;
 use super::folder::Folder;
 use super::job::{Job, RECON, STREAM};
-use super::point::Point;
+use super::plan::Plan;
+use super::point::{Point, Results};
 use super::store::{self, Store};
 use crate::system::cache::Part;
 use crate::system::{Progress, files, process};
@@ -45,6 +46,14 @@ pub fn run(jobs: &[Job], folder: &Folder, workers: usize, progress: &dyn Progres
     std::thread::scope(|scope| (0..workers.min(jobs.len())).for_each(|_| drop(scope.spawn(work))));
     progress.end();
     Ok(failed.into_inner())
+}
+
+/// The points of `plan` from the cache, where the missing ones are encoded first. `folder` gets only the failures.
+pub fn points(plan: &Plan, folder: &Folder, workers: usize, progress: &dyn Progress) -> Result<Results> {
+    let store = Store::of(plan);
+    let missing: Vec<Job> = plan.queue().into_iter().filter(|job| store.load(job).is_none()).collect();
+    run(&missing, folder, workers, progress)?;
+    Ok(plan.jobs().iter().filter_map(|job| Some((job.name(), store.load(job)?.point))).collect())
 }
 
 fn run_one(job: &Job, folder: &Folder, checkers: &ThreadPool) -> Result<()> {

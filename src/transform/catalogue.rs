@@ -3,9 +3,11 @@
 use super::matrix::Matrix;
 use std::f64::consts::PI;
 
-/// Every built-in name that has a matrix, in the order of the paper's tables.
-pub const NAMES: [&str; 10] =
-    ["dct", "sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise", "hevc", "null"];
+/// Every built-in name that has a matrix. The paper's come first, in the order of its tables.
+pub const NAMES: [&str; 14] = [
+    "dct", "sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise", "imrdct", "lodct", "oliveira", "avc",
+    "hevc", "null",
+];
 
 /// The matrix T of a built-in transform, if it has one of that size that does not come from doubling.
 pub fn matrix(name: &str, size: usize) -> Option<Matrix> {
@@ -34,6 +36,22 @@ pub fn matrix(name: &str, size: usize) -> Option<Matrix> {
         ("bas2009", 8) => mirrored(&[
             [1., 1., 1., 1.], [1., 1., 0., 0.], [1., 1., -1., -1.], [0., 0., -1., 0.],
             [1., -1., -1., 1.], [1., -1., 0., 0.], [1., -1., 1., -1.], [0., 0., 0., -1.],
+        ]),
+        ("imrdct", 8) => mirrored(&[
+            [1., 1., 1., 1.], [0., 1., 0., 0.], [1., 0., 0., -1.], [1., 0., 0., 0.],
+            [1., -1., -1., 1.], [0., 0., 0., 1.], [0., -1., 1., 0.], [0., 0., 1., 0.],
+        ]),
+        ("lodct", 8) => mirrored(&[
+            [1., 1., 1., 1.], [1., 1., 1., 0.], [1., H, -H, -1.], [1., 0., -1., -1.],
+            [1., -1., -1., 1.], [1., -1., 0., 1.], [H, -1., 1., -H], [0., -1., 1., -1.],
+        ]),
+        ("oliveira", 8) => mirrored(&[
+            [1., 1., 1., 1.], [2., 2., 1., 0.], [2., 1., -1., -2.], [1., 0., -2., -2.],
+            [1., -1., -1., 1.], [2., -2., 0., 1.], [1., -2., 2., -1.], [0., -1., 2., -2.],
+        ]),
+        ("avc", 8) => mirrored(&[
+            [8., 8., 8., 8.], [12., 10., 6., 3.], [8., 4., -4., -8.], [10., -3., -12., -6.],
+            [8., -8., -8., 8.], [6., -12., 3., 10.], [4., -8., 8., -4.], [3., -6., 10., -12.],
         ]),
         ("pairwise", 8) => {
             let rows: [[i8; 8]; 8] = [

@@ -1,20 +1,28 @@
-//! From a name to the mathematics of one block size: T, D, the inverse and the flow graph.
+//! The mathematics of one transform at one block size: T, D, the inverse and the flow graphs.
 
-use super::graph::Graph;
+use super::graph::{Counts, Graph};
 use super::matrix::Matrix;
-use super::name::{Base, Name};
-use super::{catalogue, flow, matrix_file, search};
-use crate::Error;
-use std::str::FromStr;
+use super::sharing;
+use super::written::{Outputs, Written};
 
-/// A name together with the matrix that it points to, read once.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Spec {
-    pub name: Name,
-    /// The rows of a `file:` transform, as the user gave them.
-    pub file: Option<Matrix>,
-    /// The name that the file gives those rows.
-    pub variable: Option<String>,
+/// Between neighbouring samples of the first-order Markov source that stands for pictures.
+pub const CORRELATION: f64 = 0.95;
+
+pub fn markov_covariance(size: usize) -> Matrix {
+    Matrix::from_fn(size, size, |i, j| CORRELATION.powi(i.abs_diff(j) as i32))
+}
+
+/// How the inverse is computed.
+#[derive(Debug, Clone)]
+pub enum Inverse {
+    /// The rows are orthogonal, so by the forward graph with its arrows reversed.
+    Transposed,
+    /// By the forward graph's steps undone.
+    Undone(Written),
+    /// As a matrix product.
+    Product,
+    /// As a matrix product too: the best linear inverse of `-mmse`.
+    Best,
 }
 
 /// One transform at one block size N, keeping K rows.
@@ -22,107 +30,58 @@ pub struct Spec {
 pub struct Definition {
     /// T, K x N. A row of fractions such as 1/2 is scaled up to integers; D undoes that.
     pub matrix: Matrix,
+    /// One over the square of each entry of D.
+    squares: Vec<f64>,
     /// N x K: the kept columns of the inverse of A = D T.
     pub inverse: Matrix,
-    /// Whether `inverse` is just the transpose of A.
-    pub orthogonal: bool,
+    pub inverse_kind: Inverse,
     /// Computes T x.
     pub graph: Graph,
     /// False if no fast algorithm is known, so that `graph` is the plain matrix product.
     pub fast: bool,
+    /// A graph file's graph. `graph` is the same in integers.
+    pub written: Option<Written>,
 }
 
-impl FromStr for Spec {
-    type Err = Error;
-
-    /// Also checks that the transform exists at each of its sizes.
-    fn from_str(text: &str) -> Result<Spec, Error> {
-        let name: Name = text.parse()?;
-        let file = if let Base::File(path) = &name.base { Some(matrix_file::read(path)?) } else { None };
-        let variable = file.as_ref().and_then(|file| file.variable.clone());
-        let spec = Spec { name, file: file.map(|file| file.matrix), variable };
-        spec.sizes().into_iter().try_for_each(|size| spec.rows(size).map(drop))?;
-        Ok(spec)
-    }
-}
-
-impl Spec {
-    /// The block sizes that this transform replaces in a codec.
-    pub fn sizes(&self) -> Vec<usize> {
-        match (&self.name.base, self.name.sizes.is_empty()) {
-            (Base::Stock, _) => Vec::new(),
-            (_, true) => vec![self.file.as_ref().map_or(8, Matrix::width)],
-            (_, false) => self.name.sizes.clone(),
-        }
-    }
-
-    /// The size that stands for it where only one can: 8, or else its smallest.
-    pub fn main_size(&self) -> usize {
-        self.sizes().into_iter().min_by_key(|&size| (size != 8, size)).unwrap_or(8)
-    }
-
-    pub fn is(&self, built_in: &'static str) -> bool {
-        self.name.base == Base::BuiltIn(built_in)
-    }
-
-    /// Whether a kept row responds to a flat input. If none does, the mean of every block is lost.
-    pub fn passes_flat_input(&self) -> Result<bool, Error> {
-        let (rows, keep) = self.rows(self.main_size())?;
-        Ok(rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01))
-    }
-
-    /// All rows of T at `size`, and how many of them are kept.
-    fn rows(&self, size: usize) -> Result<(Matrix, usize), Error> {
-        let fail = |cause: String| Error::new(format!("transform '{}': {cause}", self.name));
-        let smallest = match (&self.name.base, &self.file) {
-            (Base::BuiltIn(name), _) => catalogue::matrix(name, size).or_else(|| catalogue::matrix(name, 8)),
-            (_, file) => file.clone(),
-        };
-        let mut rows = smallest.ok_or_else(|| fail("that is HM's own code; hevc computes the same here".into()))?;
-        if rows.width() > size {
-            return Err(fail(format!("it has no {size}-point form; it starts at {} points", rows.width())));
-        }
-        while rows.width() < size {
-            rows = rows.doubled();
-        }
-        let keep = if self.name.keep == 8 { rows.height() } else { (self.name.keep * size).div_ceil(8) };
-        if keep > rows.height() {
-            return Err(fail(format!("it asks for {keep} rows, but the file gives only {}", rows.height())));
-        }
-        Ok((rows, keep))
-    }
-
-    pub fn at(&self, size: usize) -> Result<Definition, Error> {
-        let (rows, keep) = self.rows(size)?;
-        let (unit, orthogonal) = (rows.normalised(), rows.has_orthogonal_rows());
-        let inverse = if orthogonal { Some(unit.transposed()) } else { unit.pseudo_inverse() };
-        let inverse =
-            inverse.ok_or_else(|| Error::new(format!("transform '{}': its matrix is singular", self.name)))?;
-        let rows = rows.resized(keep, size);
-        let matrix = search::integer_rows(&rows).filter(|_| !self.is("dct")).unwrap_or(rows);
-        let graph = self.fast_graph(size, keep);
-        Ok(Definition {
-            inverse: inverse.resized(size, keep),
-            orthogonal,
-            fast: graph.is_some(),
-            graph: graph.unwrap_or_else(|| search::plain_product(&matrix)),
-            matrix,
-        })
-    }
-
-    fn fast_graph(&self, size: usize, keep: usize) -> Option<Graph> {
-        let doubled = || Some(self.fast_graph(size / 2, keep.div_ceil(2))?.doubled().pruned(keep));
-        match (&self.name.base, &self.file) {
-            (Base::BuiltIn(name), _) if size > 8 && flow::MULTIPLIERLESS.contains(name) => doubled(),
-            (Base::BuiltIn(name), _) => flow::graph(name, size, keep),
-            (_, Some(file)) if size > file.width() => doubled(),
-            (_, Some(file)) => search::add_and_shift(&search::integer_rows(&file.resized(keep, size))?),
-            (_, None) => None,
-        }
-    }
+fn squared_lengths(rows: &Matrix) -> Vec<f64> {
+    rows.rows().map(|row| row.iter().map(|entry| entry * entry).sum()).collect()
 }
 
 impl Definition {
+    pub(super) fn new(
+        matrix: Matrix,
+        graph: Option<Graph>,
+        written: Option<Written>,
+        inverse: Matrix,
+        inverse_kind: Inverse,
+    ) -> Definition {
+        Definition {
+            squares: squared_lengths(&matrix),
+            inverse,
+            inverse_kind,
+            fast: graph.is_some(),
+            graph: graph.unwrap_or_else(|| sharing::plain_product(&matrix)),
+            written,
+            matrix,
+        }
+    }
+
+    /// S = R T' (T R T')^-1. D then gives the columns of S unit length, which is what a quantiser assumes.
+    pub(super) fn with_best_inverse(self) -> Option<Definition> {
+        let root = markov_covariance(self.size()).cholesky();
+        let responses = &self.matrix * &root;
+        let best = &root * &responses.normalised().pseudo_inverse()?;
+        let lengths = squared_lengths(&best.transposed());
+        let squares =
+            squared_lengths(&responses).iter().zip(lengths).map(|(variance, length)| variance / length).collect();
+        Some(Definition {
+            squares,
+            inverse: best.transposed().normalised().transposed(),
+            inverse_kind: Inverse::Best,
+            ..self
+        })
+    }
+
     pub fn size(&self) -> usize {
         self.matrix.width()
     }
@@ -131,12 +90,91 @@ impl Definition {
         self.matrix.height()
     }
 
+    /// Whether `inverse` is just the transpose of A.
+    pub fn is_orthogonal(&self) -> bool {
+        matches!(self.inverse_kind, Inverse::Transposed)
+    }
+
+    pub fn has_best_inverse(&self) -> bool {
+        matches!(self.inverse_kind, Inverse::Best)
+    }
+
     pub fn is_integer(&self) -> bool {
-        self.matrix.entries().iter().all(|v| v.fract() == 0.0 && v.abs() <= search::MAX_ENTRY)
+        self.written.is_some()
+            || self.matrix.entries().iter().all(|v| v.fract() == 0.0 && v.abs() <= sharing::MAX_ENTRY)
     }
 
     pub fn is_multiplierless(&self) -> bool {
         self.fast && self.graph.counts().mults == 0
+    }
+
+    /// The diagonal of D. It is 0 for a row of zeros.
+    pub fn row_scales(&self) -> Vec<f64> {
+        self.squares.iter().map(|&square| if square > 0.0 { 1.0 / square.sqrt() } else { 0.0 }).collect()
+    }
+
+    /// A = D T.
+    pub fn scaled_matrix(&self) -> Matrix {
+        let scales = self.row_scales();
+        Matrix::from_fn(self.keep(), self.size(), |i, j| self.matrix[i][j] * scales[i])
+    }
+
+    /// The forward graph in the form that its author gave it.
+    pub fn shown_graph(&self) -> &Graph {
+        self.written.as_ref().map_or(&self.graph, Written::graph)
+    }
+
+    /// The bits that a word gains at most in one pass, with nothing rounded.
+    pub fn growth(&self) -> u32 {
+        self.graph.largest_gain().log2().ceil() as u32
+    }
+
+    /// The inverse as a graph file's steps, which may halve.
+    pub fn written_inverse(&self) -> Option<Written> {
+        match &self.inverse_kind {
+            Inverse::Undone(undone) => Some(undone.clone()),
+            Inverse::Transposed => self.written.as_ref().map(Written::transposed),
+            Inverse::Product | Inverse::Best => None,
+        }
+    }
+
+    /// Whether [`Definition::raw_inverse`] is the inverse, apart from the scale of its inputs.
+    pub fn has_inverse_graph(&self) -> bool {
+        matches!(self.inverse_kind, Inverse::Transposed | Inverse::Undone(_))
+    }
+
+    /// A multiplication for every entry, and the additions that sum them.
+    pub fn counts_as_product(matrix: &Matrix) -> Counts {
+        Counts { mults: matrix.height() * matrix.width(), adds: matrix.height() * (matrix.width() - 1), shifts: 0 }
+    }
+
+    /// A matrix of zeros takes nothing.
+    fn runs_as_product(&self) -> bool {
+        !self.fast && self.squares.iter().any(|&square| square > 0.0)
+    }
+
+    pub fn counts(&self) -> Counts {
+        match &self.written {
+            Some(written) => written.counts(),
+            None if self.runs_as_product() => Definition::counts_as_product(&self.matrix),
+            None => self.graph.counts(),
+        }
+    }
+
+    pub fn inverse_counts(&self) -> Counts {
+        match self.written_inverse() {
+            Some(written) => written.counts(),
+            None if self.is_orthogonal() && !self.runs_as_product() => self.graph.transposed().counts(),
+            None => Definition::counts_as_product(&self.inverse),
+        }
+    }
+
+    /// The way back in integers, as the hardware goes it: the steps undone, or else T'.
+    pub fn raw_inverse(&self) -> Graph {
+        match &self.inverse_kind {
+            Inverse::Undone(undone) => undone.in_integers(Outputs::ScaledAlike),
+            _ => self.graph.transposed(),
+        }
     }
 
     /// g, HEVC's scale of the coefficients relative to an orthonormal transform.
@@ -146,11 +184,31 @@ impl Definition {
 
     /// K x K: `factor` times the constant d_i d_j that each coefficient is scaled by.
     pub fn scales(&self, factor: f64) -> Matrix {
-        let squares: Vec<f64> = self.matrix.rows().map(|row| row.iter().map(|v| v * v).sum()).collect();
-        // One square root per entry keeps the constants that are powers of two exact.
-        Matrix::from_fn(self.keep(), self.keep(), |i, j| match squares[i] * squares[j] {
-            0.0 => 0.0,
-            product => factor / product.sqrt(),
-        })
+        products(&self.squares, factor)
     }
+
+    /// The same for a graph whose rows are multiples of T's.
+    pub fn scales_after(&self, forward: &Graph, factor: f64) -> Matrix {
+        let ratios = squared_lengths(&forward.matrix()).into_iter().zip(squared_lengths(&self.matrix));
+        products(
+            &ratios.zip(&self.squares).map(|((its, ours), square)| square * its / ours).collect::<Vec<f64>>(),
+            factor,
+        )
+    }
+
+    /// The same before a graph whose columns are multiples of the inverse's.
+    pub fn scales_before(&self, backward: &Graph, factor: f64) -> Matrix {
+        let ratios = squared_lengths(&backward.matrix().transposed())
+            .into_iter()
+            .zip(squared_lengths(&self.inverse.transposed()));
+        products(&ratios.map(|(its, ours)| its / ours).collect::<Vec<f64>>(), factor)
+    }
+}
+
+/// One square root per entry keeps the constants that are powers of two exact.
+fn products(squares: &[f64], factor: f64) -> Matrix {
+    Matrix::from_fn(squares.len(), squares.len(), |i, j| match squares[i] * squares[j] {
+        0.0 => 0.0,
+        product => factor / product.sqrt(),
+    })
 }

@@ -5,8 +5,8 @@ use super::lane::{Lane, RealLane};
 use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
-/// The multiplierless transforms. build.rs turns their 8-point graphs into straight-line code.
-pub const MULTIPLIERLESS: [&str; 7] = ["sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise"];
+pub const MULTIPLIERLESS: [&str; 11] =
+    ["sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise", "imrdct", "lodct", "oliveira", "avc"];
 
 /// The cheapest known graph for the first `keep` rows of a built-in transform of 4 or 8 points.
 pub fn graph(name: &str, size: usize, keep: usize) -> Option<Graph> {
@@ -21,6 +21,10 @@ pub fn graph(name: &str, size: usize, keep: usize) -> Option<Graph> {
         ("bas2009", 8) => Graph::record(8, |x| bas2009(array(x)).into()),
         ("bas2013", 8) => Graph::record(8, |x| bas2013(array(x)).into()),
         ("pairwise", 8) => Graph::record(8, |x| pairwise(array(x)).into()),
+        ("imrdct", 8) => Graph::record(8, |x| imrdct(array(x)).into()),
+        ("lodct", 8) => Graph::record(8, |x| lodct(array(x)).into()),
+        ("oliveira", 8) => Graph::record(8, |x| oliveira(array(x)).into()),
+        ("avc", 8) => Graph::record(8, |x| avc(array(x)).into()),
         ("dct", 8) => Graph::record(8, |x| chen(array(x)).into()),
         ("mrdct" | "rdct", 4) => Graph::record(4, |x| rounded4(array(x)).into()),
         ("sdct" | "bas2013", 4) => Graph::record(4, |x| walsh4(array(x)).into()),
@@ -76,10 +80,21 @@ fn mrdct<L: Lane>(x: [L; 8]) -> [L; 8] {
     interleave(rounded4(mirrored_sums(x)), [x[0] - x[7], x[5] - x[2], x[6] - x[1], x[4] - x[3]])
 }
 
+/// 14 additions: the MRDCT's rows in another order.
+fn imrdct<L: Lane>(x: [L; 8]) -> [L; 8] {
+    let d = mirrored_differences(x);
+    interleave(rounded4(mirrored_sums(x)), [d[1], d[0], d[3], d[2]])
+}
+
+/// The odd rows that the rounded DCT and `lodct` share: 12 additions.
+fn rounded_odd<L: Lane>(x: [L; 8]) -> [L; 4] {
+    let d = mirrored_differences(x);
+    [d[0] + d[1] + d[2], d[0] - d[2] - d[3], d[0] - d[1] + d[3], d[2] - d[1] - d[3]]
+}
+
 /// 22 additions.
 fn rdct<L: Lane>(x: [L; 8]) -> [L; 8] {
-    let d = mirrored_differences(x);
-    let odd = [d[0] + d[1] + d[2], d[0] - d[2] - d[3], d[0] - d[1] + d[3], d[2] - d[1] - d[3]];
+    let odd = rounded_odd(x);
     interleave(rounded4(mirrored_sums(x)), odd)
 }
 
@@ -112,11 +127,42 @@ fn bas_odd<L: Lane>(x: [L; 8]) -> [L; 4] {
     [d[0] + d[1], x[5] - x[2], d[0] - d[1], x[4] - x[3]]
 }
 
+/// 8 additions and 2 shifts: H.264's 4-point transform, which is the even part of several 8-point ones.
+fn avc4<L: Lane>(x: [L; 4]) -> [L; 4] {
+    let (outer, inner, wide, narrow) = (x[0] + x[3], x[1] + x[2], x[0] - x[3], x[1] - x[2]);
+    [outer + inner, wide.shift_left(1) + narrow, outer - inner, wide - narrow.shift_left(1)]
+}
+
 /// 18 additions and 2 shifts. Rows 2 and 6 are doubled, so that their halves lose no bit.
 fn bas2008<L: Lane>(x: [L; 8]) -> [L; 8] {
-    let s = mirrored_sums(x);
-    let (outer, inner, wide, narrow) = (s[0] + s[3], s[1] + s[2], s[0] - s[3], s[1] - s[2]);
-    interleave([outer + inner, wide.shift_left(1) + narrow, outer - inner, wide - narrow.shift_left(1)], bas_odd(x))
+    interleave(avc4(mirrored_sums(x)), bas_odd(x))
+}
+
+/// 24 additions and 2 shifts, with the same rows doubled.
+fn lodct<L: Lane>(x: [L; 8]) -> [L; 8] {
+    interleave(avc4(mirrored_sums(x)), rounded_odd(x))
+}
+
+/// 24 additions and 6 shifts.
+fn oliveira<L: Lane>(x: [L; 8]) -> [L; 8] {
+    let d = mirrored_differences(x);
+    let twice = |value: L| value.shift_left(1);
+    let odd =
+        [twice(d[0] + d[1]) + d[2], d[0] - twice(d[2] + d[3]), twice(d[0] - d[1]) + d[3], twice(d[2] - d[3]) - d[1]];
+    interleave(avc4(mirrored_sums(x)), odd)
+}
+
+/// 28 additions and 18 shifts, of which 4 only bring the even rows to the standard's scale.
+fn avc<L: Lane>(x: [L; 8]) -> [L; 8] {
+    let d = mirrored_differences(x);
+    let (head, tail) = (d[0] - d[1].shift_left(1), d[2].shift_left(1) + d[3]);
+    let a = tail.shift_left(1) + (d[0].shift_left(3) + d[1]);
+    let b = head.shift_left(2) + tail;
+    let c = head - tail.shift_left(2);
+    let e = d[3].shift_left(3) - (d[2] + head.shift_left(1));
+    let odd = [a.shift_left(1) - b, c.shift_left(1) + a, b.shift_left(1) + e, -e.shift_left(1) - c];
+    let [y0, y2, y4, y6] = avc4(mirrored_sums(x));
+    interleave([y0.shift_left(3), y2.shift_left(2), y4.shift_left(3), y6.shift_left(2)], odd)
 }
 
 /// 18 additions.

@@ -1,6 +1,7 @@
 //! A flow graph as data: recorded from code, then counted, pruned, transposed or run.
 
 use super::lane::{Lane, RealLane};
+use super::matrix::Matrix;
 use std::cell::RefCell;
 use std::ops::{Add, Neg, Sub};
 
@@ -49,12 +50,13 @@ pub struct Counts {
     pub shifts: usize,
 }
 
-/// A 1-D linear flow graph without dead nodes. Its first `inputs` nodes are the inputs.
+/// A 1-D linear flow graph without dead nodes. Its first `inputs` nodes are the inputs. Only recording makes one, so
+/// every operand and output names an earlier node; the kernels rely on that.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Graph {
-    pub inputs: usize,
-    pub nodes: Vec<Node>,
-    pub outputs: Vec<usize>,
+    inputs: usize,
+    nodes: Vec<Node>,
+    outputs: Vec<usize>,
 }
 
 impl Graph {
@@ -64,6 +66,19 @@ impl Graph {
         let signals: Vec<Signal> = (0..inputs).map(|i| Signal { tape: &tape, node: Some(i), negated: false }).collect();
         let outputs: Vec<usize> = flow(&signals).into_iter().map(Signal::settled).collect();
         Graph { inputs, nodes: tape.into_inner(), outputs }.without_dead_nodes()
+    }
+
+    pub fn inputs(&self) -> usize {
+        self.inputs
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The node of each output.
+    pub fn outputs(&self) -> &[usize] {
+        &self.outputs
     }
 
     fn without_dead_nodes(self) -> Graph {
@@ -109,6 +124,46 @@ impl Graph {
         let impulse = |i: usize| (0..self.inputs).map(|j| f64::from(i == j)).collect::<Vec<f64>>();
         let responses: Vec<Vec<f64>> = (0..self.inputs).map(|i| self.values(&impulse(i))).collect();
         (0..self.nodes.len()).map(|node| responses.iter().map(|response| response[node]).collect()).collect()
+    }
+
+    /// The matrix that it computes.
+    pub fn matrix(&self) -> Matrix {
+        let weights = self.weights();
+        // Adding zero turns -0 into 0.
+        Matrix::from_fn(self.outputs.len(), self.inputs, |i, j| weights[self.outputs[i]][j] + 0.0)
+    }
+
+    /// The most that any node amplifies the largest input.
+    pub fn largest_gain(&self) -> f64 {
+        self.weights().iter().map(|weights| weights.iter().map(|w| w.abs()).sum()).fold(0.0, f64::max)
+    }
+
+    /// The input or the sum that a node is a multiple of, and the factor on the way.
+    pub fn source(&self, (node, factor): (usize, f64)) -> (usize, f64) {
+        match self.nodes[node].terms()[..] {
+            [(operand, own)] => self.source((operand, factor * own)),
+            _ => (node, factor),
+        }
+    }
+
+    /// The sources of a sum's two terms. Other nodes have none.
+    pub fn operands(&self, node: usize) -> Vec<(usize, f64)> {
+        let is_sum = matches!(self.nodes[node], Node::Add(..) | Node::Sub(..));
+        self.nodes[node].terms().into_iter().filter(|_| is_sum).map(|term| self.source(term)).collect()
+    }
+
+    /// For every sum, the longest chain of adders that ends in it.
+    pub fn depths(&self) -> Vec<usize> {
+        let mut depths: Vec<usize> = Vec::new();
+        for node in 0..self.nodes.len() {
+            depths.push(self.operands(node).iter().map(|&(operand, _)| depths[operand] + 1).fold(0, usize::max));
+        }
+        depths
+    }
+
+    /// The longest chain of adders.
+    pub fn depth(&self) -> usize {
+        self.depths().into_iter().fold(0, usize::max)
     }
 
     /// What remains when only the first `keep` outputs are wanted.

@@ -14,7 +14,7 @@ pub trait RealLane: Lane {
 
 impl Lane for f64 {
     fn shift_left(self, bits: u32) -> Self {
-        self * f64::from(1u32 << bits)
+        self * 2f64.powi(bits as i32)
     }
 }
 

@@ -80,6 +80,19 @@ impl Matrix {
         Some(Matrix::from_fn(self.columns, rows.len(), |i, j| rows[j][rows.len() + i]))
     }
 
+    /// The lower triangular L with L L' equal to this matrix, which is positive definite.
+    pub fn cholesky(&self) -> Matrix {
+        let n = self.columns;
+        let mut root = Matrix::from_fn(n, n, |_, _| 0.0);
+        for i in 0..n {
+            for j in 0..=i {
+                let rest = self[i][j] - (0..j).map(|k| root[i][k] * root[j][k]).sum::<f64>();
+                root.entries[i * n + j] = if i == j { rest.sqrt() } else { rest / root[j][j] };
+            }
+        }
+        root
+    }
+
     /// The largest singular value, by repeated squaring of A A'.
     pub fn spectral_norm(&self) -> f64 {
         let (mut power, mut norm, mut exponent) = (self * &self.transposed(), 1.0, 0.5);

@@ -1,15 +1,18 @@
 //! What a transform is: names, matrices, flow graphs, scaling and operation counts.
 
 pub mod catalogue;
-mod definition;
+pub mod definition;
+pub mod file;
 pub mod flow;
 pub mod graph;
 pub mod lane;
 pub mod matrix;
-mod matrix_file;
 pub mod name;
-mod search;
+mod sharing;
+mod spec;
 #[cfg(test)]
 mod tests;
+pub mod written;
 
-pub use definition::{Definition, Spec};
+pub use definition::Definition;
+pub use spec::Spec;

@@ -1,4 +1,4 @@
-//! The grammar of transform names: `BASE[-kK][-enc][@SIZES]`.
+//! The grammar of transform names: `BASE[-kK][-mmse][-enc][@SIZES]`.
 
 use super::catalogue::NAMES;
 use crate::Error;
@@ -21,6 +21,8 @@ pub struct Name {
     pub base: Base,
     /// The rows kept, in eighths.
     pub keep: usize,
+    /// `-mmse`.
+    pub has_best_inverse: bool,
     pub encoder_only: bool,
     /// The sizes after `@`, in rising order; empty if there is no `@`.
     pub sizes: Vec<usize>,
@@ -33,25 +35,29 @@ impl FromStr for Name {
         let text = text.trim();
         let fail = |cause: String| Error::new(format!("transform '{text}': {cause}"));
         let file = text.get(..5).filter(|prefix| prefix.eq_ignore_ascii_case("file:")).map(|_| &text[5..]);
-        let mut name = Name { base: Base::Stock, keep: 8, encoder_only: false, sizes: Vec::new() };
+        let mut name =
+            Name { base: Base::Stock, keep: 8, has_best_inverse: false, encoder_only: false, sizes: Vec::new() };
         let rest = match file {
             // A file that is really called "matrix-k4" is that file.
             Some(path) if Path::new(path).is_file() => path,
             _ => name.take_suffixes(file.unwrap_or(text), file.is_some()).map_err(fail)?,
         };
-        let plain = name.keep == 8 && !name.encoder_only && name.sizes.is_empty();
+        let plain = name.keep == 8 && !name.has_best_inverse && !name.encoder_only && name.sizes.is_empty();
         name.base = match rest.to_ascii_lowercase().as_str() {
             "" if file.is_some() => return Err(fail("a path must follow 'file:'".into())),
             _ if file.is_some() => Base::File(rest.into()),
             "stock" if plain => Base::Stock,
             "stock" => return Err(fail("stock is HM's own code and takes no suffix; use hevc".into())),
+            "null" if name.has_best_inverse => return Err(fail("null has no coefficients to invert".into())),
             "pruned" if name.keep == 8 => {
                 name.keep = 4;
                 Base::BuiltIn("mrdct")
             }
             other => Base::BuiltIn(NAMES.into_iter().find(|&known| known == other).ok_or_else(|| {
                 let known = NAMES.join(", ");
-                fail(format!("unknown name. Use BASE[-kK][-enc][@SIZES], where BASE is stock, {known} or file:PATH"))
+                fail(format!(
+                    "unknown name. Use BASE[-kK][-mmse][-enc][@SIZES], where BASE is stock, {known} or file:PATH"
+                ))
             })?),
         };
         Ok(name)
@@ -61,7 +67,7 @@ impl FromStr for Name {
 impl Name {
     /// A built-in transform without suffixes.
     pub fn of(built_in: &'static str) -> Name {
-        Name { base: Base::BuiltIn(built_in), keep: 8, encoder_only: false, sizes: Vec::new() }
+        Name { base: Base::BuiltIn(built_in), keep: 8, has_best_inverse: false, encoder_only: false, sizes: Vec::new() }
     }
 
     /// Moves the suffixes of `text` into `self`, and returns what stands before them.
@@ -77,6 +83,13 @@ impl Name {
         }
         if let Some((rest, _)) = text.rsplit_once('-').filter(|(_, suffix)| suffix.eq_ignore_ascii_case("enc")) {
             self.encoder_only = true;
+            text = rest;
+        }
+        if let Some((rest, _)) = text.rsplit_once('-').filter(|(_, suffix)| suffix.eq_ignore_ascii_case("mmse")) {
+            if self.encoder_only || rest.to_ascii_lowercase().ends_with("-enc") {
+                return Err("-mmse replaces the inverse and -enc keeps HEVC's, so choose one of them".into());
+            }
+            self.has_best_inverse = true;
             text = rest;
         }
         if let Some((rest, suffix)) = text.rsplit_once('-')
@@ -100,6 +113,9 @@ impl fmt::Display for Name {
         }
         if self.keep != 8 {
             write!(f, "-k{}", self.keep)?;
+        }
+        if self.has_best_inverse {
+            f.write_str("-mmse")?;
         }
         if self.encoder_only {
             f.write_str("-enc")?;

@@ -1,16 +1,11 @@
-use super::graph::{Counts, Graph};
+use super::graph::Counts;
 use super::matrix::Matrix;
 use super::name::{Base, Name, SIZES};
-use super::{Spec, catalogue, search};
-
-fn matrix_of(graph: &Graph) -> Matrix {
-    let weights = graph.weights();
-    Matrix::from_fn(graph.outputs.len(), graph.inputs, |i, j| weights[graph.outputs[i]][j])
-}
+use super::{Spec, catalogue, definition, sharing};
 
 fn assert_close(a: &Matrix, b: &Matrix, what: &str) {
     assert_eq!((a.height(), a.width()), (b.height(), b.width()), "{what}");
-    assert!(a.entries().iter().zip(b.entries()).all(|(a, b)| (a - b).abs() < 1e-12), "{what}: {a:?} != {b:?}");
+    assert!(a.entries().iter().zip(b.entries()).all(|(a, b)| (a - b).abs() < 1e-11), "{what}: {a:?} != {b:?}");
 }
 
 fn counts(name: &str, size: usize) -> (usize, usize, usize) {
@@ -26,8 +21,8 @@ fn every_graph_and_its_transpose_compute_the_matrix() {
             let name = format!("{name}-k{keep}@{size}");
             let Ok(spec) = name.parse::<Spec>() else { continue };
             let definition = spec.at(size).unwrap();
-            assert_close(&matrix_of(&definition.graph), &definition.matrix, &name);
-            assert_close(&matrix_of(&definition.graph.transposed()), &definition.matrix.transposed(), &name);
+            assert_close(&definition.graph.matrix(), &definition.matrix, &name);
+            assert_close(&definition.graph.transposed().matrix(), &definition.matrix.transposed(), &name);
             if !spec.is("null") {
                 let identity = Matrix::from_fn(definition.keep(), definition.keep(), |i, j| f64::from(i == j));
                 assert_close(&(&definition.matrix.normalised() * &definition.inverse), &identity, &name);
@@ -35,7 +30,7 @@ fn every_graph_and_its_transpose_compute_the_matrix() {
             checked += 1;
         }
     }
-    assert_eq!(checked, (10 * 4 - 3) * 8, "only bas2008, bas2009 and pairwise lack a 4-point form");
+    assert_eq!(checked, (14 * 4 - 7) * 8, "seven transforms lack a 4-point form");
 }
 
 #[test]
@@ -48,6 +43,10 @@ fn operation_counts() {
         ("bas2008", (0, 18, 2), (0, 14, 1)),
         ("bas2009", (0, 18, 0), (0, 10, 0)),
         ("bas2013", (0, 24, 0), (0, 12, 0)),
+        ("imrdct", (0, 14, 0), (0, 10, 0)),
+        ("lodct", (0, 24, 2), (0, 18, 1)),
+        ("oliveira", (0, 24, 6), (0, 18, 3)),
+        ("avc", (0, 28, 18), (0, 22, 11)),
         ("dct", (16, 26, 0), (9, 22, 0)),
     ];
     for (name, full, pruned) in expected {
@@ -61,15 +60,30 @@ fn names_have_one_spelling() {
     for (text, canonical) in [
         ("MRDCT-K4-Enc@32+8", "mrdct-k4-enc@8+32"),
         ("Pruned", "mrdct-k4"),
+        ("Pruned-MMSE@16", "mrdct-k4-mmse@16"),
         ("mrdct-k8@8", "mrdct"),
         ("FILE:My-k2@x.txt-k4@16", "file:My-k2@x.txt-k4@16"),
     ] {
         assert_eq!(text.parse::<Name>().unwrap().to_string(), canonical);
     }
     assert_eq!("file:a-k2.txt-k4".parse::<Name>().unwrap().base, Base::File("a-k2.txt".into()));
-    for bad in
-        ["", "mrdtc", "mrdct-k0", "mrdct-k9", "mrdct-k", "mrdct@12", "mrdct@", "mrdct-enc-k4", "stock-k4", "file:"]
-    {
+    for bad in [
+        "",
+        "mrdtc",
+        "mrdct-k0",
+        "mrdct-k9",
+        "mrdct-k",
+        "mrdct@12",
+        "mrdct@",
+        "mrdct-enc-k4",
+        "mrdct-mmse-enc",
+        "mrdct-enc-mmse",
+        "mrdct-mmse-k4",
+        "stock-mmse",
+        "null-mmse",
+        "stock-k4",
+        "file:",
+    ] {
         assert!(bad.parse::<Name>().is_err(), "{bad}");
     }
 }
@@ -77,13 +91,29 @@ fn names_have_one_spelling() {
 #[test]
 fn the_search_finds_the_known_graphs_and_is_exact() {
     let mrdct = catalogue::matrix("mrdct", 8).unwrap();
-    let adds = |matrix: &Matrix| search::add_and_shift(matrix).unwrap().counts().adds;
+    let adds = |matrix: &Matrix| sharing::add_and_shift(matrix).unwrap().counts().adds;
     assert_eq!((adds(&mrdct), adds(&mrdct.resized(4, 8))), (14, 10));
     assert_eq!(adds(&catalogue::matrix("bas2013", 8).unwrap()), 24);
     let mut random = fastrand::Rng::with_seed(1);
     for limit in [1, 2, 7, 255] {
         let entries: Vec<f64> = (0..64).map(|_| random.i32(-limit..=limit).into()).collect();
         let matrix = Matrix::from_fn(8, 8, |i, j| entries[8 * i + j]);
-        assert_eq!(matrix_of(&search::add_and_shift(&matrix).unwrap()), matrix);
+        assert_eq!(sharing::add_and_shift(&matrix).unwrap().matrix(), matrix);
+    }
+}
+
+/// The error of the best linear inverse is uncorrelated with what was kept, which no other inverse's is.
+#[test]
+fn the_best_inverse_leaves_an_error_that_the_coefficients_cannot_predict() {
+    for name in ["mrdct-k4-mmse", "sdct-k3-mmse", "sdct-mmse", "rdct-k1-mmse", "mrdct-k4-mmse@32"] {
+        let spec: Spec = name.parse().unwrap();
+        let definition = spec.at(spec.main_size()).unwrap();
+        let (rows, covariance) = (definition.scaled_matrix(), definition::markov_covariance(definition.size()));
+        let with_samples = &covariance * &rows.transposed();
+        assert_close(&(&definition.inverse * &(&rows * &with_samples)), &with_samples, name);
+        let columns = definition.inverse.transposed();
+        assert_close(&columns.normalised(), &columns, name);
+        let plain = name.replace("-mmse", "").parse::<Spec>().unwrap().at(spec.main_size()).unwrap();
+        assert_eq!(definition.graph, plain.graph);
     }
 }

@@ -1,7 +1,7 @@
 use crate::common::ROOT;
 
 /// From the bottom. A module may import only from those before it.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "error",
     "text",
     "transform",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 18] = [
     "sweep",
     "images",
     "hardware",
+    "search",
     "report",
     "study",
     "cli",

@@ -64,9 +64,21 @@ fn a_matrix_file_gets_the_graph_of_the_built_in() {
 #[test]
 fn help_has_examples_and_completions_load() {
     let sandbox = Sandbox::new();
-    for command in
-        ["", "sweep", "report", "jobs", "bd", "transforms", "images", "hw", "evaluate", "hm", "cache", "install"]
-    {
+    for command in [
+        "",
+        "sweep",
+        "report",
+        "jobs",
+        "bd",
+        "transforms",
+        "search",
+        "images",
+        "hw",
+        "evaluate",
+        "hm",
+        "cache",
+        "install",
+    ] {
         sandbox.run(&format!("mrdct {command} --help")).ok().says("Examples:");
     }
     sandbox.write("completions", sandbox.run("mrdct completions bash").ok().says("--keep-recon").stdout);

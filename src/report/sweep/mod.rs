@@ -215,7 +215,7 @@ fn how_to_repeat(plan: &Plan) -> Markup {
         }
         (folded(plan.setups.len() > SETUPS_SHOWN, "Clips and configurations", setups))
         @for transform in &plan.transforms {
-            @if let Some(matrix) = transform.file_text() { p { "The matrix of " (transform.name) ":" } pre { (matrix) } }
+            @if let Some(text) = transform.file_text() { p { "The " @if transform.graph.is_some() { "graph" } @else { "matrix" } " of " (transform.name) ":" } pre { (text) } }
         }
     }
 }

@@ -94,6 +94,8 @@ struct TransformRecord {
     sizes: Vec<usize>,
     matrix: Option<Vec<Vec<f64>>>,
     suffixes: String,
+    /// The statements of a graph file. Version 1 had none.
+    graph: Option<String>,
     /// At 8 to 12 bits. Version 1 had only the first.
     arithmetic: Option<[u32; 5]>,
 }
@@ -233,12 +235,12 @@ impl FormatRecord {
 
 impl TransformRecord {
     fn new(candidate: Candidate) -> TransformRecord {
-        let Candidate { name, sizes, matrix, suffixes, arithmetic } = candidate;
-        TransformRecord { name, sizes, matrix, suffixes, arithmetic: Some(arithmetic) }
+        let Candidate { name, sizes, matrix, suffixes, graph, arithmetic } = candidate;
+        TransformRecord { name, sizes, matrix, suffixes, graph, arithmetic: Some(arithmetic) }
     }
 
     fn into_candidate(self) -> Candidate {
-        let TransformRecord { name, sizes, matrix, suffixes, arithmetic } = self;
-        Candidate { name, sizes, matrix, suffixes, arithmetic: arithmetic.unwrap_or([1; 5]) }
+        let TransformRecord { name, sizes, matrix, suffixes, graph, arithmetic } = self;
+        Candidate { name, sizes, matrix, suffixes, graph, arithmetic: arithmetic.unwrap_or([1; 5]) }
     }
 }

@@ -9,7 +9,7 @@ const BMATRIX: &str = r"\begin{bmatrix} 1 & 1 & 1 & 1 \\ 1 & \frac12 & -\frac12 
 
 fn read(text: &str) -> Result<Matrix, String> {
     let text = text.replace("ROWS", ROWS).replace("LISTS", LISTS).replace("BRACES", BRACES).replace("BMATRIX", BMATRIX);
-    parse(&text).map(|file| file.matrix).map_err(|fault| fault.to_string())
+    parse(&text).map(|file| file.matrix()).map_err(|fault| fault.to_string())
 }
 
 /// Each is the matrix of `ROWS`.

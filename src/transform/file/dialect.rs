@@ -9,6 +9,8 @@ pub enum Dialect {
     Lists,
     C,
     Latex,
+    /// The statements of a flow graph.
+    Graph,
 }
 
 impl Dialect {

@@ -185,6 +185,10 @@ impl Lexer<'_> {
             {
                 false
             }
+            // In a graph, `a // 2` and `a % 2` must not become `a`.
+            [b'%', after @ ..] | [b'/', b'/', after @ ..] if self.dialect == Dialect::Graph && !self.starts_line() => {
+                after.trim_ascii_start().first().is_none_or(|first| !first.is_ascii_digit() && !b"(=".contains(first))
+            }
             [b'%', ..] => !is_programming,
             [b'/', b'/', ..] => !is_programming || self.dialect == Dialect::C,
             _ => rest.starts_with("```"),

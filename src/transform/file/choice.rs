@@ -10,7 +10,7 @@ use super::script::Script;
 use super::table;
 use crate::transform::matrix::Matrix;
 use crate::transform::name::SIZES;
-use crate::transform::search;
+use crate::transform::sharing;
 
 pub struct Choice {
     pub rows: Vec<Row>,
@@ -134,7 +134,7 @@ fn as_written(matrix: &Matrix, line: usize, script: &Script) -> Vec<Row> {
     let of_rows = |rows: &[Row]| Matrix::from_fn(rows.len(), rows[0].entries.len(), |i, j| rows[i].entries[j]);
     let unscaled = literals.iter().find(|rows| differ_in_scale_only(&of_rows(rows), matrix));
     match unscaled {
-        Some(rows) if search::integer_rows(matrix).is_none() && search::integer_rows(&of_rows(rows)).is_some() => {
+        Some(rows) if sharing::integer_rows(matrix).is_none() && sharing::integer_rows(&of_rows(rows)).is_some() => {
             rows.clone()
         }
         _ => {

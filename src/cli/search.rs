@@ -1,0 +1,148 @@
+//! `mrdct search`.
+
+use crate::hm::config::{Config, ONLY_SIZES};
+use crate::media::clip;
+use crate::search::{Effort, Space};
+use crate::study::search::Search;
+use crate::study::sweep::{Place, Sweep};
+use crate::sweep::folder::Folder;
+use crate::sweep::plan::{Keep, Request};
+use crate::sweep::qp::{Qps, STANDARD};
+use crate::system::{Progress, Usage, process};
+use crate::transform::written::MAX_GROWTH;
+use anyhow::{Result, ensure};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+const MAX_ADDITIONS: usize = 128;
+
+#[derive(Clone)]
+struct Budgets(Vec<usize>);
+
+impl FromStr for Budgets {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Budgets, String> {
+        let advice = format!(
+            "write a number of additions from 1 to {MAX_ADDITIONS}, a list such as 10,14, or a range such as 10..28:2"
+        );
+        let number = |text: &str| {
+            text.trim().parse().ok().filter(|number| (1..=MAX_ADDITIONS).contains(number)).ok_or(advice.clone())
+        };
+        let mut budgets: Vec<usize> = Vec::new();
+        for item in text.split(',') {
+            let (range, step) = item.split_once(':').filter(|(range, _)| range.contains("..")).unwrap_or((item, "1"));
+            let (low, high) = range.split_once("..").unwrap_or((range, range));
+            if number(low)? > number(high)? {
+                return Err(format!("the range {item} is empty"));
+            }
+            budgets.extend((number(low)?..=number(high)?).step_by(number(step)?));
+        }
+        budgets.sort_unstable();
+        budgets.dedup();
+        Ok(Budgets(budgets))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The additions that a graph may have, such as 14, or 10..28:2 for every second budget in that range
+    #[arg(long, value_name = "N|A..B[:STEP]")]
+    adds: Budgets,
+    /// Find a pruned transform of K rows, judged with the best linear inverse [default: all rows]
+    #[arg(long, value_name = "K")]
+    keep: Option<NonZeroUsize>,
+    /// The points of the transform: 4, 8 or 16
+    #[arg(long, value_name = "N", default_value_t = 8)]
+    size: usize,
+    /// Only orthogonal rows, so that the inverse is the transpose
+    #[arg(long)]
+    orthogonal: bool,
+    /// Only additions and subtractions
+    #[arg(long)]
+    no_shifts: bool,
+    /// The bits that a word may gain in one pass, with nothing rounded
+    #[arg(long, value_name = "BITS", default_value_t = 14, value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_GROWTH)))]
+    max_growth: u32,
+    /// Training clips. HM then chooses among the candidates, with every luma block at that size [default: maximise the coding gain]
+    #[arg(long, value_name = "CLIP", num_args = 1..)]
+    clips: Vec<PathBuf>,
+    /// Code the first N frames of each clip [default: all]
+    #[arg(long, value_name = "N", requires = "clips")]
+    frames: Option<NonZeroUsize>,
+    /// The configuration that HM judges under, as for `sweep` but without -onlyN
+    #[arg(long, default_value = "ai", requires = "clips")]
+    config: Config,
+    /// How long to search, in percent of the default
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    effort: u32,
+    /// The same seed and effort give the same graphs, on any number of cores
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// The cores to use [default: all]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// The folder for the results
+    #[arg(long, value_name = "DIR", default_value = "mrdct-search")]
+    out: PathBuf,
+    /// Replace a different search in the output folder
+    #[arg(long)]
+    overwrite: bool,
+}
+
+impl Arguments {
+    fn training(&self, workers: usize) -> Result<Sweep> {
+        let size = self.size;
+        ensure!(
+            ONLY_SIZES.contains(&size),
+            Usage("HM keeps its DST for 4x4 intra luma, so --clips needs --size 8 or 16".into())
+        );
+        ensure!(
+            self.config.only.is_none_or(|only| only == size),
+            Usage(format!("--size {size} is judged under -only{size}"))
+        );
+        let request = Request {
+            clips: self.clips.clone(),
+            reading: clip::Request { frames: self.frames.map(usize::from), ..clip::Request::default() },
+            transforms: Vec::new(),
+            qps: Qps(STANDARD.into()),
+            configs: vec![Config { only: Some(size), ..self.config.clone() }],
+            hm_options: Vec::new(),
+            keep: Keep::default(),
+        };
+        Ok(Sweep {
+            request,
+            folder: Folder::new(&self.out.join("training"))?,
+            overwrite: true,
+            build: None,
+            place: Place::Here(workers),
+        })
+    }
+}
+
+pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
+    let size = arguments.size;
+    let keep = arguments.keep.map_or(size, usize::from);
+    ensure!([4, 8, 16].contains(&size), Usage("--size is 4, 8 or 16".into()));
+    ensure!(keep <= size, Usage(format!("--keep is at most the size, {size}")));
+    let space = |&additions: &usize| Space {
+        size,
+        keep,
+        additions,
+        is_orthogonal: arguments.orthogonal,
+        has_shifts: !arguments.no_shifts,
+        max_growth: arguments.max_growth,
+    };
+    let workers = arguments.jobs.map_or_else(process::cores, usize::from);
+    rayon::ThreadPoolBuilder::new().num_threads(workers).build_global()?;
+    let search = Search {
+        spaces: arguments.adds.0.iter().map(space).collect(),
+        effort: Effort { percent: arguments.effort as usize, seed: arguments.seed },
+        training: (!arguments.clips.is_empty()).then(|| arguments.training(workers)).transpose()?,
+        workers,
+        overwrite: arguments.overwrite,
+        out: arguments.out.clone(),
+    };
+    let outcome = search.run(progress)?;
+    super::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
+}

@@ -1,0 +1,165 @@
+//! What a search found, beside the literature's transforms.
+
+use super::costs::Cost;
+use crate::metrics::merit;
+use crate::render::page::{self, Finding, Part};
+use crate::render::plot::frontier::{Entry, FrontierPlot};
+use crate::render::table::Table;
+use crate::render::{fixed, flow_graph};
+use crate::system::output::Output;
+use crate::transform::graph::Counts;
+use crate::transform::{Definition, Spec, flow};
+use anyhow::Result;
+use maud::html;
+
+/// A graph that was found, or a rival.
+pub struct Row {
+    /// The file in the output folder, or a built-in name.
+    label: String,
+    spec: Spec,
+    definition: Definition,
+    counts: Counts,
+    coding_gain: Option<f64>,
+    /// In dB below the signal, for a pruned transform.
+    pruning_error: Option<f64>,
+}
+
+impl Row {
+    pub fn new(label: String, spec: Spec) -> Result<Row> {
+        let definition = spec.at(spec.main_size())?;
+        Ok(Row {
+            label,
+            spec,
+            counts: definition.counts(),
+            coding_gain: merit::of(&definition).map(|merit| merit.coding_gain),
+            pruning_error: merit::pruning_error(&definition),
+            definition,
+        })
+    }
+
+    pub fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    fn cost<'c>(&self, costs: &'c [Cost]) -> Option<&'c Cost> {
+        costs.iter().find(|cost| cost.transform == self.spec.name.to_string())
+    }
+}
+
+/// The multiplierless built-ins that can keep so many rows of that size. Pruned ones get the best inverse too.
+pub fn rivals(size: usize, keep: usize) -> Result<Vec<Row>> {
+    let eighths = (1..=8).find(|eighths| (eighths * size).div_ceil(8) == keep && (keep < size || *eighths == 8));
+    let suffix = eighths.map(|eighths| if keep < size { format!("-k{eighths}-mmse") } else { String::new() });
+    let specs = flow::MULTIPLIERLESS
+        .iter()
+        .filter_map(|name| format!("{name}{}@{size}", suffix.as_ref()?).parse::<Spec>().ok());
+    specs.map(|spec| Row::new(spec.name.to_string(), spec)).collect()
+}
+
+/// `costs` are those on the training clips, if there are any yet.
+pub fn table(rows: &[Row], costs: &[Cost]) -> Table {
+    Table::of(rows)
+        .text("file", "Transform", |row| &row.label)
+        .count("adds", "Additions", |row| row.counts.adds)
+        .count("shifts", "Shifts", |row| row.counts.shifts)
+        .number("coding_gain", "Coding gain, dB", 4, |row| row.coding_gain)
+        .number("bd_rate_y", "BD-rate on the training clips, %", 2, |row| row.cost(costs)?.bd_rate)
+        .number("bd_psnr_y", "BD-PSNR on the training clips, dB", 3, |row| row.cost(costs)?.bd_psnr)
+        .number("pruning_error_db", "Pruning error, dB", 3, |row| row.pruning_error)
+        .count("depth", "Depth", |row| row.definition.graph.depth())
+        .count("growth_bits", "Growth, bits", |row| row.definition.growth() as usize)
+        .finish()
+}
+
+struct Measure<'a> {
+    file: &'static str,
+    title: &'static str,
+    axis: &'static str,
+    /// Lower is better.
+    loss: &'a dyn Fn(&Row) -> Option<f64>,
+}
+
+fn finding(row: &Row, rivals: &[Row], costs: &[Cost]) -> Finding {
+    let mut text = format!("{} takes {} additions and {} shifts.", row.label, row.counts.adds, row.counts.shifts);
+    let merit = |row: &Row| row.coding_gain.or(row.pruning_error.map(|error| -error)).unwrap_or(f64::MIN);
+    let figure = |row: &Row| fixed(row.coding_gain.or(row.pruning_error).unwrap_or_default(), 2);
+    text += &format!(
+        " Its {} is {} dB",
+        if row.coding_gain.is_some() { "coding gain" } else { "pruning error" },
+        figure(row)
+    );
+    let affordable = rivals.iter().filter(|rival| rival.counts.adds <= row.counts.adds);
+    if let Some(rival) = affordable.max_by(|a, b| merit(a).total_cmp(&merit(b))) {
+        text += &format!("; the catalogue's best within that budget, {}, has {}", rival.label, figure(rival));
+    }
+    text += ".";
+    if let Some(rate) = row.cost(costs).and_then(|cost| cost.bd_rate) {
+        text += &format!(" On the training clips its luma BD-rate is {}%.", fixed(rate, 2));
+    }
+    text.into()
+}
+
+pub fn part(found: &[Row], rivals: &[Row], costs: &[Cost], output: &Output) -> Result<Part> {
+    let best_gain = found.first().map(|row| {
+        merit::of(&"dct".parse::<Spec>()?.at(row.definition.size())?)
+            .map_or(Ok(0.0), |merit| anyhow::Ok(merit.coding_gain))
+    });
+    let best_gain = best_gain.transpose()?.unwrap_or_default();
+    let is_pruned = found.iter().any(|row| row.pruning_error.is_some());
+    let measures = [
+        Measure {
+            file: "frontier_gain",
+            title: "On the Markov source",
+            axis: "Coding gain below the DCT's, dB",
+            loss: &|row| Some(best_gain - row.coding_gain?),
+        },
+        Measure {
+            file: "frontier_pruning",
+            title: "On the Markov source",
+            axis: "Pruning error, % of the variance",
+            loss: &|row| Some(100.0 * 10f64.powf(row.pruning_error? / 10.0)),
+        },
+        Measure {
+            file: "frontier_training",
+            title: "On the training clips",
+            axis: "Luma BD-rate, %",
+            loss: &|row| row.cost(costs)?.bd_rate.filter(|_| !is_pruned),
+        },
+        Measure {
+            file: "frontier_training_psnr",
+            title: "On the training clips",
+            axis: "Loss in BD-PSNR, dB",
+            loss: &|row| Some(-row.cost(costs)?.bd_psnr.filter(|_| is_pruned)?),
+        },
+    ];
+    let plot = |measure: &Measure| {
+        let entry = |row: &Row| {
+            let label = row.label.trim_end_matches(".txt").replace("-mmse", "");
+            Some(Entry { label, cost: row.counts.adds as f64, loss: (measure.loss)(row)?, competes: true })
+        };
+        let entries = found.iter().chain(rivals).filter_map(entry).collect();
+        let plot = FrontierPlot { title: measure.title.into(), x: "Additions in 1-D", y: measure.axis, entries };
+        page::plot(output, measure.file, plot.svg()?, "Lower left is better. Filled points are the frontier.")
+    };
+    let note = "Depth is the longest chain of adders. Growth is what a word gains in one pass with nothing rounded; \
+        it makes registers wider, so compare areas with `mrdct hw synth` too.";
+    let body = html! {
+        div.figures { @for measure in &measures { (plot(measure)?) } }
+        (page::table(output, "frontier", "Found", note, &table(found, costs))?)
+        (page::table(output, "catalogue", "The catalogue", "Pruned ones have the best inverse, as the graphs found do.", &table(rivals, costs))?)
+        @for row in found { details {
+            summary { (row.label) }
+            pre { (row.spec.file.as_ref().map(|file| file.text()).unwrap_or_default()) }
+            (page::drawing(output, &format!("flow_{}", row.label.trim_end_matches(".txt")), &flow_graph::svg(row.definition.shown_graph(), &row.label), "A dashed line changes the sign.")?)
+        } }
+    };
+    let mut warnings = vec![match costs.is_empty() {
+        true => "These graphs are tuned to a model of pictures, which is a poor judge of real ones. Measure them with `mrdct sweep`, or search with --clips.",
+        false => "The figures from HM are on the training clips, which flatter the graphs chosen on them. Publish only figures from other clips.",
+    }.to_owned()];
+    warnings.extend(
+        is_pruned.then(|| "These graphs were judged with the best linear inverse. Name them file:PATH-mmse.".into()),
+    );
+    let findings = found.iter().map(|row| finding(row, rivals, costs)).collect();
+    Ok(Part { title: "The frontier".into(), findings, warnings, body, summary: table(found, costs).terminal() })
+}

@@ -1,0 +1,145 @@
+//! A search from request to report. The best graph so far is always on disk, so stopping it loses only time.
+
+use super::sweep::Sweep;
+use super::{Outcome, how_to_repeat};
+use crate::render::page;
+use crate::report::search::{self as report, Row};
+use crate::report::{costs::Cost, emit};
+use crate::search::race::{self, Race};
+use crate::search::{self, Effort, Proposal, Space};
+use crate::sweep::plan::Plan;
+use crate::system::cache::Cache;
+use crate::system::output::Output;
+use crate::system::{Progress, files};
+use anyhow::{Context, Result, ensure};
+use std::path::PathBuf;
+
+/// How often HM may change the order of the rows, at the default effort.
+const TUNINGS: usize = 3;
+
+pub struct Search {
+    /// One for each budget, in rising order.
+    pub spaces: Vec<Space>,
+    pub effort: Effort,
+    /// The clips and the configuration that HM judges on. Its folder gets a sweep of the results.
+    pub training: Option<Sweep>,
+    pub workers: usize,
+    pub overwrite: bool,
+    pub out: PathBuf,
+}
+
+fn file_name(space: &Space) -> String {
+    format!("adds-{}.txt", space.additions)
+}
+
+/// The graphs so far, one for each budget.
+struct Frontier<'a> {
+    output: &'a Output,
+    rows: Vec<Row>,
+    /// Tells how a graph was found, in a comment.
+    origin: String,
+}
+
+impl Frontier<'_> {
+    fn keep(&mut self, place: usize, space: &Space, proposal: &Proposal) -> Result<()> {
+        let name = file_name(space);
+        self.output.write(&name, emit::graph_file(&proposal.graph) + &self.origin)?;
+        self.rows.truncate(place);
+        self.rows.push(Row::new(name.clone(), race::spec(&proposal.graph, &self.output.root().join(name)))?);
+        self.output.write("frontier.csv", report::table(&self.rows, &[]).csv()?)
+    }
+}
+
+impl Search {
+    /// The options that decide the result, whatever the folder and the number of cores.
+    fn origin(&self) -> String {
+        let Space { size, keep, is_orthogonal, has_shifts, max_growth, .. } = self.spaces[0];
+        let Effort { percent, seed } = self.effort;
+        let flags = [
+            (is_orthogonal, " --orthogonal"),
+            (!has_shifts, " --no-shifts"),
+            (self.training.is_some(), " --clips ..."),
+        ];
+        let flags: String = flags.into_iter().filter_map(|(is_given, flag)| is_given.then_some(flag)).collect();
+        format!(
+            "# From mrdct search --size {size} --keep {keep} --max-growth {max_growth} --effort {percent} --seed {seed}{flags}\n"
+        )
+    }
+
+    /// A graph can take hours to find, so one of another search is never replaced unasked.
+    fn check_folder(&self) -> Result<()> {
+        let is_graph = |path: &&PathBuf| files::name(path).starts_with("adds-");
+        for path in files::list(&self.out)?.iter().filter(is_graph).filter(|_| !self.overwrite) {
+            let is_wanted = self.spaces.iter().any(|space| path.ends_with(file_name(space)));
+            ensure!(
+                is_wanted && files::read_lossy(path)?.ends_with(&self.origin()),
+                "{}: it is from a different search. Choose another --out, or pass --overwrite",
+                path.display()
+            );
+        }
+        Ok(())
+    }
+
+    pub fn run(mut self, progress: &dyn Progress) -> Result<Outcome> {
+        self.check_folder()?;
+        let cache = self.training.as_ref().map(|_| Cache::open()).transpose()?;
+        let plan = self
+            .training
+            .as_ref()
+            .zip(cache.as_ref())
+            .map(|(sweep, cache)| built_plan(sweep, cache, progress))
+            .transpose()?;
+        let output = Output::open(&self.out, "search", &["frontier.csv", "report.html"])?;
+        let mut frontier = Frontier { output: &output, rows: Vec::new(), origin: self.origin() };
+        let mut failures = Vec::new();
+        for space in &self.spaces {
+            let place = frontier.rows.len();
+            self.find(space, plan.as_ref(), progress, &mut |proposal| frontier.keep(place, space, proposal))?;
+            if frontier.rows.len() == place {
+                failures.push(format!(
+                    "no graph of {} additions met the conditions; raise --effort or --max-growth",
+                    space.additions
+                ));
+            }
+        }
+
+        let found = frontier.rows;
+        let rivals = report::rivals(self.spaces[0].size, self.spaces[0].keep)?;
+        let mut costs: Vec<Cost> = Vec::new();
+        if let Some(sweep) = &mut self.training {
+            progress.note("HM codes the results and the catalogue on the training clips");
+            sweep.request.transforms = found.iter().chain(&rivals).map(|row| row.spec().clone()).collect();
+            let mut report = sweep.run(progress)?.context("the sweep was only planned")?;
+            costs.append(&mut report.costs);
+            failures.extend(super::sweep::outcome(report, &sweep.folder).failures);
+        }
+        output.write("frontier.csv", report::table(&found, &costs).csv()?)?;
+        let part = report::part(&found, &rivals, &costs, &output)?;
+        page::write(&output, "The transforms that a search found", &[&part, &how_to_repeat("search")?])?;
+        output.finish()?;
+        Ok(Outcome { part, failures })
+    }
+
+    fn find(
+        &self,
+        space: &Space,
+        plan: Option<&Plan>,
+        progress: &dyn Progress,
+        keep: &mut dyn FnMut(&Proposal) -> Result<()>,
+    ) -> Result<()> {
+        let Some((plan, sweep)) = plan.zip(self.training.as_ref()) else {
+            return search::best_gain(space, self.effort, progress, keep).map(drop);
+        };
+        let field = search::varied(space, self.effort, progress, keep)?;
+        if !field.is_empty() {
+            let race = Race { plan, folder: &sweep.folder, workers: self.workers, progress };
+            race.run(field, (TUNINGS * self.effort.percent).div_ceil(100), keep)?;
+        }
+        Ok(())
+    }
+}
+
+fn built_plan(sweep: &Sweep, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
+    let plan = sweep.plan(cache, progress)?;
+    plan.hm.ensure(cache, progress).map(|()| plan)
+}

@@ -1,0 +1,135 @@
+//! A transform's name together with what it points to, and from that the mathematics of one block size.
+
+use super::definition::{Definition, Inverse};
+use super::file::{self, Content};
+use super::graph::Graph;
+use super::matrix::Matrix;
+use super::name::{Base, Name};
+use super::written::{Outputs, Written};
+use super::{catalogue, flow, sharing};
+use crate::Error;
+use std::str::FromStr;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Spec {
+    pub name: Name,
+    /// What the file of a `file:` transform holds, read once.
+    pub file: Option<Content>,
+}
+
+impl FromStr for Spec {
+    type Err = Error;
+
+    /// Also checks that the transform exists at each of its sizes.
+    fn from_str(text: &str) -> Result<Spec, Error> {
+        let name: Name = text.parse()?;
+        let file = if let Base::File(path) = &name.base { Some(file::read(path)?) } else { None };
+        let spec = Spec { name, file };
+        spec.sizes().into_iter().try_for_each(|size| spec.rows(size).map(drop))?;
+        Ok(spec)
+    }
+}
+
+impl Spec {
+    /// The size of its file's rows, or 8.
+    pub fn own_size(&self) -> usize {
+        self.file.as_ref().map_or(8, |file| file.matrix().width())
+    }
+
+    /// The block sizes that this transform replaces in a codec.
+    pub fn sizes(&self) -> Vec<usize> {
+        match (&self.name.base, self.name.sizes.is_empty()) {
+            (Base::Stock, _) => Vec::new(),
+            (_, true) => vec![self.own_size()],
+            (_, false) => self.name.sizes.clone(),
+        }
+    }
+
+    /// The size that stands for it where only one can: 8, or else its smallest.
+    pub fn main_size(&self) -> usize {
+        self.sizes().into_iter().min_by_key(|&size| (size != 8, size)).unwrap_or(8)
+    }
+
+    pub fn is(&self, built_in: &'static str) -> bool {
+        self.name.base == Base::BuiltIn(built_in)
+    }
+
+    /// Whether a kept row responds to a flat input. If none does, the mean of every block is lost.
+    pub fn passes_flat_input(&self) -> Result<bool, Error> {
+        let (rows, keep) = self.rows(self.main_size())?;
+        Ok(rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01))
+    }
+
+    fn refusal(&self, cause: &str) -> Error {
+        Error::new(format!("transform '{}': {cause}", self.name))
+    }
+
+    /// All rows of T at `size`, and how many of them are kept.
+    fn rows(&self, size: usize) -> Result<(Matrix, usize), Error> {
+        let smallest = match (&self.name.base, &self.file) {
+            (Base::BuiltIn(name), _) => catalogue::matrix(name, size).or_else(|| catalogue::matrix(name, 8)),
+            (_, file) => file.as_ref().map(Content::matrix),
+        };
+        let mut rows = smallest.ok_or_else(|| self.refusal("that is HM's own code; hevc computes the same here"))?;
+        if rows.width() > size {
+            return Err(self.refusal(&format!("it has no {size}-point form; it starts at {} points", rows.width())));
+        }
+        while rows.width() < size {
+            rows = rows.doubled();
+        }
+        let keep = if self.name.keep == 8 { rows.height() } else { (self.name.keep * size).div_ceil(8) };
+        if keep > rows.height() {
+            return Err(self.refusal(&format!("it asks for {keep} rows, but the file gives only {}", rows.height())));
+        }
+        Ok((rows, keep))
+    }
+
+    pub fn at(&self, size: usize) -> Result<Definition, Error> {
+        let (rows, keep) = self.rows(size)?;
+        let whole = self.written(size);
+        let written = whole.as_ref().map(|whole| whole.pruned(keep));
+        let (matrix, graph) = match &written {
+            Some(written) => {
+                let graph = written.in_integers(Outputs::ScaledApart);
+                (graph.matrix(), Some(graph))
+            }
+            None => {
+                let kept = rows.resized(keep, size);
+                (sharing::integer_rows(&kept).filter(|_| !self.is("dct")).unwrap_or(kept), self.fast_graph(size, keep))
+            }
+        };
+        let unit = rows.normalised();
+        let is_orthogonal = rows.has_orthogonal_rows();
+        let inverse = if is_orthogonal { Some(unit.transposed()) } else { unit.pseudo_inverse() };
+        let inverse = inverse.ok_or_else(|| self.refusal("its matrix is singular"))?.resized(size, keep);
+        let undone = || Some(whole?.undone()?.with_first_inputs(keep));
+        let kind = if is_orthogonal { Inverse::Transposed } else { undone().map_or(Inverse::Product, Inverse::Undone) };
+        let definition = Definition::new(matrix, graph, written, inverse, kind);
+        // With all rows of an orthogonal matrix, the transpose is the best inverse already.
+        match self.name.has_best_inverse && !(is_orthogonal && keep == size) {
+            true => definition.with_best_inverse().ok_or_else(|| self.refusal("its matrix is singular")),
+            false => Ok(definition),
+        }
+    }
+
+    /// A graph file's graph at `size`, with all its rows.
+    fn written(&self, size: usize) -> Option<Written> {
+        let Some(Content::Graph(written)) = &self.file else { return None };
+        let mut written = written.clone();
+        while written.graph().inputs() < size {
+            written = written.doubled();
+        }
+        Some(written)
+    }
+
+    fn fast_graph(&self, size: usize, keep: usize) -> Option<Graph> {
+        let doubled = || Some(self.fast_graph(size / 2, keep.div_ceil(2))?.doubled().pruned(keep));
+        match (&self.name.base, &self.file) {
+            (Base::BuiltIn(name), _) if size > 8 && flow::MULTIPLIERLESS.contains(name) => doubled(),
+            (Base::BuiltIn(name), _) => flow::graph(name, size, keep),
+            (_, Some(_)) if size > self.own_size() => doubled(),
+            (_, Some(file)) => sharing::add_and_shift(&sharing::integer_rows(&file.matrix().resized(keep, size))?),
+            (_, None) => None,
+        }
+    }
+}
