@@ -13,7 +13,7 @@ use anyhow::Result;
 use fastrand::Rng;
 
 /// The changes that one budget tries at the default effort, at 8 points.
-const USUAL_CHANGES: usize = 80_000_000;
+const USUAL_CHANGES: usize = 160_000_000;
 const WALKERS: usize = 64;
 
 /// Coding gain alone is a poor judge of real pictures, so HM gets the best of each of these.
@@ -48,6 +48,14 @@ impl Proposal {
         let mut order: Vec<usize> = (0..self.graph.graph().outputs().len()).collect();
         order.swap(row, row + 1);
         Proposal { graph: self.graph.with_outputs(&order), ..*self }
+    }
+
+    /// Its mirror image. A model cannot tell the two apart, but intra residuals grow away from the edge that predicts them.
+    pub fn reflected(&self) -> Option<Proposal> {
+        let graph = self.graph.graph();
+        let reflected =
+            Graph::record(graph.inputs(), |inputs| graph.apply(&inputs.iter().rev().copied().collect::<Vec<Signal>>()));
+        Some(Proposal { graph: Written::new(&reflected)?, ..*self }).filter(|reflected| !reflected.is_like(self))
     }
 
     /// Whether the two differ at most in the signs and scales of their rows.
@@ -101,7 +109,7 @@ fn schedules(space: &Space, effort: Effort, least_runs: usize) -> Vec<Schedule> 
     let runs = (changes_of_a_walker / (3 * space.additions.pow(2)).max(400)).max(least_runs);
     let mut seeds = Rng::with_seed(effort.seed ^ (space.additions as u64) << 32);
     // Every second run is mirrored, where the budget leaves enough after those first butterflies.
-    let can_mirror = space.keep == space.size && space.additions > (2 * space.size).min(16);
+    let can_mirror = space.keep == space.size && space.additions >= 20;
     let schedule = |run: usize| Schedule {
         walkers: WALKERS,
         changes: changes_of_a_walker.div_ceil(runs),

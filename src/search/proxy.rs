@@ -1,4 +1,5 @@
-//! How well a list of steps codes a model of pictures.
+//! How well a list of steps codes a model of pictures. It runs a million times a second, so it uses plain loops: the
+//! closures of `from_fn` and `map` are not inlined into the AVX2 version, and that makes it four times slower.
 
 use super::steps::{Kind, Space, Step};
 use crate::transform::matrix::Matrix;
@@ -71,12 +72,33 @@ fn sum<const N: usize>(mut values: [f32; N]) -> f32 {
 
 #[inline(always)]
 fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {
-    sum::<N>(from_fn(|i| a[i] * b[i]))
+    let mut products = *a;
+    for i in 0..N {
+        products[i] *= b[i];
+    }
+    sum(products)
 }
 
 #[inline(always)]
-fn plus<const N: usize>(a: [f32; N], factor: f32, b: [f32; N]) -> [f32; N] {
-    from_fn(|i| a[i] + factor * b[i])
+fn plus<const N: usize>(mut a: [f32; N], factor: f32, b: [f32; N]) -> [f32; N] {
+    for i in 0..N {
+        a[i] += factor * b[i];
+    }
+    a
+}
+
+#[inline(always)]
+fn times<const N: usize>(a: [f32; N], factor: f32) -> [f32; N] {
+    plus([0.0; N], factor, a)
+}
+
+#[inline(always)]
+fn squared_lengths<const N: usize>(rows: &[[f32; N]]) -> [f32; N] {
+    let mut lengths = [0.0; N];
+    for k in 0..rows.len().min(N) {
+        lengths[k] = dot(&rows[k], &rows[k]);
+    }
+    lengths
 }
 
 /// The steps, applied to the rows of a matrix.
@@ -102,8 +124,8 @@ fn backward<const N: usize>(mut rows: Rows<N>, steps: &[Step]) -> Rows<N> {
         rows[from] = plus(old, -factor, rows[to]);
         if step.kind == Kind::Rotate {
             let shrink = 1.0 / (1.0 + factor * factor);
-            rows[from] = rows[from].map(|entry| entry * shrink);
-            rows[to] = plus(rows[to], factor, old).map(|entry| entry * shrink);
+            rows[from] = times(rows[from], shrink);
+            rows[to] = times(plus(rows[to], factor, old), shrink);
         }
     }
     rows
@@ -141,10 +163,12 @@ impl<const N: usize> Proxy<N> {
     /// The mean rate of the coefficients, and the squared lengths of the inverse's columns.
     #[inline(always)]
     fn full(&self, responses: &Rows<N>, steps: &[Step]) -> (f32, [f32; N]) {
-        let columns = backward(self.identity, steps);
-        let lengths: [f32; N] = from_fn(|k| dot(&columns[k], &columns[k]));
-        let variances: [f32; N] = from_fn(|k| dot(&responses[k], &responses[k]) * lengths[k] + self.aim.floor);
-        let product: f64 = variances.iter().map(|&variance| f64::from(variance)).product();
+        let lengths = squared_lengths(&backward(self.identity, steps));
+        let variances = squared_lengths(responses);
+        let mut product = 1.0;
+        for k in 0..N {
+            product *= f64::from(variances[k] * lengths[k] + self.aim.floor);
+        }
         (DECIBELS * product.ln() as f32 / N as f32, lengths)
     }
 
@@ -164,17 +188,24 @@ impl<const N: usize> Proxy<N> {
                 mix[k] = plus(mix[k], -share, mix[earlier]);
             }
             let shrink = 1.0 / dot(&basis[k], &basis[k]).sqrt();
-            basis[k] = basis[k].map(|entry| entry * shrink);
-            mix[k] = mix[k].map(|entry| entry * shrink);
-            let pattern: [f32; N] = from_fn(|i| dot(&self.root[i], &basis[k]));
+            basis[k] = times(basis[k], shrink);
+            mix[k] = times(mix[k], shrink);
+            let mut pattern = [0.0; N];
+            for i in 0..N {
+                pattern[i] = dot(&self.root[i], &basis[k]);
+            }
             restored += dot(&pattern, &pattern);
             for output in 0..=k {
                 columns[output] = plus(columns[output], mix[k][output], pattern);
             }
         }
-        let lengths: [f32; N] = from_fn(|k| dot(&columns[k], &columns[k]));
-        let rate = |k: usize| f64::from(1.0 + dot(&responses[k], &responses[k]) * lengths[k] / self.aim.floor);
-        let rates = (0..keep).map(rate).product::<f64>().ln() as f32;
+        let lengths = squared_lengths(&columns);
+        let variances = squared_lengths(responses);
+        let mut product = 1.0;
+        for k in 0..keep {
+            product *= f64::from(1.0 + variances[k] * lengths[k] / self.aim.floor);
+        }
+        let rates = product.ln() as f32;
         (DECIBELS * (rates + (N as f32 - restored) / self.aim.floor) / N as f32, lengths)
     }
 
@@ -190,9 +221,15 @@ impl<const N: usize> Proxy<N> {
                 fraction_bits[from] = fraction_bits[from].max(old - i32::from(step.exponent));
             }
         }
-        let reach =
-            |(row, bits): (&[f32; N], i32)| (sum(row.map(f32::abs)) * (1u64 << bits.clamp(0, 40)) as f32) as u64;
-        rows.iter().zip(fraction_bits).map(reach).fold(1, u64::max).min(1 << 60).next_power_of_two().ilog2()
+        let mut largest = 1;
+        for k in 0..rows.len().min(N) {
+            let mut magnitudes = rows[k];
+            for i in 0..N {
+                magnitudes[i] = magnitudes[i].abs();
+            }
+            largest = largest.max((sum(magnitudes) * (1u64 << fraction_bits[k].clamp(0, 40)) as f32) as u64);
+        }
+        largest.min(1 << 60).next_power_of_two().ilog2()
     }
 
     #[inline(always)]
@@ -212,7 +249,12 @@ impl<const N: usize> Proxy<N> {
 /// The sum of the squared cosines between all rows.
 #[inline(always)]
 fn slant<const N: usize>(rows: &[[f32; N]]) -> f32 {
-    let lengths: [f32; N] = from_fn(|k| rows.get(k).map_or(1.0, |row| dot(row, row)));
-    let pairs = (0..rows.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-    pairs.map(|(i, j)| dot(&rows[i], &rows[j]).powi(2) / (lengths[i] * lengths[j])).sum()
+    let lengths = squared_lengths(rows);
+    let mut total = 0.0;
+    for i in 0..rows.len() {
+        for j in 0..i {
+            total += dot(&rows[i], &rows[j]).powi(2) / (lengths[i] * lengths[j]);
+        }
+    }
+    total
 }

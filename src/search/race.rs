@@ -87,7 +87,7 @@ impl Race<'_> {
         Ok(field.remove(0))
     }
 
-    /// The best candidate, with its rows then exchanged for as long as that helps, `tunings` times at most.
+    /// The best candidate, then reflected or with its rows exchanged for as long as that helps, `tunings` times at most.
     /// `leads` hears of each one that takes the lead. `field` is not empty.
     pub fn run(
         &self,
@@ -101,8 +101,11 @@ impl Race<'_> {
             self.progress.note("HM tunes the order of the rows");
             // The first row carries the mean, which a codec expects in the first place.
             let rows = 1..best.graph.graph().outputs().len().saturating_sub(1);
-            let field: Vec<Proposal> =
-                [best.clone()].into_iter().chain(rows.map(|row| best.with_rows_exchanged(row))).collect();
+            let field: Vec<Proposal> = [best.clone()]
+                .into_iter()
+                .chain(best.reflected())
+                .chain(rows.map(|row| best.with_rows_exchanged(row)))
+                .collect();
             let winner = self.winner(field, true, leads)?;
             if winner.graph == best.graph {
                 break;

@@ -123,6 +123,7 @@ impl Moves {
     }
 
     /// One change that keeps the steps within the budget.
+    #[inline]
     pub fn mutate(&self, steps: &mut Vec<Step>, random: &mut Rng) {
         let room = self.space.additions - steps.iter().map(|step| step.additions()).sum::<usize>();
         let first = self.first_free();
