@@ -121,11 +121,7 @@ fn schedules(space: &Space, effort: Effort, least_runs: usize) -> Vec<Schedule> 
 
 fn fitted(aim: Aim, space: &Space) -> Aim {
     // The best inverse of a pruned transform is meant to differ from its rows.
-    if space.keep < space.size {
-        Aim { floor: aim.floor.max(PRUNED_FLOOR), skew: 0.0, leakage: 0.0, ..aim }
-    } else {
-        aim
-    }
+    if space.keep < space.size { Aim { floor: aim.floor.max(PRUNED_FLOOR), skew: 0.0, ..aim } } else { aim }
 }
 
 /// The `count` best different graphs for one aim, best first. `improved` hears of every new best.

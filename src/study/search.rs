@@ -2,7 +2,7 @@
 
 use super::sweep::Sweep;
 use super::{Outcome, how_to_repeat};
-use crate::render::page;
+use crate::render::{page, printable};
 use crate::report::search::{self as report, Row};
 use crate::report::{costs::Cost, emit};
 use crate::search::race::{self, Race};
@@ -55,15 +55,19 @@ impl Search {
     fn origin(&self) -> String {
         let Space { size, keep, is_orthogonal, has_shifts, max_growth, .. } = self.spaces[0];
         let Effort { percent, seed } = self.effort;
-        let flags = [
-            (is_orthogonal, " --orthogonal"),
-            (!has_shifts, " --no-shifts"),
-            (self.training.is_some(), " --clips ..."),
-        ];
-        let flags: String = flags.into_iter().filter_map(|(is_given, flag)| is_given.then_some(flag)).collect();
-        format!(
-            "# From mrdct search --size {size} --keep {keep} --max-growth {max_growth} --effort {percent} --seed {seed}{flags}\n"
-        )
+        let mut line = format!(
+            "# From mrdct search --size {size} --keep {keep} --max-growth {max_growth} --effort {percent} --seed {seed}"
+        );
+        for (is_given, flag) in [(is_orthogonal, " --orthogonal"), (!has_shifts, " --no-shifts")] {
+            line.extend(is_given.then_some(flag));
+        }
+        if let Some(Sweep { request, .. }) = &self.training {
+            line += &format!(" --config {}", request.configs[0].name());
+            line.extend(request.reading.frames.map(|frames| format!(" --frames {frames}")));
+            line += " --clips";
+            line.extend(request.clips.iter().map(|clip| format!(" {}", files::name(clip))));
+        }
+        printable(&line) + "\n"
     }
 
     /// A graph can take hours to find, so one of another search is never replaced unasked.

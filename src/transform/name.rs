@@ -85,7 +85,10 @@ impl Name {
             self.encoder_only = true;
             text = rest;
         }
-        if let Some((rest, _)) = text.rsplit_once('-').filter(|(_, suffix)| suffix.eq_ignore_ascii_case("mmse")) {
+        if let Some((rest, suffix)) = text.rsplit_once('-')
+            && suffix.eq_ignore_ascii_case("mmse")
+            && !(is_path && Path::new(text).is_file())
+        {
             if self.encoder_only || rest.to_ascii_lowercase().ends_with("-enc") {
                 return Err("-mmse replaces the inverse and -enc keeps HEVC's, so choose one of them".into());
             }

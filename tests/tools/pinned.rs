@@ -1,4 +1,4 @@
-//! The first release's bits. A transform that changes them leaves its users' streams undecodable.
+//! The bits of released transforms. A transform that changes them leaves its users' streams undecodable.
 
 use crate::abi::{compile, installed};
 use crate::common::{HM, ROOT, Sandbox};
@@ -9,6 +9,15 @@ fn every_kernel_gives_the_bits_of_the_first_release() {
     compile(&sandbox, "tests/tools/pinned.c");
     sandbox.shell(&format!("cp '{ROOT}'/tests/stored/release-1/*.txt . && ./program <kernels.txt >found.txt")).ok();
     assert!(sandbox.read("kernels.txt").lines().count() >= 450);
+    sandbox.run("diff kernels.txt found.txt").ok();
+}
+
+#[test]
+fn graph_files_and_the_later_names_keep_their_bits() {
+    let sandbox = installed();
+    compile(&sandbox, "tests/tools/pinned.c");
+    sandbox.shell(&format!("cp '{ROOT}'/tests/stored/release-2/*.txt '{ROOT}'/tests/graphs/*.txt . && ./program <kernels.txt >found.txt")).ok();
+    assert!(sandbox.read("kernels.txt").lines().count() >= 150);
     sandbox.run("diff kernels.txt found.txt").ok();
 }
 
