@@ -46,7 +46,8 @@ fn every_condition_holds_in_what_is_found() {
     assert!(find("--max-growth 5", 14).0.number("growth_bits") <= 5.0);
     find("--size 4", 6).1.says("4 rows of 4");
     find("--size 16", 30).1.says("16 rows of 16");
-    find("--keep 4", 8).1.says("4 rows of 8");
+    sandbox.run("mrdct search --adds 8 --keep 4 --effort 10 --overwrite --out out").ok();
+    sandbox.run("mrdct transforms file:out/adds-8.txt-mmse").ok().says("8 additions, 4 rows of 8");
     let rival = rows(&sandbox.run("mrdct transforms mrdct-k4-mmse --csv").ok().stdout).remove(0);
     assert!(sandbox.csv("out/frontier.csv")[0].number("pruning_error_db") < rival.number("pruning_error_db"));
     for bad in ["--adds 0", "--adds 14..10", "--adds 14 --keep 9", "--adds 14 --size 32"] {
