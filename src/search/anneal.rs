@@ -12,7 +12,7 @@ pub const STAGES: usize = 60;
 const COOLING: f32 = 1.0 / 10.0;
 
 /// In dB: about what one step is worth, which is less the more steps there are for each point.
-fn hottest(space: &Space) -> f32 {
+pub fn hottest(space: &Space) -> f32 {
     let steps_of_eight_points = (8 * space.additions) as f32 / space.size as f32;
     // Without small lifting steps, every change is a large one.
     let least = if space.is_orthogonal || !space.has_shifts { 0.2 } else { 0.0 };
@@ -67,10 +67,9 @@ fn walk<const N: usize>(
 }
 
 /// Each walker gets as many copies as its Boltzmann weight asks for when the inverse temperature rises by `cooling`.
-fn resampled(walkers: &[Walker], cooling: f32, random: &mut Rng) -> Vec<Walker> {
-    let lowest = walkers.iter().map(|walker| walker.now.cost).fold(f32::MAX, f32::min);
-    let weights: Vec<f64> =
-        walkers.iter().map(|walker| f64::from(-cooling * (walker.now.cost - lowest)).exp()).collect();
+pub fn resampled<W: Clone>(walkers: &[W], cost: fn(&W) -> f32, cooling: f32, random: &mut Rng) -> Vec<W> {
+    let lowest = walkers.iter().map(cost).fold(f32::MAX, f32::min);
+    let weights: Vec<f64> = walkers.iter().map(|walker| f64::from(-cooling * (cost(walker) - lowest)).exp()).collect();
     let share = weights.iter().sum::<f64>() / walkers.len() as f64;
     let mut due = random.f64() * share;
     let mut next = Vec::new();
@@ -116,7 +115,8 @@ fn anneal<const N: usize, E>(
             .zip(seeds)
             .for_each(|(walker, seed)| walk(walker, proxy, &moves, temperature(stage), schedule.changes, seed));
         report(walkers.iter().filter_map(|walker| walker.best.clone()).collect())?;
-        walkers = resampled(&walkers, 1.0 / temperature(stage + 1) - 1.0 / temperature(stage), &mut random);
+        let cooling = 1.0 / temperature(stage + 1) - 1.0 / temperature(stage);
+        walkers = resampled(&walkers, |walker| walker.now.cost, cooling, &mut random);
     }
     Ok(())
 }

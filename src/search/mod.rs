@@ -1,11 +1,16 @@
-//! Finds graphs of additions and shifts for a budget. Annealing on a fast model of pictures proposes candidates, and
-//! HM, if there are clips, chooses among them.
+//! Finds graphs of additions and shifts for a budget. Annealing on a fast proxy proposes candidates. If there are
+//! clips, a model coder refines them on real residuals, and HM chooses among them.
 
 mod anneal;
+mod coder;
+mod graphs;
 mod proposal;
 mod proxy;
 pub mod race;
+mod refine;
+pub mod residuals;
 mod steps;
 
-pub use proposal::{Effort, Proposal, best_gain, varied};
+pub use coder::Encode;
+pub use proposal::{Effort, Leads, best_gain, varied};
 pub use steps::Space;

@@ -1,32 +1,28 @@
-//! From annealing runs to graphs that every other part of mrdct accepts.
+//! The annealing runs of one budget, and the best graphs among what they find.
 
-use super::anneal::{self, Found, STAGES, Schedule};
+use super::anneal::{self, Found, Schedule};
+use super::coder::Encode;
+use super::graphs;
 use super::proxy::{Aim, Source};
-use super::steps::{Kind, Space, Step};
+use super::refine::{self, Judge};
+use super::steps::Space;
 use crate::system::Progress;
 use crate::transform::definition::{CORRELATION, markov_covariance};
-use crate::transform::file::{self, Content};
-use crate::transform::graph::{Graph, Signal};
 use crate::transform::matrix::Matrix;
-use crate::transform::written::{self, Written};
+use crate::transform::written::Written;
 use anyhow::Result;
 use fastrand::Rng;
 
 /// The changes that one budget tries at the default effort, at 8 points.
 const USUAL_CHANGES: usize = 160_000_000;
 const WALKERS: usize = 64;
-
-/// Coding gain alone is a poor judge of real pictures, so HM gets the best of each of these.
-const AIMS: [Aim; 6] = [
-    Aim { source: Source::Markov(CORRELATION), floor: 0.0, skew: 0.3, leakage: 3.0 },
-    Aim { source: Source::Smooth(6.0), floor: 0.02, skew: 1.0, leakage: 10.0 },
-    Aim { source: Source::Markov(0.9), floor: 0.05, skew: 1.0, leakage: 3.0 },
-    Aim { source: Source::Smooth(3.0), floor: 0.05, skew: 0.5, leakage: 3.0 },
-    Aim { source: Source::Markov(CORRELATION), floor: 0.02, skew: 2.0, leakage: 10.0 },
-    Aim { source: Source::Smooth(4.0), floor: 0.01, skew: 2.0, leakage: 1.0 },
-];
-/// A pruned transform is rated where coefficients of about the variance that it drops are quantised to zero.
-const PRUNED_FLOOR: f32 = 0.03;
+/// With clips, each so much effort makes an island: runs of its own, whose best are refined on blocks of its own.
+const PERCENT_OF_AN_ISLAND: usize = 50;
+/// Of each run, the graphs that the model coder ranks, and those of them that may go on.
+const RANKED_OF_A_RUN: usize = 24;
+const KEPT_OF_A_RUN: usize = 4;
+const REFINING_WALKERS: usize = 16;
+const REFINING_CHANGES: usize = 3000;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
@@ -35,69 +31,26 @@ pub struct Effort {
     pub seed: u64,
 }
 
-#[derive(Debug, Clone)]
-pub struct Proposal {
-    pub graph: Written,
-    /// By the aim that proposed it.
-    cost: f32,
+/// Hears of each graph that takes the lead.
+pub type Leads<'a> = &'a mut dyn FnMut(&Written) -> Result<()>;
+
+/// Coding gain alone is a poor judge of real pictures, and no one model is best at every budget.
+fn aims(measured: &Matrix) -> [Aim; 7] {
+    let measured = || Source::Measured(measured.clone());
+    [
+        Aim { source: measured(), floor: 0.0, skew: 1.5, leakage: 1.0 },
+        Aim { source: measured(), floor: 0.05, skew: 1.2, leakage: 1.0 },
+        Aim { source: Source::Markov(CORRELATION), floor: 0.0, skew: 0.3, leakage: 3.0 },
+        Aim { source: measured(), floor: 0.0, skew: 0.5, leakage: 1.0 },
+        Aim { source: measured(), floor: 0.02, skew: 1.0, leakage: 3.0 },
+        Aim { source: Source::Smooth(4.0), floor: 0.01, skew: 2.0, leakage: 1.0 },
+        Aim { source: measured(), floor: 0.05, skew: 0.5, leakage: 1.0 },
+    ]
 }
 
-impl Proposal {
-    /// With rows `row` and `row + 1` exchanged.
-    pub fn with_rows_exchanged(&self, row: usize) -> Proposal {
-        let mut order: Vec<usize> = (0..self.graph.graph().outputs().len()).collect();
-        order.swap(row, row + 1);
-        Proposal { graph: self.graph.with_outputs(&order), ..*self }
-    }
-
-    /// Its mirror image. A model cannot tell the two apart, but intra residuals grow away from the edge that predicts them.
-    pub fn reflected(&self) -> Option<Proposal> {
-        let graph = self.graph.graph();
-        let reflected =
-            Graph::record(graph.inputs(), |inputs| graph.apply(&inputs.iter().rev().copied().collect::<Vec<Signal>>()));
-        Some(Proposal { graph: Written::new(&reflected)?, ..*self }).filter(|reflected| !reflected.is_like(self))
-    }
-
-    /// Whether the two differ at most in the signs and scales of their rows.
-    pub fn is_like(&self, other: &Proposal) -> bool {
-        let [ours, theirs] = [self, other].map(|proposal| proposal.graph.graph().matrix().normalised());
-        let cosines = &ours * &theirs.transposed();
-        (0..ours.height()).all(|k| cosines[k][k].abs() > 1.0 - 1e-9)
-    }
-}
-
-fn graph_of(steps: &[Step], space: &Space) -> Graph {
-    Graph::record(space.size, |inputs| {
-        let mut registers: Vec<Signal> = inputs.to_vec();
-        for step in steps {
-            let (to, from, factor) = (usize::from(step.to), usize::from(step.from), f64::from(step.factor()));
-            let old = registers[to];
-            registers[to] = old + written::scaled(registers[from], factor);
-            if step.kind == Kind::Rotate {
-                registers[from] = registers[from] - written::scaled(old, factor);
-            }
-        }
-        registers[..space.keep].to_vec()
-    })
-}
-
-/// With its rows in the order of their variance, as a codec's scan expects. `None` if a graph file of it would be
-/// refused, or if it breaks a condition that the model checks only roughly.
-fn proposal(found: &Found, space: &Space) -> Option<Proposal> {
-    let graph = Written::new(&graph_of(&found.steps, space))?;
-    let rows: Matrix = graph.graph().matrix().normalised();
-    let variances = &(&rows * &markov_covariance(space.size)) * &rows.transposed();
-    let mut order: Vec<usize> = (0..space.keep).collect();
-    order.sort_by(|&a, &b| variances[b][b].total_cmp(&variances[a][a]));
-    let Ok(Content::Graph(graph)) = file::parse(&graph.with_outputs(&order).text()) else { return None };
-    let is_sound = graph.graph().inputs() == space.size
-        && graph.growth() <= space.max_growth
-        && (!space.is_orthogonal || rows.has_orthogonal_rows());
-    is_sound.then_some(Proposal { graph, cost: found.cost })
-}
-
-/// Several short runs find more than one long one, unless the graph is long.
-fn schedules(space: &Space, effort: Effort, least_runs: usize) -> Vec<Schedule> {
+/// Several short runs find more than one long one, unless the graph is long. One run in `mirrored_period` is mirrored,
+/// where the budget leaves enough after those first butterflies.
+fn schedules(space: &Space, effort: Effort, least_runs: usize, mirrored_period: usize) -> Vec<Schedule> {
     let work = if space.keep < space.size || space.size > 8 {
         2
     } else if space.size < 8 {
@@ -105,97 +58,145 @@ fn schedules(space: &Space, effort: Effort, least_runs: usize) -> Vec<Schedule> 
     } else {
         1
     };
-    let changes_of_a_walker = (USUAL_CHANGES / 100 * effort.percent / work / (WALKERS * STAGES)).max(1);
+    let changes_of_a_walker = (USUAL_CHANGES / 100 * effort.percent / work / (WALKERS * anneal::STAGES)).max(1);
     let runs = (changes_of_a_walker / (3 * space.additions.pow(2)).max(400)).max(least_runs);
     let mut seeds = Rng::with_seed(effort.seed ^ (space.additions as u64) << 32);
-    // Every second run is mirrored, where the budget leaves enough after those first butterflies.
     let can_mirror = space.keep == space.size && space.additions >= 20;
     let schedule = |run: usize| Schedule {
         walkers: WALKERS,
         changes: changes_of_a_walker.div_ceil(runs),
         seed: seeds.u64(..),
-        is_mirrored: can_mirror && run.is_multiple_of(2),
+        is_mirrored: can_mirror && run.is_multiple_of(mirrored_period),
     };
     (0..runs).map(schedule).collect()
 }
 
-fn fitted(aim: Aim, space: &Space) -> Aim {
-    // The best inverse of a pruned transform is meant to differ from its rows.
-    if space.keep < space.size { Aim { floor: aim.floor.max(PRUNED_FLOOR), skew: 0.0, ..aim } } else { aim }
+/// The best different graphs so far, best first.
+struct Shortlist<'a> {
+    space: &'a Space,
+    /// Sorts their rows.
+    covariance: &'a Matrix,
+    length: usize,
+    entries: Vec<(Found, Written)>,
 }
 
-/// The `count` best different graphs for one aim, best first. `improved` hears of every new best.
-fn best_of(
-    space: &Space,
-    aim: Aim,
-    schedules: &[Schedule],
-    count: usize,
-    progress: &dyn Progress,
-    improved: &mut dyn FnMut(&Proposal) -> Result<()>,
-) -> Result<Vec<Proposal>> {
-    let mut best: Vec<Proposal> = Vec::new();
-    for &schedule in schedules {
-        anneal::run(*space, fitted(aim, space), schedule, |mut stage: Vec<Found>| -> Result<()> {
-            stage.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-            for found in stage {
-                // Graphs of equal cost differ only by a mirror or by signs.
-                let is_known = best.iter().any(|known| (known.cost - found.cost).abs() < 2e-5);
-                let place = best.iter().take_while(|known| known.cost < found.cost).count();
-                let Some(new) = (!is_known && place < count).then(|| proposal(&found, space)).flatten() else {
-                    continue;
-                };
-                if place == 0 {
-                    improved(&new)?;
-                }
-                best.insert(place, new);
-                best.truncate(count);
+impl<'a> Shortlist<'a> {
+    fn new(space: &'a Space, covariance: &'a Matrix, length: usize) -> Shortlist<'a> {
+        Shortlist { space, covariance, length, entries: Vec::new() }
+    }
+
+    /// Returns the graph that takes the lead, if one does.
+    fn offer(&mut self, mut offered: Vec<Found>) -> Option<&Written> {
+        offered.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let mut has_new_lead = false;
+        for found in offered {
+            // Graphs of equal cost differ only by a mirror or by signs.
+            let is_known = self.entries.iter().any(|(known, _)| (known.cost - found.cost).abs() < 2e-5);
+            let place = self.entries.iter().take_while(|(known, _)| known.cost < found.cost).count();
+            if !is_known
+                && place < self.length
+                && let Some(graph) = graphs::written(&found.steps, self.space, self.covariance)
+            {
+                has_new_lead |= place == 0;
+                self.entries.insert(place, (found, graph));
+                self.entries.truncate(self.length);
             }
+        }
+        has_new_lead.then(|| &self.entries[0].1)
+    }
+
+    fn found(self) -> Vec<Found> {
+        self.entries.into_iter().map(|(found, _)| found).collect()
+    }
+}
+
+fn begin(space: &Space, stages: usize, progress: &dyn Progress) {
+    progress.begin(&format!("Searching with {} additions", space.additions), stages as u64);
+}
+
+/// Looks for the highest coding gain or, with pruned rows, for the least error and rate together.
+pub fn best_gain(space: &Space, effort: Effort, progress: &dyn Progress, leads: Leads) -> Result<()> {
+    let schedules = schedules(space, effort, 2, 2);
+    let aim = Aim { source: Source::Markov(CORRELATION), floor: 0.0, skew: 0.0, leakage: 0.0 }.fitted(space);
+    let covariance = markov_covariance(space.size);
+    let mut best = Shortlist::new(space, &covariance, 1);
+    begin(space, schedules.len() * anneal::STAGES, progress);
+    for schedule in schedules {
+        anneal::run(*space, aim.clone(), schedule, |stage| {
             progress.advance(1, "annealing");
-            Ok(())
+            best.offer(stage).map_or(Ok(()), &mut *leads)
         })?;
     }
-    Ok(best)
-}
-
-fn begin(space: &Space, runs: usize, progress: &dyn Progress) {
-    progress.begin(&format!("Searching with {} additions", space.additions), (runs * STAGES) as u64);
-}
-
-/// The graph with the highest coding gain or, if it is pruned, with the least error and rate together.
-pub fn best_gain(
-    space: &Space,
-    effort: Effort,
-    progress: &dyn Progress,
-    improved: &mut dyn FnMut(&Proposal) -> Result<()>,
-) -> Result<Option<Proposal>> {
-    let schedules = schedules(space, effort, 2);
-    begin(space, schedules.len(), progress);
-    let aim = Aim { source: Source::Markov(CORRELATION), floor: 0.0, skew: 0.0, leakage: 0.0 };
-    let best = best_of(space, aim, &schedules, 1, progress, improved)?.pop();
     progress.end();
-    Ok(best)
+    Ok(())
 }
 
-/// Different graphs for HM to choose among. `improved` hears of those for the first aim.
+/// Different graphs for HM to choose among: those that the model coder finds best on the residuals of `encodes`.
 pub fn varied(
     space: &Space,
     effort: Effort,
+    encodes: &[Encode],
     progress: &dyn Progress,
-    improved: &mut dyn FnMut(&Proposal) -> Result<()>,
-) -> Result<Vec<Proposal>> {
-    let schedules = schedules(space, effort, 2 * AIMS.len());
-    let count = (5 * effort.percent).div_ceil(100);
-    begin(space, schedules.len(), progress);
-    let mut all: Vec<Proposal> = Vec::new();
-    for (index, aim) in AIMS.into_iter().enumerate() {
-        let own: Vec<Schedule> = schedules.chunks(2).skip(index).step_by(AIMS.len()).flatten().copied().collect();
-        let mut tell = |proposal: &Proposal| if index == 0 { improved(proposal) } else { Ok(()) };
-        for proposal in best_of(space, aim, &own, count, progress, &mut tell)? {
-            if !all.iter().any(|known| known.is_like(&proposal)) {
-                all.push(proposal);
-            }
-        }
+    leads: Leads,
+) -> Result<Vec<Written>> {
+    match space.size {
+        8 => varied_at::<8>(space, effort, encodes, progress, leads),
+        _ => varied_at::<16>(space, effort, encodes, progress, leads),
+    }
+}
+
+fn varied_at<const N: usize>(
+    space: &Space,
+    effort: Effort,
+    encodes: &[Encode],
+    progress: &dyn Progress,
+    leads: Leads,
+) -> Result<Vec<Written>> {
+    let mut seeds = Rng::with_seed(effort.seed);
+    // Its blocks are not the ones that any graph was refined on.
+    let referee = Judge::<N>::new(*space, encodes, seeds.u64(..));
+    let aims = aims(&referee.covariance).map(|aim| aim.fitted(space));
+    let islands = effort.percent.div_ceil(PERCENT_OF_AN_ISLAND);
+    let runs: Vec<(Schedule, &Aim)> =
+        schedules(space, effort, aims.len().max(islands), 8).into_iter().zip(aims.iter().cycle()).collect();
+    let changes = REFINING_CHANGES * effort.percent / (islands * PERCENT_OF_AN_ISLAND) / (N / 8).pow(2);
+    let count = 2 * effort.percent.isqrt() + 2;
+
+    let mut best = Shortlist::new(space, &referee.covariance, count);
+    begin(space, runs.len() * anneal::STAGES + islands * refine::STAGES, progress);
+    for island in 0..islands {
+        let judge = Judge::<N>::new(*space, encodes, seeds.u64(..));
+        let own_runs = &runs[island * runs.len() / islands..(island + 1) * runs.len() / islands];
+        let starts = starts(space, own_runs, &judge, progress)?;
+        let mut refined = Shortlist::new(space, &judge.covariance, (2 * count).div_ceil(islands));
+        judge.refine(&starts, changes, seeds.u64(..), |stage| {
+            progress.advance(1, "refining");
+            refined.offer(stage);
+        });
+        best.offer(referee.ranked(&refined.found())).map_or(Ok(()), &mut *leads)?;
     }
     progress.end();
-    Ok(all)
+    Ok(best.entries.into_iter().map(|(_, graph)| graph).collect())
+}
+
+/// What `judge` finds best among the results of `runs`.
+fn starts<const N: usize>(
+    space: &Space,
+    runs: &[(Schedule, &Aim)],
+    judge: &Judge<N>,
+    progress: &dyn Progress,
+) -> Result<Vec<Found>> {
+    let mut starts = Shortlist::new(space, &judge.covariance, REFINING_WALKERS);
+    for &(schedule, aim) in runs {
+        let mut met: Vec<Found> = Vec::new();
+        anneal::run(*space, aim.clone(), schedule, |stage| -> Result<()> {
+            progress.advance(1, "annealing");
+            met.extend(stage);
+            Ok(())
+        })?;
+        let mut best = Shortlist::new(space, &judge.covariance, RANKED_OF_A_RUN);
+        best.offer(met);
+        starts.offer(judge.ranked(&best.found()).into_iter().take(KEPT_OF_A_RUN).collect());
+    }
+    Ok(starts.found())
 }

@@ -4,18 +4,21 @@
 use super::steps::{Kind, Space, Step};
 use crate::transform::matrix::Matrix;
 use std::array::from_fn;
+use std::cmp::Ordering;
 
 /// The covariance of a row of samples.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Source {
     /// First-order, with this correlation.
     Markov(f64),
     /// Matérn's of order 3/2 with this length, which is smoother from sample to sample, and a little noise.
     Smooth(f64),
+    /// That of real residuals.
+    Measured(Matrix),
 }
 
 impl Source {
-    pub fn covariance(self, i: usize, j: usize) -> f64 {
+    pub fn covariance(&self, i: usize, j: usize) -> f64 {
         let distance = i.abs_diff(j) as f64;
         match self {
             Source::Markov(correlation) => correlation.powf(distance),
@@ -23,12 +26,13 @@ impl Source {
                 let scaled = 3f64.sqrt() * distance / length;
                 0.998 * (1.0 + scaled) * (-scaled).exp() + if i == j { 0.002 } else { 0.0 }
             }
+            Source::Measured(covariance) => covariance[i][j],
         }
     }
 }
 
 /// What to aim at. Coding gain alone is the Markov source with the rest zero.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Aim {
     pub source: Source,
     /// The variance below which a coefficient is quantised to zero anyway.
@@ -37,6 +41,16 @@ pub struct Aim {
     pub skew: f32,
     /// The weight of a flat input reaching more than one output.
     pub leakage: f32,
+}
+
+/// A pruned transform is rated where coefficients of about the variance that it drops are quantised to zero.
+const PRUNED_FLOOR: f32 = 0.03;
+
+impl Aim {
+    /// The best inverse of a pruned transform is meant to differ from its rows.
+    pub fn fitted(self, space: &Space) -> Aim {
+        if space.keep < space.size { Aim { floor: self.floor.max(PRUNED_FLOOR), skew: 0.0, ..self } } else { self }
+    }
 }
 
 type Rows<const N: usize> = [[f32; N]; N];
@@ -158,6 +172,18 @@ impl<const N: usize> Proxy<N> {
             cost += self.penalties(kept, &lengths);
         }
         (cost <= limit).then_some(Score { cost, is_valid: excess == 0 && slant < 1e-10 })
+    }
+
+    /// The kept rows in a form that their order, their signs and powers of two do not change.
+    pub fn plain_rows(&self, steps: &[Step]) -> Vec<[f32; N]> {
+        const SIGN_AND_EXPONENT: u32 = 0xff80_0000;
+        let mut rows = forward(self.identity, steps)[..self.space.keep].to_vec();
+        for row in &mut rows {
+            let first = row.iter().copied().find(|&entry| entry != 0.0).unwrap_or(1.0);
+            *row = times(*row, 1.0 / f32::from_bits(first.to_bits() & SIGN_AND_EXPONENT));
+        }
+        rows.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+        rows
     }
 
     /// The mean rate of the coefficients, and the squared lengths of the inverse's columns.

@@ -1,6 +1,7 @@
 //! HM chooses among candidates. All are coded at one QP, and only the better ones at more.
 
-use super::proposal::Proposal;
+use super::graphs;
+use super::proposal::Leads;
 use crate::lists::mean;
 use crate::sweep::candidate::Candidate;
 use crate::sweep::folder::Folder;
@@ -38,18 +39,18 @@ pub struct Race<'a> {
 
 impl Race<'_> {
     /// About the logarithm of the rate at equal quality, averaged over clips and QPs. Lower is better.
-    fn scores(&self, field: &[Proposal], qps: &[Qp]) -> Result<Vec<f64>> {
-        let candidate = |(index, proposal): (usize, &Proposal)| {
-            Candidate::new(&spec(&proposal.graph, Path::new(&format!("candidate-{index}"))))
-        };
+    fn scores(&self, field: &[Written], qps: &[Qp]) -> Result<Vec<f64>> {
+        let candidate =
+            |(index, graph): (usize, &Written)| Candidate::new(&spec(graph, Path::new(&format!("candidate-{index}"))));
         let transforms = field.iter().enumerate().map(candidate).collect::<Result<Vec<Candidate>>>()?;
         let plan = Plan { transforms, qps: Qps(qps.into()), ..self.plan.clone() };
         let points = local::points(&plan, self.folder, self.workers, self.progress)?;
         let score = |point: &Point| Some(point.bits_per_frame().ln() - RATE_OF_A_DECIBEL * point.psnr[0]?);
+        let jobs = plan.jobs();
         let mut scores = Vec::new();
         for transform in &plan.transforms {
             let mut own = Vec::new();
-            for job in plan.jobs().iter().filter(|job| job.transform == transform) {
+            for job in jobs.iter().filter(|job| job.transform == transform) {
                 let Some(point) = points.get(&job.name()) else {
                     bail!("HM could not code a candidate: {}", self.folder.failure(job).unwrap_or_default().trim_end());
                 };
@@ -63,12 +64,7 @@ impl Race<'_> {
     }
 
     /// Among equals the earlier wins. With `holds_first`, the first candidate stays in every round, to be beaten.
-    fn winner(
-        &self,
-        mut field: Vec<Proposal>,
-        holds_first: bool,
-        leads: &mut dyn FnMut(&Proposal) -> Result<()>,
-    ) -> Result<Proposal> {
+    fn winner(&self, mut field: Vec<Written>, holds_first: bool, leads: Leads) -> Result<Written> {
         for qps in ROUNDS {
             let scores = self.scores(&field, qps)?;
             let mut order: Vec<usize> = (0..field.len()).collect();
@@ -89,25 +85,20 @@ impl Race<'_> {
 
     /// The best candidate, then reflected or with its rows exchanged for as long as that helps, `tunings` times at most.
     /// `leads` hears of each one that takes the lead. `field` is not empty.
-    pub fn run(
-        &self,
-        field: Vec<Proposal>,
-        tunings: usize,
-        leads: &mut dyn FnMut(&Proposal) -> Result<()>,
-    ) -> Result<Proposal> {
+    pub fn run(&self, field: Vec<Written>, tunings: usize, leads: Leads) -> Result<Written> {
         self.progress.note(&format!("HM chooses among {} candidates", field.len()));
         let mut best = self.winner(field, false, leads)?;
         for _ in 0..tunings {
             self.progress.note("HM tunes the order of the rows");
             // The first row carries the mean, which a codec expects in the first place.
-            let rows = 1..best.graph.graph().outputs().len().saturating_sub(1);
-            let field: Vec<Proposal> = [best.clone()]
+            let rows = 1..best.graph().outputs().len().saturating_sub(1);
+            let field: Vec<Written> = [best.clone()]
                 .into_iter()
-                .chain(best.reflected())
-                .chain(rows.map(|row| best.with_rows_exchanged(row)))
+                .chain(graphs::reflected(&best))
+                .chain(rows.map(|row| graphs::with_rows_exchanged(&best, row)))
                 .collect();
             let winner = self.winner(field, true, leads)?;
-            if winner.graph == best.graph {
+            if winner == best {
                 break;
             }
             best = winner;

@@ -6,15 +6,16 @@ use crate::render::{page, printable};
 use crate::report::search::{self as report, Row};
 use crate::report::{costs::Cost, emit};
 use crate::search::race::{self, Race};
-use crate::search::{self, Effort, Proposal, Space};
+use crate::search::{self, Effort, Encode, Leads, Space, residuals};
 use crate::sweep::plan::Plan;
 use crate::system::cache::Cache;
 use crate::system::output::Output;
 use crate::system::{Progress, files};
+use crate::transform::written::Written;
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
-/// How often HM may change the order of the rows, at the default effort.
+/// How often HM may change the order of the rows, from the default effort on.
 const TUNINGS: usize = 3;
 
 pub struct Search {
@@ -41,11 +42,11 @@ struct Frontier<'a> {
 }
 
 impl Frontier<'_> {
-    fn keep(&mut self, place: usize, space: &Space, proposal: &Proposal) -> Result<()> {
+    fn keep(&mut self, place: usize, space: &Space, graph: &Written) -> Result<()> {
         let name = file_name(space);
-        self.output.write(&name, emit::graph_file(&proposal.graph) + &self.origin)?;
+        self.output.write(&name, emit::graph_file(graph) + &self.origin)?;
         self.rows.truncate(place);
-        self.rows.push(Row::new(name.clone(), race::spec(&proposal.graph, &self.output.root().join(name)))?);
+        self.rows.push(Row::new(name.clone(), race::spec(graph, &self.output.root().join(name)))?);
         self.output.write("frontier.csv", report::table(&self.rows, &[]).csv()?)
     }
 }
@@ -87,18 +88,15 @@ impl Search {
     pub fn run(mut self, progress: &dyn Progress) -> Result<Outcome> {
         self.check_folder()?;
         let cache = self.training.as_ref().map(|_| Cache::open()).transpose()?;
-        let plan = self
-            .training
-            .as_ref()
-            .zip(cache.as_ref())
-            .map(|(sweep, cache)| built_plan(sweep, cache, progress))
-            .transpose()?;
+        let training = self.training.as_ref().zip(cache.as_ref());
+        let training =
+            training.map(|(sweep, cache)| Training::new(sweep, self.spaces[0].size, cache, progress)).transpose()?;
         let output = Output::open(&self.out, "search", &["frontier.csv", "report.html"])?;
         let mut frontier = Frontier { output: &output, rows: Vec::new(), origin: self.origin() };
         let mut failures = Vec::new();
         for space in &self.spaces {
             let place = frontier.rows.len();
-            self.find(space, plan.as_ref(), progress, &mut |proposal| frontier.keep(place, space, proposal))?;
+            self.find(space, training.as_ref(), progress, &mut |graph| frontier.keep(place, space, graph))?;
             if frontier.rows.len() == place {
                 failures.push(format!(
                     "no graph of {} additions met the conditions; raise --effort or --max-growth",
@@ -124,26 +122,29 @@ impl Search {
         Ok(Outcome { part, failures })
     }
 
-    fn find(
-        &self,
-        space: &Space,
-        plan: Option<&Plan>,
-        progress: &dyn Progress,
-        keep: &mut dyn FnMut(&Proposal) -> Result<()>,
-    ) -> Result<()> {
-        let Some((plan, sweep)) = plan.zip(self.training.as_ref()) else {
-            return search::best_gain(space, self.effort, progress, keep).map(drop);
+    fn find(&self, space: &Space, training: Option<&Training>, progress: &dyn Progress, keep: Leads) -> Result<()> {
+        let Some((Training { plan, encodes }, sweep)) = training.zip(self.training.as_ref()) else {
+            return search::best_gain(space, self.effort, progress, keep);
         };
-        let field = search::varied(space, self.effort, progress, keep)?;
+        let field = search::varied(space, self.effort, encodes, progress, keep)?;
         if !field.is_empty() {
             let race = Race { plan, folder: &sweep.folder, workers: self.workers, progress };
-            race.run(field, (TUNINGS * self.effort.percent).div_ceil(100), keep)?;
+            race.run(field, (TUNINGS * self.effort.percent).div_ceil(100).min(TUNINGS), keep)?;
         }
         Ok(())
     }
 }
 
-fn built_plan(sweep: &Sweep, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
-    let plan = sweep.plan(cache, progress)?;
-    plan.hm.ensure(cache, progress).map(|()| plan)
+/// What every budget needs of the clips.
+struct Training {
+    plan: Plan,
+    encodes: Vec<Encode>,
+}
+
+impl Training {
+    fn new(sweep: &Sweep, size: usize, cache: &Cache, progress: &dyn Progress) -> Result<Training> {
+        let plan = sweep.plan(cache, progress)?;
+        plan.hm.ensure(cache, progress)?;
+        Ok(Training { encodes: residuals::trace(&plan, size, progress)?, plan })
+    }
 }
