@@ -7,61 +7,115 @@ mod transform {
     pub mod flow;
     pub mod graph;
     pub mod lane;
+    pub mod lifts;
     pub mod matrix;
+    pub mod written;
 }
 
 use std::{env, error::Error, fmt::Write, fs, path::Path, process::Command};
-use transform::flow;
 use transform::graph::{Graph, Node};
+use transform::{flow, lifts, written};
 
 const CORE: [&str; 7] =
     ["src/lib.rs", "src/error.rs", "src/text.rs", "src/handle.rs", "src/ffi.rs", "src/transform", "src/kernel"];
 
-/// The transforms whose 8-point graphs become straight-line code. Their kernels round differently from the general
-/// ones, so a released name can neither join nor leave this list.
-const COMPILED: [&str; 7] = ["sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise"];
+type Code = Result<String, Box<dyn Error>>;
 
 fn main() -> Result<(), Box<dyn Error>> {
     CORE.iter().for_each(|path| println!("cargo::rerun-if-changed={path}"));
     let out = env::var("OUT_DIR")?;
-    fs::write(Path::new(&out).join("flows.rs"), compiled_flows()?)?;
+    fs::write(Path::new(&out).join("flows.rs"), flow_types()? + &any_flow()? + &any_lift()?)?;
     if env::var_os("CARGO_FEATURE_TOOLS").is_some() {
         static_library(&out)?;
     }
     Ok(())
 }
 
-/// One type per transform, full and with four rows, and a function that finds it by name.
-fn compiled_flows() -> Result<String, Box<dyn Error>> {
-    let (mut code, mut arms) = (String::new(), String::new());
-    for (name, keep) in COMPILED.into_iter().flat_map(|name| [(name, 4), (name, 8)]) {
-        let graph = flow::graph(name, 8, keep).ok_or("a multiplierless transform has no graph")?;
-        let flow = format!("{}{}K{keep}", name[..1].to_uppercase(), &name[1..]);
-        writeln!(code, "pub struct {flow};\nimpl Flow for {flow} {{\nconst KEEP: usize = {keep};")?;
-        writeln!(code, "{}{}}}", function("forward", &graph)?, function("transposed", &graph.transposed())?)?;
-        writeln!(arms, "({name:?}, {keep}) => Some(visitor.visit::<{flow}>()),")?;
+fn capitalised(name: &str) -> String {
+    name[..1].to_uppercase() + &name[1..]
+}
+
+/// One type for each transform: at 8 points with four rows and with all, and at 4 points if it has that size.
+fn flow_types() -> Code {
+    let mut code = String::new();
+    for name in flow::MULTIPLIERLESS {
+        for (size, keep, suffix) in [(8, 4, "K4"), (8, 8, "K8"), (4, 4, "At4")] {
+            let Some(graph) = flow::graph(name, size, keep) else { continue };
+            let flow = capitalised(name) + suffix;
+            writeln!(code, "#[allow(dead_code)]\npub struct {flow};\nimpl Flow for {flow} {{")?;
+            writeln!(code, "const NAME: &'static str = {name:?};\nconst KEEP: usize = {keep};")?;
+            for (method, graph) in [("forward", &graph), ("transposed", &graph.transposed())] {
+                writeln!(code, "#[inline(always)]\nfn {method}<L: Lane>(x: [L; 8]) -> [L; 8] {}", statements(graph)?)?;
+            }
+            writeln!(code, "}}")?;
+        }
     }
-    writeln!(code, "pub fn find<V: Visitor>(name: &str, keep: usize, visitor: V) -> Option<V::Output> {{")?;
-    writeln!(code, "match (name, keep) {{\n{arms}_ => None,\n}}\n}}")?;
     Ok(code)
 }
 
-/// Outputs past the graph's last repeat the first ones. Kernels ignore them, and repeats make transposes cheaper.
-fn function(name: &str, graph: &Graph) -> Result<String, Box<dyn Error>> {
-    let mut code = format!("#[inline(always)]\nfn {name}<L: Lane>(x: [L; 8]) -> [L; 8] {{\n");
+/// An enum with a variant for each name, and the start of its methods.
+fn choice(choice: &str, names: &[&str]) -> Code {
+    let variants: Vec<String> = names.iter().map(|name| capitalised(name)).collect();
+    let mut code = format!("#[derive(Clone, Copy)]\npub enum {choice} {{ {} }}\n", variants.join(", "));
+    writeln!(code, "impl {choice} {{\npub fn named(name: &str) -> Option<Self> {{\nmatch name {{")?;
+    for (name, variant) in names.iter().zip(variants) {
+        writeln!(code, "{name:?} => Some(Self::{variant}),")?;
+    }
+    Ok(code + "_ => None,\n}\n}\n")
+}
+
+fn any_flow() -> Code {
+    let mut code = choice("AnyFlow", &flow::MULTIPLIERLESS)?;
+    for method in ["forward", "transposed"] {
+        writeln!(code, "#[inline(always)]\npub fn {method}<L: Lane, const KEEP: usize>(self, x: [L; 8]) -> [L; 8] {{")?;
+        writeln!(code, "match self {{")?;
+        for name in flow::MULTIPLIERLESS.map(capitalised) {
+            writeln!(
+                code,
+                "Self::{name} => if KEEP == 4 {{ {name}K4::{method}(x) }} else {{ {name}K8::{method}(x) }},"
+            )?;
+        }
+        writeln!(code, "}}\n}}")?;
+    }
+    Ok(code + "}\n")
+}
+
+fn any_lift() -> Code {
+    let mut code = choice("AnyLift", &lifts::NAMES)?;
+    let [mut forward, mut undone] = [String::new(), String::new()];
+    for name in lifts::NAMES {
+        let lift = lifts::graph(name).ok_or("a lift has no graph")?;
+        // A `Spec` takes the same way to its inverse.
+        let back = lift.undone().ok_or("a lift cannot be undone")?.with_first_inputs(8);
+        writeln!(forward, "Self::{} => {}", capitalised(name), statements(lift.graph())?)?;
+        writeln!(undone, "Self::{} => {}", capitalised(name), statements(back.graph())?)?;
+    }
+    for (method, arms) in [("forward", forward), ("undone", undone)] {
+        writeln!(code, "#[inline(always)]\npub fn {method}<L: Long>(self, x: [L; 8]) -> [L; 8] {{")?;
+        writeln!(code, "match self {{\n{arms}}}\n}}")?;
+    }
+    Ok(code + "}\n")
+}
+
+/// A block that computes the graph's outputs from `x`. Outputs past the last repeat the first ones.
+fn statements(graph: &Graph) -> Code {
+    let mut code = String::from("{\n");
     for (i, node) in graph.nodes().iter().enumerate() {
-        let value = match node {
+        let value = match *node {
             Node::Input => format!("x[{i}]"),
             Node::Add(a, b) => format!("v{a} + v{b}"),
             Node::Sub(a, b) => format!("v{a} - v{b}"),
             Node::Neg(a) => format!("-v{a}"),
             Node::Shift(a, bits) => format!("v{a}.shift_left({bits})"),
-            Node::Zero | Node::Times(..) => return Err(format!("{node:?} cannot be compiled").into()),
+            Node::Times(a, factor) => {
+                format!("v{a}.halved({})", written::halvings(factor).ok_or("a graph multiplies")?)
+            }
+            Node::Zero => return Err("a graph has a row of zeros".into()),
         };
         writeln!(code, "let v{i} = {value};")?;
     }
     let outputs: Vec<String> = graph.outputs().iter().cycle().take(8).map(|i| format!("v{i}")).collect();
-    Ok(format!("{code}[{}]\n}}\n", outputs.join(", ")))
+    Ok(format!("{code}[{}]\n}}", outputs.join(", ")))
 }
 
 /// Always optimised and never tuned to this CPU, whatever profile and flags the command line is built with.

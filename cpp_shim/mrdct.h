@@ -30,8 +30,8 @@ const char *mrdct_last_error(void);
 
 /* Opens BASE[-kK][-mmse][-enc][@SIZES] for blocks of 4, 8, 16 or 32 and a bit depth of 8 to 12. NULL on error.
  * If the name lists sizes, `size` must be among them. With -enc, the inverse is HEVC's own.
- * The environment variable MRDCT_CPU (scalar, sse4.1 or avx2) lowers the CPU level, and MRDCT_ARITHMETIC=1 gives a
- * matrix file the kernels of the first release even where they miss the accuracy of 1. */
+ * The environment variable MRDCT_CPU (scalar, sse4.1, avx2, avx512 or neon) lowers the CPU level, and
+ * MRDCT_ARITHMETIC=1 gives a matrix file the kernels of the first release even where they miss the accuracy of 1. */
 mrdct_transform *mrdct_open(const char *name, int size, int bit_depth);
 
 /* The same, with the highest CPU level to use given here and not by MRDCT_CPU. */

@@ -26,7 +26,8 @@ use terminal::{Terminal, print};
 
 const NAMES: &str = "Transforms are named BASE[-kK][-mmse][-enc][@SIZES]:
   BASE    mrdct, rdct, sdct, bas2008, bas2009, bas2013, pairwise, imrdct, lodct, oliveira, avc,
-          dct, hevc, null, stock, or file:PATH for a matrix or a flow graph
+          lift10, lift14, lift18, lift24, lift28, dct, hevc, null, stock,
+          or file:PATH for a matrix or a flow graph
   -kK     keep the first K rows of 8; mrdct-k4 is the paper's pruned transform
   -mmse   use the best linear inverse, which multiplies
   -enc    replace only the forward transform, so that the stream stays standard HEVC

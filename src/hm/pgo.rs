@@ -45,6 +45,10 @@ const CHECKS: [Trial; 6] = [
 
 /// Tells CPUs apart, since machines that share a cache must not run each other's `-march=native` programs.
 pub fn cpu_mark() -> String {
+    if !cfg!(target_os = "linux") {
+        // Only Linux has that file. Elsewhere the architecture must do.
+        return files::sha256(std::env::consts::ARCH)[..8].to_owned();
+    }
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let first = |key: &str| info.lines().find(|line| line.starts_with(key)).unwrap_or_default();
     files::sha256(["model name", "flags", "Features"].map(first).concat())[..8].to_owned()

@@ -9,12 +9,28 @@ pub trait Sample: Copy + Default + 'static {
     fn from_short<V: Short>(vector: V) -> [Self; 8];
     fn to_long<V: Long>(row: [Self; 8]) -> V;
     fn from_long<V: Long>(vector: V) -> [Self; 8];
+    fn to_words<const COUNT: usize>(row: [Self; COUNT]) -> [i16; COUNT];
+    fn from_words<const COUNT: usize>(row: [i16; COUNT]) -> [Self; COUNT];
     /// Whether values can lie outside 16 bits.
     const WIDE: bool;
+
+    /// Saturated to 16 bits, in 32-bit lanes.
+    #[inline(always)]
+    fn to_saturated<V: Long>(row: [Self; 8]) -> V {
+        if Self::WIDE { Self::to_long::<V>(row).saturated() } else { Self::to_long(row) }
+    }
 }
 
 impl Sample for i16 {
     const WIDE: bool = false;
+    #[inline(always)]
+    fn to_words<const COUNT: usize>(row: [i16; COUNT]) -> [i16; COUNT] {
+        row
+    }
+    #[inline(always)]
+    fn from_words<const COUNT: usize>(row: [i16; COUNT]) -> [i16; COUNT] {
+        row
+    }
     #[inline(always)]
     fn to_short<V: Short>(row: [i16; 8]) -> V {
         V::from_i16(row)
@@ -35,6 +51,22 @@ impl Sample for i16 {
 
 impl Sample for i32 {
     const WIDE: bool = true;
+    #[inline(always)]
+    fn to_words<const COUNT: usize>(row: [i32; COUNT]) -> [i16; COUNT] {
+        let mut words = [0; COUNT];
+        for i in 0..COUNT {
+            words[i] = row[i].clamp(i16::MIN.into(), i16::MAX.into()) as i16;
+        }
+        words
+    }
+    #[inline(always)]
+    fn from_words<const COUNT: usize>(row: [i16; COUNT]) -> [i32; COUNT] {
+        let mut longs = [0; COUNT];
+        for i in 0..COUNT {
+            longs[i] = row[i].into();
+        }
+        longs
+    }
     #[inline(always)]
     fn to_short<V: Short>(row: [i32; 8]) -> V {
         V::from_i32(row)

@@ -1,162 +1,96 @@
-//! The 8x8 kernels of the built-in multiplierless transforms, full and with four rows, as straight-line code.
+//! The 8x8 kernels of the paper's transforms and `pairwise`, full and with four rows, in the shortest words that are
+//! accurate enough.
 
-use super::Job;
 use super::block::{Sample, Source, Target};
-use super::level::Level;
-use super::precision::{LongScale, ShortForward, ShortInverse};
-use super::routine::{Kernel, Routine};
-use super::vector::{Long, Short, Vector, eight};
-use crate::transform::lane::Lane;
-use crate::transform::name::Base;
+use super::entry::{Kernel, Level, Way};
+use super::flows::Flow;
+use super::precision::{LongScale, ShortScale};
+use super::vector::{Long, Row, Vector, Words, eight};
 use std::marker::PhantomData;
 
-/// A flow graph and its transpose, which build.rs writes from the recorded graph.
-pub trait Flow: Send + Sync + 'static {
-    const KEEP: usize;
-    /// T x, in the first `KEEP` outputs.
-    fn forward<L: Lane>(x: [L; 8]) -> [L; 8];
-    /// T' y, from the first `KEEP` inputs.
-    fn transposed<L: Lane>(y: [L; 8]) -> [L; 8];
-}
+/// In 16-bit lanes throughout.
+pub struct Compiled16<F>(ShortScale, PhantomData<F>);
 
-pub trait Visitor {
-    type Output;
-    fn visit<F: Flow>(self) -> Self::Output;
-}
+/// With its scaling, and all that follows it, in 32-bit lanes.
+pub struct Compiled32<F>(LongScale, PhantomData<F>);
 
-include!(concat!(env!("OUT_DIR"), "/flows.rs"));
-
-/// A flow graph with the constants of one arithmetic.
-struct Compiled<F, S>(S, PhantomData<F>);
-
-/// Returns the kernel of that name from `packed`, if it applies and the CPU level has it.
-macro_rules! prefer_packed {
-    ($applies:expr, $($call:tt)*) => {
-        #[cfg(target_arch = "x86_64")]
-        if $applies && let Some(routine) = super::packed::$($call)* {
-            return Some(routine);
-        }
-    };
-}
-
-fn with_flow<V: Visitor>(job: &Job, visitor: V) -> Option<V::Output> {
-    match job.spec.name.base {
-        Base::BuiltIn(name) if job.definition.size() == 8 && !job.definition.has_best_inverse() => {
-            find(name, job.definition.keep(), visitor)
-        }
-        _ => None,
-    }
-}
-
-pub(super) fn forward<C: Sample>(job: &Job) -> Option<Routine<i16, C>> {
-    struct Forward<'a, C>(&'a Job<'a>, PhantomData<C>);
-    impl<C: Sample> Visitor for Forward<'_, C> {
-        type Output = Option<Routine<i16, C>>;
-        fn visit<F: Flow>(self) -> Self::Output {
-            let Job { definition, bit_depth, cpu, .. } = self.0;
-            if let Some(scale) = ShortForward::new(definition, *bit_depth) {
-                prefer_packed!(self.0.spec.is("mrdct"), short_forward(&scale, F::KEEP, *cpu));
-                return Some(Routine::new::<_, true>(Compiled(scale, PhantomData::<F>), *cpu));
-            }
-            let scale = LongScale::forward(definition, *bit_depth)?;
-            prefer_packed!(self.0.spec.is("mrdct") && F::KEEP == 8, long_forward(&scale, *cpu));
-            Some(Routine::new::<_, true>(Compiled(scale, PhantomData::<F>), *cpu))
-        }
-    }
-    with_flow(job, Forward(job, PhantomData))?
-}
-
-pub(super) fn inverse<C: Sample>(job: &Job) -> Option<Routine<C, i16>> {
-    struct Inverse<'a, C>(&'a Job<'a>, PhantomData<C>);
-    impl<C: Sample> Visitor for Inverse<'_, C> {
-        type Output = Option<Routine<C, i16>>;
-        fn visit<F: Flow>(self) -> Self::Output {
-            let Job { definition, bit_depth, cpu, .. } = self.0;
-            if let Some(scale) = ShortInverse::new(definition, *bit_depth) {
-                prefer_packed!(self.0.spec.is("mrdct") && F::KEEP == 8, short_inverse(&scale, *cpu));
-                return Some(Routine::new::<_, false>(Compiled(scale, PhantomData::<F>), *cpu));
-            }
-            let scale = LongScale::inverse(definition, *bit_depth)?;
-            prefer_packed!(self.0.spec.is("mrdct") && F::KEEP == 8, long_inverse(&scale, *cpu));
-            Some(Routine::new::<_, false>(Compiled(scale, PhantomData::<F>), *cpu))
-        }
-    }
-    if job.definition.is_orthogonal() { with_flow(job, Inverse(job, PhantomData))? } else { None }
-}
-
-/// T X, which always fits in 16 bits.
+/// Only the first `KEEP` rows count. In those, the scale's zeros clear what is left over in the pruned columns.
 #[inline(always)]
-fn columns<F: Flow, V: Short>(source: &Source<i16>) -> [V; 8] {
-    F::forward(eight!(y => V::from_i16(source.read(y, 0))))
+pub fn forward_in_words<F: Flow, V: Words>(scale: &ShortScale, rows: [V; 8]) -> [V; 8] {
+    let raw = V::transposed(F::forward(V::transposed(F::forward(rows))));
+    eight!(y => raw[y].mul_low(V::from_i16(scale.whole.0[y])) + raw[y].mul_round(V::from_i16(scale.fraction.0[y])))
 }
 
-/// Completes T X T' in the first `KEEP` rows and columns. The rest is left over, and the scale's zeros clear it.
+/// From the first `KEEP` rows and columns.
 #[inline(always)]
-fn rows<F: Flow, V: Vector>(half: [V; 8]) -> [V; 8] {
-    V::transposed(F::forward(V::transposed(half)))
+pub fn inverse_in_words<F: Flow, V: Words>(scale: &ShortScale, rows: [V; 8]) -> [V; 8] {
+    let scaled = eight!(y => rows[y % F::KEEP].mul_round(V::from_i16(scale.fraction.0[y % F::KEEP])));
+    let sums = F::transposed(V::transposed(F::transposed(V::transposed(scaled))));
+    let unit = V::from_i16([scale.unit; 8]);
+    eight!(y => sums[y].mul_round(unit))
 }
 
-/// T' Z T, from the first `KEEP` rows and columns.
 #[inline(always)]
-fn transposed_2d<F: Flow, V: Vector>(rows: [V; 8]) -> [V; 8] {
-    F::transposed(V::transposed(F::transposed(V::transposed(rows))))
-}
-
-impl<F: Flow, C: Sample> Kernel<i16, C, true> for Compiled<F, ShortForward> {
-    const SIZE: usize = 8;
-    #[inline(always)]
-    fn run<L: Level>(&self, source: Source<i16>, target: Target<C>) {
-        let raw = rows::<F, L::Short>(columns::<F, L::Short>(&source));
-        for y in 0..8 {
-            let (whole, fraction) = (L::Short::from_i16(self.0.whole.0[y]), L::Short::from_i16(self.0.fraction.0[y]));
-            let scaled = raw[y].mul_low(whole) + raw[y].mul_round(fraction);
-            target.write(y, 0, if y < F::KEEP { C::from_short(scaled) } else { [C::default(); 8] });
-        }
+fn write_rows<F: Flow, W: Way, V: Row + Words>(target: &Target<W::Output>, rows: [V; 8]) {
+    for y in 0..8 {
+        let is_pruned = W::IS_FORWARD && y >= F::KEEP;
+        target.write(y, 0, if is_pruned { [W::Output::default(); 8] } else { W::Output::from_short(rows[y]) });
     }
 }
 
-impl<F: Flow, C: Sample> Kernel<C, i16, false> for Compiled<F, ShortInverse> {
+impl<F: Flow, L: Level> Kernel<L> for Compiled16<F> {
+    type Plan = ShortScale;
     const SIZE: usize = 8;
+    const FLOW: Option<&'static str> = Some(F::NAME);
+
+    fn new(plan: &ShortScale) -> Option<Self> {
+        (plan.keep == F::KEEP).then_some(Compiled16(*plan, PhantomData))
+    }
+
     #[inline(always)]
-    fn run<L: Level>(&self, source: Source<C>, target: Target<i16>) {
-        let rows = transposed_2d::<F, L::Short>(eight!(y => {
-            let y = y % F::KEEP;
-            C::to_short::<L::Short>(source.read(y, 0)).mul_round(L::Short::from_i16(self.0.factors.0[y]))
-        }));
-        let unit = L::Short::from_i16([self.0.unit; 8]);
-        for y in 0..8 {
-            target.write(y, 0, rows[y].mul_round(unit).to_i16());
-        }
+    fn run<W: Way>(&self, source: Source<W::Input>, target: Target<W::Output>) {
+        let rows = eight!(y => W::Input::to_short::<L::Short>(source.read(y, 0)));
+        let rows = if W::IS_FORWARD {
+            forward_in_words::<F, _>(&self.0, rows)
+        } else {
+            inverse_in_words::<F, _>(&self.0, rows)
+        };
+        write_rows::<F, W, _>(&target, rows);
     }
 }
 
-impl<F: Flow, C: Sample> Kernel<i16, C, true> for Compiled<F, LongScale> {
+impl<F: Flow, L: Level> Kernel<L> for Compiled32<F> {
+    type Plan = LongScale;
     const SIZE: usize = 8;
-    #[inline(always)]
-    fn run<L: Level>(&self, source: Source<i16>, target: Target<C>) {
-        let half = columns::<F, L::Short>(&source);
-        let raw = rows::<F, L::Long>(eight!(y => L::Long::from_i16(half[y].to_i16())));
-        let shift = self.0.shift;
-        for y in 0..8 {
-            let scaled = raw[y].mul_low(L::Long::from_i32(self.0.factors.0[y])).shift_right_rounded(shift);
-            let scaled = if C::WIDE { scaled.saturated() } else { scaled };
-            target.write(y, 0, if y < F::KEEP { C::from_long(scaled) } else { [C::default(); 8] });
-        }
-    }
-}
+    const FLOW: Option<&'static str> = Some(F::NAME);
 
-impl<F: Flow, C: Sample> Kernel<C, i16, false> for Compiled<F, LongScale> {
-    const SIZE: usize = 8;
+    fn new(plan: &LongScale) -> Option<Self> {
+        (plan.keep == F::KEEP).then_some(Compiled32(*plan, PhantomData))
+    }
+
     #[inline(always)]
-    fn run<L: Level>(&self, source: Source<C>, target: Target<i16>) {
-        let rows = transposed_2d::<F, L::Long>(eight!(y => {
-            let y = y % F::KEEP;
-            let row = C::to_long::<L::Long>(source.read(y, 0));
-            if C::WIDE { row.saturated() } else { row }.mul_low(L::Long::from_i32(self.0.factors.0[y]))
-        }));
-        let shift = self.0.shift;
-        for y in 0..8 {
-            target.write(y, 0, rows[y].shift_right_rounded(shift).to_i16());
-        }
+    fn run<W: Way>(&self, source: Source<W::Input>, target: Target<W::Output>) {
+        let LongScale { factors, shift, counts, .. } = &self.0;
+        let rounding = L::Long::splat(1 << shift >> 1);
+        let columns = if W::IS_FORWARD {
+            // T X always fits in 16 bits. The factors are symmetric, so their rows serve for columns.
+            let half = F::forward(eight!(y => W::Input::to_short::<L::Short>(source.read(y, 0))));
+            let raw = F::forward(L::Long::columns_from_i16(eight!(y => half[y].to_i16())));
+            eight!(x => match x < F::KEEP {
+                true => (raw[x].mul_low(L::Long::from_i32(factors.0[x])) + rounding).shift_right_by(counts),
+                false => L::Long::splat(0),
+            })
+        } else {
+            let scaled = eight!(y => {
+                W::Input::to_saturated::<L::Long>(source.read(y, 0)).mul_low(L::Long::from_i32(factors.0[y]))
+            });
+            let mut half = L::Long::transposed(F::transposed(scaled));
+            // Every sample holds the first column once, so adding a half to that rounds them all.
+            half[0] = half[0] + rounding;
+            let sums = F::transposed(half);
+            eight!(x => sums[x].shift_right_by(counts))
+        };
+        let rows = L::Long::columns_to_i16(columns);
+        write_rows::<F, W, _>(&target, eight!(y => L::Short::from_i16(rows[y])));
     }
 }

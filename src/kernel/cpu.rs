@@ -7,41 +7,84 @@ use std::ffi::CStr;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Cpu(Instructions);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Instructions {
     Portable,
     Sse41,
     Avx2,
+    Avx512,
+    Neon,
 }
 
-const LEVELS: [(Instructions, &CStr); 3] =
-    [(Instructions::Portable, c"scalar"), (Instructions::Sse41, c"sse4.1"), (Instructions::Avx2, c"avx2")];
+const LEVELS: [(Instructions, &CStr); 5] = [
+    (Instructions::Portable, c"scalar"),
+    (Instructions::Sse41, c"sse4.1"),
+    (Instructions::Avx2, c"avx2"),
+    (Instructions::Avx512, c"avx512"),
+    (Instructions::Neon, c"neon"),
+];
 
-fn detected() -> Instructions {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("sse4.1") {
-        return if is_x86_feature_detected!("avx2") { Instructions::Avx2 } else { Instructions::Sse41 };
+impl Instructions {
+    /// The level that this one stands on.
+    fn below(self) -> Option<Instructions> {
+        match self {
+            Instructions::Portable => None,
+            Instructions::Sse41 | Instructions::Neon => Some(Instructions::Portable),
+            Instructions::Avx2 => Some(Instructions::Sse41),
+            Instructions::Avx512 => Some(Instructions::Avx2),
+        }
     }
-    Instructions::Portable
+
+    /// It and all that it stands on, highest first.
+    fn downwards(self) -> impl Iterator<Item = Instructions> {
+        std::iter::successors(Some(self), |level| level.below())
+    }
+
+    fn is_detected(self) -> bool {
+        match self {
+            Instructions::Portable => true,
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Sse41 => is_x86_feature_detected!("sse4.1"),
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 => is_x86_feature_detected!("avx2"),
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx512 => {
+                is_x86_feature_detected!("avx512f")
+                    && is_x86_feature_detected!("avx512bw")
+                    && is_x86_feature_detected!("avx512vl")
+            }
+            #[cfg(target_arch = "aarch64")]
+            Instructions::Neon => std::arch::is_aarch64_feature_detected!("neon"),
+            _ => false,
+        }
+    }
 }
 
 impl Cpu {
     /// Every level of this CPU, lowest first.
     pub fn available() -> impl Iterator<Item = Cpu> {
-        LEVELS.into_iter().map(|(level, _)| Cpu(level)).filter(|cpu| cpu.0 <= detected())
+        LEVELS
+            .into_iter()
+            .filter(|(level, _)| level.downwards().all(Instructions::is_detected))
+            .map(|(level, _)| Cpu(level))
     }
 
-    /// The named level, or this CPU's best if that is lower.
+    fn best_where(is_allowed: impl Fn(Instructions) -> bool) -> Cpu {
+        Cpu::available().filter(|cpu| is_allowed(cpu.0)).last().unwrap_or(Cpu(Instructions::Portable))
+    }
+
+    /// The named level or, if this CPU lacks it, the best that it stands on.
     pub fn at_most(name: &str) -> Result<Cpu, Error> {
         let known = LEVELS.into_iter().find(|(_, known)| known.to_bytes().eq_ignore_ascii_case(name.as_bytes()));
-        let unknown = || Error::new(format!("'{name}' is not a CPU level; use scalar, sse4.1 or avx2"));
-        Ok(Cpu(known.ok_or_else(unknown)?.0.min(detected())))
+        let unknown = || Error::new(format!("'{name}' is not a CPU level; use scalar, sse4.1, avx2, avx512 or neon"));
+        let (highest, _) = known.ok_or_else(unknown)?;
+        Ok(Cpu::best_where(|level| highest.downwards().any(|allowed| allowed == level)))
     }
 
     pub fn from_environment() -> Result<Cpu, Error> {
         match std::env::var_os("MRDCT_CPU").filter(|name| !name.is_empty()) {
             Some(name) => Cpu::at_most(&name.to_string_lossy()).map_err(|e| Error::new(format!("MRDCT_CPU: {e}"))),
-            None => Ok(Cpu(detected())),
+            None => Ok(Cpu::best_where(|_| true)),
         }
     }
 
@@ -49,7 +92,7 @@ impl Cpu {
         LEVELS[self.0 as usize].1
     }
 
-    pub fn instructions(self) -> Instructions {
-        self.0
+    pub fn has(self, instructions: Instructions) -> bool {
+        self.0.downwards().any(|level| level == instructions)
     }
 }

@@ -1,12 +1,11 @@
 //! M X M' as two fixed-point matrix products with 64-bit sums: HEVC's own transform, and whatever has no fast graph.
 
 use super::block::{Sample, Source, Target};
-use super::cpu::Cpu;
-use super::level::Level;
-use super::routine::{Kernel, Routine};
-use super::vector::{Long, Vector, four};
+use super::entry::{Kernel, Level, Way};
+use super::vector::{Long, Products, four};
 use crate::transform::Definition;
 use crate::transform::matrix::{Matrix, peak};
+use std::array::from_fn;
 
 /// The forward kernel does rows first and the inverse columns first, as the standard does.
 pub struct Dense {
@@ -63,87 +62,89 @@ impl Dense {
         let of_rounding = 0.5 * (f64::from(self.shifts[0]) - bits).exp2() * reach(&used);
         gain * (2.0 * of_constants + of_rounding)
     }
-
-    pub fn routine<I: Sample, O: Sample, const FORWARD: bool>(self, cpu: Cpu) -> Routine<I, O> {
-        match self.matrix.height().max(self.matrix.width()) {
-            4 => Routine::new::<_, FORWARD>(Sized::<4, 1>::new(&self), cpu),
-            8 => Routine::new::<_, FORWARD>(Sized::<8, 1>::new(&self), cpu),
-            16 => Routine::new::<_, FORWARD>(Sized::<16, 2>::new(&self), cpu),
-            _ => Routine::new::<_, FORWARD>(Sized::<32, 4>::new(&self), cpu),
-        }
-    }
 }
 
-/// N rows, each in `TILES` vectors.
-type Square<const N: usize, const TILES: usize> = [[[i32; 8]; TILES]; N];
+type Operand<L> = <<L as Level>::Products as Products<<L as Level>::Long>>::Operand;
 
-#[repr(C, align(32))]
-struct Sized<const N: usize, const TILES: usize> {
-    matrix: Square<N, TILES>,
-    transposed: Square<N, TILES>,
+/// N rows, each in `TILES` vectors.
+type Square<L, const N: usize, const TILES: usize> = [[Operand<L>; TILES]; N];
+
+pub struct Product<L: Level, const N: usize, const TILES: usize> {
+    matrix: Square<L, N, TILES>,
+    transposed: Square<L, N, TILES>,
+    /// The columns of M, which are the terms of each sum. A pruned inverse has fewer than N.
+    terms: usize,
     shifts: [u32; 2],
     saturate: [bool; 3],
 }
 
-impl<const N: usize, const TILES: usize> Sized<N, TILES> {
-    fn new(plan: &Dense) -> Self {
-        use std::array::from_fn;
-        let square = |m: Matrix| from_fn(|y| from_fn(|tile| from_fn(|lane| m[y][8 * tile + lane] as i32)));
-        let padded = plan.matrix.resized(8 * TILES, 8 * TILES);
-        Sized {
-            transposed: square(padded.transposed()),
-            matrix: square(padded),
-            shifts: plan.shifts,
-            saturate: plan.saturate,
-        }
-    }
-
-    /// Four rows of one tile of `left * right`, as they leave `pass`. Taking four reads `right` less often.
+impl<L: Level, const N: usize, const TILES: usize> Product<L, N, TILES> {
+    /// Rows `y` to `y` + 3 of one tile of `left * right`. Taking four reads `right` less often.
     #[inline(always)]
-    fn product<V: Long>(
+    fn product(
         &self,
-        pass: usize,
-        left: &[[[i32; 8]; TILES]],
-        right: &Square<N, TILES>,
+        left: &Square<L, N, TILES>,
+        right: &Square<L, N, TILES>,
+        y: usize,
         tile: usize,
-    ) -> [V; 4] {
-        let shift = self.shifts[pass];
-        let mut sums = [V::rounding(shift); 4];
-        for k in 0..N {
-            let row = V::from_i32(right[k][tile]);
-            sums = four!(y => V::add_product(sums[y], row, V::splat(left[y][k / 8][k % 8])));
+        shift: u32,
+    ) -> [Operand<L>; 4] {
+        let mut sums = [L::Products::rounding(shift); 4];
+        for k in 0..self.terms.min(N) {
+            sums = four!(i => sums[i].plus(right[k][tile], &left[y + i][k / 8], k % 8));
         }
-        let rows = four!(y => V::reduced(sums[y], shift));
-        if self.saturate[pass + 1] { four!(y => rows[y].saturated()) } else { rows }
+        four!(i => sums[i].reduced(shift))
     }
 }
 
-impl<I: Sample, O: Sample, const N: usize, const TILES: usize, const FORWARD: bool> Kernel<I, O, FORWARD>
-    for Sized<N, TILES>
-{
+impl<L: Level, const N: usize, const TILES: usize> Kernel<L> for Product<L, N, TILES> {
+    type Plan = Dense;
     const SIZE: usize = N;
 
+    fn new(plan: &Dense) -> Option<Self> {
+        let square =
+            |m: Matrix| from_fn(|y| from_fn(|tile| L::Products::constant(from_fn(|x| m[y][8 * tile + x] as i32))));
+        let padded = plan.matrix.resized(8 * TILES, 8 * TILES);
+        let Dense { shifts, saturate, .. } = *plan;
+        Some(Product {
+            transposed: square(padded.transposed()),
+            matrix: square(padded),
+            terms: plan.matrix.width(),
+            shifts,
+            saturate,
+        })
+    }
+
     #[inline(always)]
-    fn run<L: Level>(&self, source: Source<I>, target: Target<O>) {
-        let (mut block, mut half): (Square<N, TILES>, Square<N, TILES>) = ([[[0; 8]; TILES]; N], [[[0; 8]; TILES]; N]);
+    fn run<W: Way>(&self, source: Source<W::Input>, target: Target<W::Output>) {
+        let mut block = [[L::Products::operand(L::Long::splat(0)); TILES]; N];
+        let mut half = block;
         for y in 0..N {
             for tile in 0..TILES {
-                let row = I::to_long::<L::Long>(source.read_tile::<N>(y, tile));
-                block[y][tile] = if I::WIDE && self.saturate[0] { row.saturated() } else { row }.to_i32();
+                let row = W::Input::to_long::<L::Long>(source.read_tile::<N>(y, tile));
+                block[y][tile] =
+                    L::Products::operand(if W::Input::WIDE && self.saturate[0] { row.saturated() } else { row });
             }
         }
-        let (left, right) = if FORWARD { (&block, &self.transposed) } else { (&self.matrix, &block) };
-        for y in (0..N).step_by(4) {
+        let (left, right) = if W::IS_FORWARD { (&block, &self.transposed) } else { (&self.matrix, &block) };
+        for y in 0..N / 4 {
             for tile in 0..TILES {
-                let rows = self.product::<L::Long>(0, &left[y..y + 4], right, tile);
-                four!(i => half[y + i][tile] = rows[i].to_i32());
+                let rows = self.product(left, right, 4 * y, tile, self.shifts[0]);
+                let rows = if self.saturate[1] { four!(i => L::Products::saturated(rows[i])) } else { rows };
+                four!(i => half[4 * y + i][tile] = rows[i]);
             }
         }
-        let (left, right) = if FORWARD { (&self.matrix, &half) } else { (&half, &self.transposed) };
-        for y in (0..N).step_by(4) {
+        let (left, right) = if W::IS_FORWARD { (&self.matrix, &half) } else { (&half, &self.transposed) };
+        for y in 0..N / 4 {
             for tile in 0..TILES {
-                let rows = self.product::<L::Long>(1, &left[y..y + 4], right, tile);
-                four!(i => target.write_tile::<N>(y + i, tile, O::from_long(rows[i])));
+                let rows = self.product(left, right, 4 * y, tile, self.shifts[1]);
+                // Narrowing saturates anyway.
+                let rows = if W::Output::WIDE && self.saturate[2] {
+                    four!(i => L::Products::saturated(rows[i]))
+                } else {
+                    rows
+                };
+                four!(i => target.write_tile::<N>(4 * y + i, tile, W::Output::from_long(L::Products::values(rows[i]))));
             }
         }
     }

@@ -3,6 +3,7 @@
 //! A result is within 1 of the rounded exact value if the error before rounding is below 1. Where an 8-bit round trip
 //! must be exact, the budget is tighter. A constructor returns `None` if its bound fails, and a wider kernel runs.
 
+use super::vector::Counts;
 use crate::transform::Definition;
 use crate::transform::matrix::{Matrix, peak};
 
@@ -12,31 +13,33 @@ const FORWARD_BUDGET_AT_8_BITS: f64 = 0.25;
 /// An 8x8 table that vectors load without crossing cache lines.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-pub struct Table<T>(pub [[T; 8]; 8]);
+pub struct Grid<T>(pub [[T; 8]; 8]);
 
-impl<T> Table<T> {
-    fn of(matrix: &Matrix, convert: impl Fn(f64) -> T) -> Table<T> {
+impl<T> Grid<T> {
+    fn of(matrix: &Matrix, convert: impl Fn(f64) -> T) -> Grid<T> {
         let padded = matrix.resized(8, 8);
-        Table(std::array::from_fn(|i| std::array::from_fn(|j| convert(padded[i][j]))))
+        Grid(std::array::from_fn(|i| std::array::from_fn(|j| convert(padded[i][j]))))
     }
 }
 
-/// coefficient = raw * whole + round(raw * fraction / 2^15), in 16 bits.
-pub struct ShortForward {
-    pub whole: Table<i16>,
-    pub fraction: Table<i16>,
-}
-
-/// Each coefficient times `factors` / 2^15, rounded; after the additions, the sum times `unit` / 2^15, rounded.
-pub struct ShortInverse {
-    pub factors: Table<i16>,
+/// In 16 bits. Forward: raw * whole + round(raw * fraction / 2^15).
+/// Inverse: round(coefficient * fraction / 2^15), and after the additions round(sum * unit / 2^15).
+#[derive(Clone, Copy)]
+pub struct ShortScale {
+    pub whole: Grid<i16>,
+    pub fraction: Grid<i16>,
     pub unit: i16,
+    pub keep: usize,
 }
 
 /// One 32-bit product for each coefficient, with `shift` fractional bits that the last step rounds away.
+#[derive(Clone, Copy)]
 pub struct LongScale {
-    pub factors: Table<i32>,
+    pub factors: Grid<i32>,
     pub shift: u32,
+    /// `shift` again.
+    pub counts: Counts,
+    pub keep: usize,
 }
 
 pub fn residual_peak(bit_depth: u32) -> f64 {
@@ -84,28 +87,30 @@ pub fn output_range(definition: &Definition, bit_depth: u32) -> f64 {
     (2.0 * peak(&projection.row_gains()).powi(2)).max(4.0) * residual_peak(bit_depth)
 }
 
-impl ShortForward {
-    pub fn new(definition: &Definition, bit_depth: u32) -> Option<ShortForward> {
+impl ShortScale {
+    pub fn forward(definition: &Definition, bit_depth: u32) -> Option<ShortScale> {
         let exact = definition.scales(definition.gain(bit_depth));
         let used = quantised(&exact, 15, f64::MAX);
         let fits = peak(raw_peaks(definition, bit_depth).entries()) <= i16::MAX.into();
-        (fits && forward_fits(definition, bit_depth, &exact, &used)).then(|| ShortForward {
-            whole: Table::of(&used, |scale| scale.floor() as i16),
-            fraction: Table::of(&used, |scale| (scale.fract() * 32768.0) as i16),
+        (fits && forward_fits(definition, bit_depth, &exact, &used)).then(|| ShortScale {
+            whole: Grid::of(&used, |scale| scale.floor() as i16),
+            fraction: Grid::of(&used, |scale| (scale.fract() * 32768.0) as i16),
+            unit: 0,
+            keep: definition.keep(),
         })
     }
-}
 
-impl ShortInverse {
     /// Takes as many fractional bits as the output's range and the 16-bit factors leave.
-    pub fn new(definition: &Definition, bit_depth: u32) -> Option<ShortInverse> {
+    pub fn inverse(definition: &Definition, bit_depth: u32) -> Option<ShortScale> {
         let exact = definition.scales(1.0 / definition.gain(bit_depth));
         let range = output_range(definition, bit_depth);
         (1..8).rev().filter(|bits| range < f64::from(1 << (15 - bits))).find_map(|bits: u32| {
             let (used, step) = (quantised(&exact, 15 + bits, i16::MAX.into()), f64::from(1 << bits));
-            inverse_fits(definition, bit_depth, &used, 0.5 / step).then(|| ShortInverse {
-                factors: Table::of(&used, |scale| (scale * step * 32768.0) as i16),
+            inverse_fits(definition, bit_depth, &used, 0.5 / step).then(|| ShortScale {
+                whole: Grid([[0; 8]; 8]),
+                fraction: Grid::of(&used, |scale| (scale * step * 32768.0) as i16),
                 unit: 1 << (15 - bits),
+                keep: definition.keep(),
             })
         })
     }
@@ -113,7 +118,12 @@ impl ShortInverse {
 
 impl LongScale {
     fn new(used: &Matrix, shift: u32) -> LongScale {
-        LongScale { factors: Table::of(used, |scale| (scale * f64::from(1 << shift)) as i32), shift }
+        LongScale {
+            factors: Grid::of(used, |scale| (scale * f64::from(1 << shift)) as i32),
+            shift,
+            counts: Counts::new(shift),
+            keep: used.height(),
+        }
     }
 
     /// Coefficients take 16 bits, which leaves at most 16 for the fraction.

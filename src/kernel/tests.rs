@@ -1,8 +1,9 @@
+use super::cpu::Instructions;
 use super::{Arithmetic, Cpu, Kernels};
 use crate::transform::file::{self, Content};
 use crate::transform::matrix::Matrix;
 use crate::transform::name::SIZES;
-use crate::transform::{Definition, Spec, catalogue, flow};
+use crate::transform::{Definition, Spec, catalogue, flow, lifts};
 use fastrand::Rng;
 
 /// Lifting steps, butterflies with halvings, and fewer rows than columns.
@@ -126,7 +127,9 @@ fn scaled_kernels_follow_the_floating_point_definition() {
 #[test]
 fn the_inverse_has_headroom_for_coarsely_quantised_coefficients() {
     let mut random = Rng::with_seed(2);
-    for name in flow::MULTIPLIERLESS.iter().flat_map(|name| [name.to_string(), format!("{name}-k4")]) {
+    for name in
+        flow::MULTIPLIERLESS.iter().chain(&lifts::NAMES).flat_map(|name| [name.to_string(), format!("{name}-k4")])
+    {
         let spec: Spec = name.parse().unwrap();
         for depth in [8, 10, 12] {
             let (definition, kernels) = (spec.at(8).unwrap(), open(&spec, 8, depth, best()));
@@ -204,10 +207,11 @@ fn every_level_and_width_gives_the_same_bits_on_any_input() {
 #[test]
 fn a_plane_equals_its_blocks() {
     let mut random = Rng::with_seed(5);
-    let cases = [("mrdct", 8, 8), ("mrdct-k4", 8, 8), ("mrdct-k4", 8, 10), ("rdct", 8, 8), ("mrdct", 16, 8)];
+    let batched = ["mrdct", "mrdct-k4", "pairwise", "pairwise-k4"].map(|name| (name, 8, 8));
+    let cases = [batched, [("mrdct-k4", 8, 10), ("rdct", 8, 8), ("mrdct", 16, 8), ("mrdct", 4, 8)]].concat();
     for ((name, n, depth), cpu) in cases.into_iter().flat_map(|case| Cpu::available().map(move |cpu| (case, cpu))) {
         let kernels = open(&name.parse().unwrap(), n, depth, cpu);
-        let (wide, high, stride) = (5, 2, 5 * n + 1);
+        let (wide, high, stride) = (11, 2, 11 * n + 1);
         let plane: Vec<i16> = (0..high * n * stride).map(|_| random.i16(..)).collect();
         let (mut coefficients, mut restored) = (vec![0; wide * high * n * n], plane.clone());
         // SAFETY: both buffers hold `wide` x `high` blocks.
@@ -224,6 +228,52 @@ fn a_plane_equals_its_blocks() {
         }
         assert_eq!(restored, expected, "{name}");
     }
+}
+
+#[test]
+fn no_multiplierless_built_in_is_interpreted_from_avx2_or_neon_on() {
+    let has_straight_code = |cpu: &Cpu| cpu.has(Instructions::Avx2) || cpu.has(Instructions::Neon);
+    for (cpu, depth) in Cpu::available().filter(has_straight_code).flat_map(|cpu| [(cpu, 8), (cpu, 10)]) {
+        let sizes = SIZES.into_iter().filter(|&size| size > 4 || cpu.has(Instructions::Avx2));
+        let flows =
+            sizes.flat_map(|n| flow::MULTIPLIERLESS.map(|name| [3, 4, 6, 8].map(|k| format!("{name}-k{k}@{n}"))));
+        for name in flows.flatten().chain(lifts::NAMES.map(String::from)) {
+            let Ok(spec) = name.parse::<Spec>() else { continue };
+            let kernels = open(&spec, spec.main_size(), depth, cpu);
+            for kernel in
+                [kernels.forward.name(), kernels.inverse.name(), kernels.forward_i32.name(), kernels.inverse_i32.name()]
+            {
+                assert!(!kernel.contains("interpreted"), "{name} at {depth} bits runs {kernel}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_lift_has_the_bits_of_its_graph_as_a_file() {
+    let mut random = Rng::with_seed(6);
+    for (name, depth) in lifts::NAMES.into_iter().flat_map(|name| [(name, 8), (name, 12)]) {
+        let content = file::parse(&lifts::graph(name).unwrap().text()).unwrap();
+        let file = Spec { name: "file:lift.txt".parse().unwrap(), file: Some(content) };
+        let [ours, theirs] = [name.parse().unwrap(), file].map(|spec| open(&spec, 8, depth, best()));
+        for limit in [255, 32767].repeat(200) {
+            let wide: Vec<i32> = (0..88).map(|_| random.i32(-limit..=limit)).collect();
+            let narrow: Vec<i16> = wide.iter().map(|&v| v as i16).collect();
+            assert_eq!(all_outputs(&ours, 8, &narrow, &wide), all_outputs(&theirs, 8, &narrow, &wide), "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_size_without_a_kernel_is_an_error() {
+    let refusal = Kernels::new(&"mrdct".parse().unwrap(), 64, 8, best(), Arithmetic::Bounded).err().unwrap();
+    assert!(refusal.to_string().contains("no kernel for blocks of 64"));
+}
+
+#[test]
+fn a_level_of_another_architecture_leaves_the_portable_one() {
+    let foreign = if cfg!(target_arch = "aarch64") { "avx2" } else { "neon" };
+    assert_eq!(Cpu::at_most(foreign).unwrap().name(), c"scalar");
 }
 
 #[test]

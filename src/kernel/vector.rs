@@ -2,27 +2,61 @@
 
 use crate::transform::lane::Lane;
 
-/// What vectors of both widths can do. They have 8 lanes: one row of a block.
+/// What every vector can do. Its lanes come in groups of 8, and each group is one row of a block.
 pub trait Vector: Lane {
+    /// The same row in every group.
     fn from_i16(row: [i16; 8]) -> Self;
+    /// The low half of each product.
+    fn mul_low(self, other: Self) -> Self;
+    /// Within each group.
+    fn transposed(rows: [Self; 8]) -> [Self; 8];
+}
+
+/// A vector of a single row.
+pub trait Row: Vector {
     /// Saturates if the lanes are narrower.
     fn from_i32(row: [i32; 8]) -> Self;
     /// Saturates if the lanes are wider.
     fn to_i16(self) -> [i16; 8];
     fn to_i32(self) -> [i32; 8];
-    /// The low half of each product.
-    fn mul_low(self, other: Self) -> Self;
-    fn transposed(rows: [Self; 8]) -> [Self; 8];
 }
 
 /// 16-bit lanes.
-pub trait Short: Vector {
-    /// (self * other + 2^14) >> 15.
+pub trait Words: Vector {
+    /// (self * other + 2^14) >> 15. `other` is never negative.
     fn mul_round(self, other: Self) -> Self;
 }
 
-/// 32-bit lanes.
-pub trait Long: Vector {
+/// One row of 16-bit lanes.
+pub trait Short: Row + Words {}
+
+impl<V: Row + Words> Short for V {}
+
+/// One row of each of several blocks, in `WIDTH` 16-bit lanes.
+#[cfg(target_arch = "x86_64")]
+pub trait Batch<const WIDTH: usize>: Words + 'static {
+    /// The level that has such vectors.
+    type Level;
+    fn from_line(line: [i16; WIDTH]) -> Self;
+    fn to_line(self) -> [i16; WIDTH];
+    /// Between four rows of all blocks, and the four rows of each block. Blocks past the last do not count.
+    fn from_blocks(blocks: [[i16; 32]; 4]) -> [Self; 4];
+    fn to_blocks(rows: [Self; 4]) -> [[i16; 32]; 4];
+}
+
+/// The count of a shift, in every lane. On x86, a shift by a scalar would take two steps.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Counts(pub [i32; 16]);
+
+impl Counts {
+    pub fn new(bits: u32) -> Counts {
+        Counts([bits as i32; 16])
+    }
+}
+
+/// One row of 32-bit lanes.
+pub trait Long: Row {
     /// 64-bit lanes that sum products.
     type Sum: Copy;
     fn shift_right(self, bits: u32) -> Self;
@@ -60,8 +94,101 @@ pub trait Long: Vector {
     }
 
     #[inline(always)]
+    fn shift_left_by(self, counts: &Counts) -> Self {
+        self.shift_left(counts.0[0] as u32)
+    }
+
+    #[inline(always)]
+    fn shift_right_by(self, counts: &Counts) -> Self {
+        self.shift_right(counts.0[0] as u32)
+    }
+
+    /// self / 2^bits, rounded like [`Long::scaled`], so with no overflow. `bits` is at least 1.
+    #[inline(always)]
+    fn halved(self, bits: u32) -> Self {
+        let twice = self.shift_right(bits - 1);
+        twice - twice.shift_right(1)
+    }
+
+    /// Each lane of `signs` is 1 or -1.
+    #[inline(always)]
+    fn times_signs(self, signs: Self) -> Self {
+        self.mul_low(signs)
+    }
+
+    /// Widens and transposes.
+    #[inline(always)]
+    fn columns_from_i16(rows: [[i16; 8]; 8]) -> [Self; 8] {
+        Self::transposed(eight!(y => Self::from_i16(rows[y])))
+    }
+
+    /// Transposes and saturates.
+    #[inline(always)]
+    fn columns_to_i16(columns: [Self; 8]) -> [[i16; 8]; 8] {
+        let rows = Self::transposed(columns);
+        eight!(y => rows[y].to_i16())
+    }
+
+    #[inline(always)]
     fn saturated(self) -> Self {
         self.clamp(Self::splat(i16::MIN.into()), Self::splat(i16::MAX.into()))
+    }
+}
+
+/// Eight 64-bit sums, for a matrix product.
+pub trait Products<V>: Copy {
+    /// Eight 32-bit values, in the form that multiplies fastest.
+    type Operand: Copy + Send + Sync + 'static;
+    fn constant(values: [i32; 8]) -> Self::Operand;
+    fn operand(values: V) -> Self::Operand;
+    fn values(operand: Self::Operand) -> V;
+    /// To 16 bits.
+    fn saturated(operand: Self::Operand) -> Self::Operand;
+
+    /// Empty, and such that [`Products::reduced`] by `bits` rounds to nearest.
+    fn rounding(bits: u32) -> Self;
+    /// Adds `row` times one lane of `factors`.
+    fn plus(self, row: Self::Operand, factors: &Self::Operand, lane: usize) -> Self;
+    /// The low 32 bits of each sum >> bits.
+    fn reduced(self, bits: u32) -> Self::Operand;
+}
+
+/// The sums that a vector's own registers hold.
+#[derive(Clone, Copy)]
+pub struct Sums<V: Long>(V::Sum);
+
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub struct Aligned([i32; 8]);
+
+impl<V: Long> Products<V> for Sums<V> {
+    type Operand = Aligned;
+    fn constant(values: [i32; 8]) -> Aligned {
+        Aligned(values)
+    }
+    #[inline(always)]
+    fn operand(values: V) -> Aligned {
+        Aligned(values.to_i32())
+    }
+    #[inline(always)]
+    fn values(operand: Aligned) -> V {
+        V::from_i32(operand.0)
+    }
+    #[inline(always)]
+    fn saturated(operand: Aligned) -> Aligned {
+        Self::operand(Self::values(operand).saturated())
+    }
+    #[inline(always)]
+    fn rounding(bits: u32) -> Self {
+        Sums(V::rounding(bits))
+    }
+    #[inline(always)]
+    fn plus(self, row: Aligned, factors: &Aligned, lane: usize) -> Self {
+        Sums(V::add_product(self.0, Self::values(row), V::splat(factors.0[lane])))
+    }
+    #[inline(always)]
+    fn reduced(self, bits: u32) -> Aligned {
+        Self::operand(V::reduced(self.0, bits))
     }
 }
 
@@ -82,3 +209,12 @@ macro_rules! four {
     };
 }
 pub(super) use four;
+
+#[cfg(target_arch = "x86_64")]
+macro_rules! sixteen {
+    ($i:ident => $body:expr) => {
+        crate::kernel::vector::eight!(@ $i, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use sixteen;

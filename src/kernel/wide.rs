@@ -2,40 +2,26 @@
 //! badly conditioned that the dense kernel cannot promise an accuracy of 1.
 
 use super::block::{Sample, Source, Target};
-use super::cpu::Cpu;
-use super::level::Level;
-use super::routine::{Kernel, Routine};
-use super::vector::{Long, Vector};
+use super::entry::{Kernel, Level, Way};
+use super::vector::Row;
 use crate::transform::matrix::Matrix;
 use std::array::from_fn;
 
 /// Entries below 2^10, times 32 inputs of 16 bits, still fit in 64 bits.
 const FRACTION_BITS: i32 = 32;
 
-struct Wide<const N: usize> {
+pub struct Wide {
+    pub matrix: Matrix,
+    /// A power of two.
+    pub gain: f64,
+}
+
+pub struct WideProduct<const N: usize> {
     matrix: [[i64; N]; N],
     shift: i32,
 }
 
-/// `gain` is a power of two.
-pub fn routine<I: Sample, O: Sample, const FORWARD: bool>(matrix: &Matrix, gain: f64, cpu: Cpu) -> Routine<I, O> {
-    match matrix.height().max(matrix.width()) {
-        4 => Routine::new::<_, FORWARD>(Wide::<4>::new(matrix, gain), cpu),
-        8 => Routine::new::<_, FORWARD>(Wide::<8>::new(matrix, gain), cpu),
-        16 => Routine::new::<_, FORWARD>(Wide::<16>::new(matrix, gain), cpu),
-        _ => Routine::new::<_, FORWARD>(Wide::<32>::new(matrix, gain), cpu),
-    }
-}
-
-impl<const N: usize> Wide<N> {
-    fn new(matrix: &Matrix, gain: f64) -> Self {
-        let padded = matrix.resized(N, N);
-        Wide {
-            matrix: from_fn(|i| from_fn(|j| (padded[i][j] * 2f64.powi(FRACTION_BITS)).round() as i64)),
-            shift: 2 * FRACTION_BITS - gain.log2().round() as i32,
-        }
-    }
-
+impl<const N: usize> WideProduct<N> {
     #[inline(never)]
     fn apply(&self, block: &[[i32; 32]; N]) -> [[i32; 32]; N] {
         let half: [[i64; N]; N] =
@@ -48,22 +34,31 @@ impl<const N: usize> Wide<N> {
     }
 }
 
-impl<I: Sample, O: Sample, const N: usize, const FORWARD: bool> Kernel<I, O, FORWARD> for Wide<N> {
+impl<L: Level, const N: usize> Kernel<L> for WideProduct<N> {
+    type Plan = Wide;
     const SIZE: usize = N;
 
+    fn new(plan: &Wide) -> Option<Self> {
+        let padded = plan.matrix.resized(N, N);
+        Some(WideProduct {
+            matrix: from_fn(|i| from_fn(|j| (padded[i][j] * 2f64.powi(FRACTION_BITS)).round() as i64)),
+            shift: 2 * FRACTION_BITS - plan.gain.log2().round() as i32,
+        })
+    }
+
     #[inline(always)]
-    fn run<L: Level>(&self, source: Source<I>, target: Target<O>) {
+    fn run<W: Way>(&self, source: Source<W::Input>, target: Target<W::Output>) {
         let mut block = [[0; 32]; N];
         for y in 0..N {
             for tile in 0..N.div_ceil(8) {
                 block[y].as_chunks_mut().0[tile] =
-                    I::to_long::<L::Long>(source.read_tile::<N>(y, tile)).saturated().to_i32();
+                    W::Input::to_saturated::<L::Long>(source.read_tile::<N>(y, tile)).to_i32();
             }
         }
         let result = self.apply(&block);
         for y in 0..N {
             for tile in 0..N.div_ceil(8) {
-                target.write_tile::<N>(y, tile, O::from_long(L::Long::from_i32(result[y].as_chunks().0[tile])));
+                target.write_tile::<N>(y, tile, W::Output::from_long(L::Long::from_i32(result[y].as_chunks().0[tile])));
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::system::{Usage, files};
 use crate::transform::definition::Inverse;
 use crate::transform::graph::Counts;
 use crate::transform::name::Name;
-use crate::transform::{Definition, Spec, flow};
+use crate::transform::{Definition, Spec, flow, lifts};
 use anyhow::{Result, ensure};
 use maud::{Markup, html};
 
@@ -125,6 +125,7 @@ pub fn catalogue(size: usize) -> Result<Vec<Row>> {
         let specs = ["dct"]
             .iter()
             .chain(&flow::MULTIPLIERLESS)
+            .chain(&lifts::NAMES)
             .filter_map(|name| format!("{name}{suffix}@{size}").parse().ok());
         rows.extend(specs.map(|spec| Row::new(&spec, size)).collect::<Result<Vec<Row>>>()?);
     }

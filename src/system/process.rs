@@ -5,7 +5,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 
@@ -56,6 +56,7 @@ pub fn cores() -> usize {
 pub fn spawn(command: &mut Command) -> Result<Child> {
     #[cfg(target_os = "linux")]
     {
+        use std::os::unix::process::CommandExt;
         let parent = std::process::id() as libc::pid_t;
         // SAFETY: between fork and exec the closure makes only two system calls, both async-signal-safe.
         unsafe {

@@ -3,13 +3,14 @@
 use super::matrix::Matrix;
 use std::f64::consts::PI;
 
-/// Every built-in name that has a matrix. The paper's come first, in the order of its tables.
-pub const NAMES: [&str; 14] = [
+/// Every built-in name. The paper's come first, in the order of its tables.
+pub const NAMES: [&str; 19] = [
     "dct", "sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise", "imrdct", "lodct", "oliveira", "avc",
-    "hevc", "null",
+    "lift10", "lift14", "lift18", "lift24", "lift28", "hevc", "null",
 ];
 
-/// The matrix T of a built-in transform, if it has one of that size that does not come from doubling.
+/// The matrix T of a built-in transform, if it has one of that size that does not come from doubling. The lifts have
+/// only their graphs.
 pub fn matrix(name: &str, size: usize) -> Option<Matrix> {
     const H: f64 = 0.5;
     let from_dct = |entry: fn(f64) -> f64| {

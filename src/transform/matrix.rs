@@ -13,6 +13,10 @@ impl Matrix {
         Matrix { columns, entries: (0..rows * columns).map(|i| entry(i / columns, i % columns)).collect() }
     }
 
+    pub fn identity(size: usize) -> Matrix {
+        Matrix::from_fn(size, size, |i, j| f64::from(i == j))
+    }
+
     pub fn height(&self) -> usize {
         self.entries.len() / self.columns
     }

@@ -6,6 +6,7 @@ pub mod file;
 pub mod flow;
 pub mod graph;
 pub mod lane;
+pub mod lifts;
 pub mod matrix;
 pub mod name;
 mod sharing;

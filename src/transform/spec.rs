@@ -6,7 +6,7 @@ use super::graph::Graph;
 use super::matrix::Matrix;
 use super::name::{Base, Name};
 use super::written::{Outputs, Written};
-use super::{catalogue, flow, sharing};
+use super::{catalogue, flow, lifts, sharing};
 use crate::Error;
 use std::str::FromStr;
 
@@ -60,15 +60,23 @@ impl Spec {
         Ok(rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01))
     }
 
+    /// What its file holds. A built-in lift counts as a graph file.
+    fn content(&self) -> Option<Content> {
+        match self.name.base {
+            Base::BuiltIn(name) => lifts::graph(name).map(Content::Graph),
+            _ => self.file.clone(),
+        }
+    }
+
     fn refusal(&self, cause: &str) -> Error {
         Error::new(format!("transform '{}': {cause}", self.name))
     }
 
     /// All rows of T at `size`, and how many of them are kept.
     fn rows(&self, size: usize) -> Result<(Matrix, usize), Error> {
-        let smallest = match (&self.name.base, &self.file) {
-            (Base::BuiltIn(name), _) => catalogue::matrix(name, size).or_else(|| catalogue::matrix(name, 8)),
-            (_, file) => file.as_ref().map(Content::matrix),
+        let smallest = match (&self.name.base, self.content()) {
+            (Base::BuiltIn(name), None) => catalogue::matrix(name, size).or_else(|| catalogue::matrix(name, 8)),
+            (_, content) => content.as_ref().map(Content::matrix),
         };
         let mut rows = smallest.ok_or_else(|| self.refusal("that is HM's own code; hevc computes the same here"))?;
         if rows.width() > size {
@@ -114,8 +122,7 @@ impl Spec {
 
     /// A graph file's graph at `size`, with all its rows.
     fn written(&self, size: usize) -> Option<Written> {
-        let Some(Content::Graph(written)) = &self.file else { return None };
-        let mut written = written.clone();
+        let Some(Content::Graph(mut written)) = self.content() else { return None };
         while written.graph().inputs() < size {
             written = written.doubled();
         }

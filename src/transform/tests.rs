@@ -1,7 +1,7 @@
 use super::graph::Counts;
 use super::matrix::Matrix;
 use super::name::{Base, Name, SIZES};
-use super::{Spec, catalogue, definition, sharing};
+use super::{Spec, catalogue, definition, lifts, sharing};
 
 fn assert_close(a: &Matrix, b: &Matrix, what: &str) {
     assert_eq!((a.height(), a.width()), (b.height(), b.width()), "{what}");
@@ -24,13 +24,13 @@ fn every_graph_and_its_transpose_compute_the_matrix() {
             assert_close(&definition.graph.matrix(), &definition.matrix, &name);
             assert_close(&definition.graph.transposed().matrix(), &definition.matrix.transposed(), &name);
             if !spec.is("null") {
-                let identity = Matrix::from_fn(definition.keep(), definition.keep(), |i, j| f64::from(i == j));
+                let identity = Matrix::identity(definition.keep());
                 assert_close(&(&definition.matrix.normalised() * &definition.inverse), &identity, &name);
             }
             checked += 1;
         }
     }
-    assert_eq!(checked, (14 * 4 - 7) * 8, "seven transforms lack a 4-point form");
+    assert_eq!(checked, (19 * 4 - 12) * 8, "twelve transforms lack a 4-point form");
 }
 
 #[test]
@@ -51,6 +51,12 @@ fn operation_counts() {
     ];
     for (name, full, pruned) in expected {
         assert_eq!((counts(name, 8), counts(&format!("{name}-k4"), 8)), (full, pruned), "{name}");
+    }
+    for name in lifts::NAMES {
+        let definition = name.parse::<Spec>().unwrap().at(8).unwrap();
+        for Counts { mults, adds, .. } in [definition.counts(), definition.inverse_counts()] {
+            assert_eq!((mults, format!("lift{adds}")), (0, name.into()));
+        }
     }
     assert_eq!([4, 16, 32].map(|size| counts("mrdct", size).1), [6, 44, 120]);
 }

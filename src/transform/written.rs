@@ -17,6 +17,11 @@ pub fn is_power_of_two(factor: f64) -> bool {
     factor.is_normal() && factor.abs() == 2f64.powi(exponent(factor))
 }
 
+/// How often a factor halves, if it does nothing else.
+pub fn halvings(factor: f64) -> Option<u32> {
+    (is_power_of_two(factor) && (0.0..1.0).contains(&factor)).then(|| exponent(factor).unsigned_abs())
+}
+
 fn exponent(factor: f64) -> i32 {
     factor.abs().log2().round() as i32
 }

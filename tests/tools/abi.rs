@@ -1,4 +1,4 @@
-use crate::common::{ROOT, Sandbox, run};
+use crate::common::{ROOT, Sandbox, run, skipped};
 use std::collections::BTreeSet;
 
 pub fn installed() -> Sandbox {
@@ -23,7 +23,13 @@ pub fn compile(sandbox: &Sandbox, source: &str) {
 fn a_c_program_gets_the_definition_on_every_cpu_level() {
     let sandbox = installed();
     compile(&sandbox, "tests/tools/abi.c");
-    sandbox.shell("./program; MRDCT_CPU=sse4.1 ./program; MRDCT_CPU=scalar ./program").ok().says("on scalar");
+    sandbox.shell("MRDCT_CPU=scalar ./program").ok().says("on scalar");
+    let levels: &[&str] = if cfg!(target_arch = "aarch64") { &["neon"] } else { &["sse4.1", "avx2", "avx512"] };
+    for level in levels {
+        if !sandbox.shell(&format!("MRDCT_CPU={level} ./program")).ok().stdout.contains(level) {
+            skipped(&format!("this CPU lacks {level}, so no test runs those kernels"));
+        }
+    }
 }
 
 #[test]

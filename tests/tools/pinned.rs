@@ -3,22 +3,18 @@
 use crate::abi::{compile, installed};
 use crate::common::{HM, ROOT, Sandbox};
 
-#[test]
-fn every_kernel_gives_the_bits_of_the_first_release() {
-    let sandbox = installed();
-    compile(&sandbox, "tests/tools/pinned.c");
-    sandbox.shell(&format!("cp '{ROOT}'/tests/stored/release-1/*.txt . && ./program <kernels.txt >found.txt")).ok();
-    assert!(sandbox.read("kernels.txt").lines().count() >= 450);
-    sandbox.run("diff kernels.txt found.txt").ok();
-}
+/// With the number of lines that each has.
+const RELEASES: [(&str, usize); 3] = [("release-1", 450), ("release-2", 154), ("release-3", 45)];
 
 #[test]
-fn graph_files_and_the_later_names_keep_their_bits() {
+fn every_kernel_keeps_the_bits_of_its_first_release() {
     let sandbox = installed();
     compile(&sandbox, "tests/tools/pinned.c");
-    sandbox.shell(&format!("cp '{ROOT}'/tests/stored/release-2/*.txt '{ROOT}'/tests/graphs/*.txt . && ./program <kernels.txt >found.txt")).ok();
-    assert!(sandbox.read("kernels.txt").lines().count() >= 150);
-    sandbox.run("diff kernels.txt found.txt").ok();
+    for (release, lines) in RELEASES {
+        sandbox.shell(&format!("cp '{ROOT}'/tests/stored/{release}/*.txt '{ROOT}'/tests/graphs/*.txt .")).ok();
+        assert_eq!(sandbox.read("kernels.txt").lines().count(), lines);
+        sandbox.shell("./program <kernels.txt >found.txt && diff kernels.txt found.txt").ok();
+    }
 }
 
 #[test]

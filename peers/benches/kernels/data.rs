@@ -85,6 +85,23 @@ impl Buffers {
         }
     }
 
+    /// Calls `each` with the residual and the coefficients of every block of this size.
+    #[inline(always)]
+    pub fn each_of_size(&mut self, size: usize, mut each: impl FnMut(*mut i16, *mut i16)) {
+        let mut row = self.residual.as_mut_ptr();
+        let mut coefficients: *mut i16 = self.coefficients.as_mut_ptr().cast();
+        let end = row.wrapping_add(self.residual.len());
+        while row < end {
+            let mut residual = row;
+            while residual < row.wrapping_add(8 * WIDE) {
+                each(residual, coefficients);
+                residual = residual.wrapping_add(size);
+                coefficients = coefficients.wrapping_add(size * size);
+            }
+            row = row.wrapping_add(size * STRIDE);
+        }
+    }
+
     pub fn residual_block(&self, block: usize, wide: bool) -> [f64; 64] {
         from_fn(|i| match wide {
             true => self.wide_residual[block][i].into(),

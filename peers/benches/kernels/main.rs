@@ -4,6 +4,8 @@
 mod data;
 mod ours;
 mod peers;
+#[cfg(target_arch = "x86_64")]
+mod sizes;
 
 use data::{BLOCKS, Buffers};
 use std::time::Instant;
@@ -16,10 +18,10 @@ pub struct Contestant {
     pub run: Box<dyn Fn(&mut Buffers)>,
 }
 
-const ROUNDS: usize = 2000;
+const ROUNDS: usize = 1000;
 const REPEATS: usize = 20;
 
-/// Nanoseconds a block. Contestants take turns, so that a slow spell hits all alike, and each keeps its best round.
+/// Nanoseconds for 64 samples. Contestants take turns, so that a slow spell hits all alike, and each keeps its best round.
 fn time(contestants: &[Contestant]) -> Vec<f64> {
     let mut best = vec![f64::MAX; contestants.len()];
     let mut buffers = Buffers::new(8);
@@ -58,4 +60,6 @@ fn main() {
             println!("{:<38} {time:>8.2} {x265:>10} {hm:>10} {copy:>10}", contestant.name);
         }
     }
+    #[cfg(target_arch = "x86_64")]
+    sizes::print(&filter);
 }

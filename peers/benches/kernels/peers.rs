@@ -13,15 +13,15 @@ fn like_the_dct(wide: bool) -> Expectation {
     Expectation { matrix: data::dct(), wide_residual: wide, wide_coefficients: wide, tolerance: (2.0, 0.06) }
 }
 
-fn block_a_call(name: String, depth: i32, forward: bool, function: Transform) -> Contestant {
-    let run = move |buffers: &mut Buffers| {
-        let (function, residual) = (black_box(function), buffers.residual.as_mut_ptr());
-        each_block(|block, corner| {
-            let (residual, coefficients) = (residual.wrapping_add(corner), buffers.coefficients[block].as_mut_ptr());
-            let (from, to) = if forward { (residual, coefficients) } else { (coefficients, residual) };
-            // SAFETY: every block lies in the buffers, and the CPU has the instructions.
-            unsafe { function(from, to, STRIDE as isize) }
-        });
+fn block_a_call(name: String, size: usize, depth: i32, forward: bool, function: Transform) -> Contestant {
+    let stride = STRIDE as isize;
+    // SAFETY: every block lies in the buffers, and the CPU has the instructions.
+    let run = move |buffers: &mut Buffers| unsafe {
+        let function = black_box(function);
+        match forward {
+            true => buffers.each_of_size(size, |residual, coefficients| function(residual, coefficients, stride)),
+            false => buffers.each_of_size(size, |residual, coefficients| function(coefficients, residual, stride)),
+        }
     };
     Contestant { name, depth, forward, run: Box::new(run) }
 }
@@ -55,8 +55,8 @@ pub fn all() -> Vec<Contestant> {
     hm_init();
     let mut all = Vec::new();
     for depth in [8, 10] {
-        all.push(block_a_call("copy of the block".into(), depth, true, copy::<true>));
-        all.push(block_a_call("copy of the block".into(), depth, false, copy::<false>));
+        all.push(block_a_call("copy of the block".into(), 8, depth, true, copy::<true>));
+        all.push(block_a_call("copy of the block".into(), 8, depth, false, copy::<false>));
         all.extend([hm(depth, true), hm(depth, false)]);
     }
     #[cfg(target_arch = "x86_64")]
@@ -65,8 +65,21 @@ pub fn all() -> Vec<Contestant> {
 }
 
 #[cfg(target_arch = "x86_64")]
-mod x86 {
+pub mod x86 {
     use super::*;
+
+    /// One of x265's routines that this CPU can run.
+    pub struct Symbol {
+        name: &'static str,
+        function: Transform,
+    }
+
+    impl Symbol {
+        pub fn contestant(&self, size: usize) -> Contestant {
+            let depth = if self.name.contains("10bit") { 10 } else { 8 };
+            block_a_call(self.name.into(), size, depth, !self.name.contains("idct"), self.function)
+        }
+    }
 
     macro_rules! x265 {
         ($($symbol:ident $feature:tt),*) => {{
@@ -74,24 +87,27 @@ mod x86 {
             unsafe extern "C" {
                 $(fn $symbol(source: *const i16, target: *mut i16, stride: isize);)*
             }
-            [$((stringify!($symbol), $symbol as Transform, is_x86_feature_detected!($feature))),*]
+            [$(is_x86_feature_detected!($feature).then_some(Symbol { name: stringify!($symbol), function: $symbol })),*]
         }};
     }
 
-    pub fn x265() -> Vec<Contestant> {
+    pub fn x265_symbols(size: usize) -> Vec<Symbol> {
         let symbols = x265!(
+            x265_dct4_sse2 "sse2", x265_dct4_avx2 "avx2", x265_idct4_sse2 "sse2", x265_idct4_avx2 "avx2",
             x265_dct8_sse2 "sse2", x265_dct8_sse4 "sse4.1", x265_dct8_avx2 "avx2", x265_dct8_avx512 "avx512bw",
             x265_idct8_sse2 "sse2", x265_idct8_ssse3 "ssse3", x265_idct8_avx2 "avx2", x265_idct8_avx512 "avx512bw",
+            x265_dct16_avx2 "avx2", x265_dct16_avx512 "avx512bw", x265_idct16_avx2 "avx2", x265_idct16_avx512 "avx512bw",
+            x265_dct32_avx2 "avx2", x265_dct32_avx512 "avx512bw", x265_idct32_avx2 "avx2", x265_idct32_avx512 "avx512bw",
             x265_10bit_dct8_sse2 "sse2", x265_10bit_dct8_sse4 "sse4.1",
             x265_10bit_dct8_avx2 "avx2", x265_10bit_dct8_avx512 "avx512bw",
             x265_10bit_idct8_sse2 "sse2", x265_10bit_idct8_ssse3 "ssse3",
             x265_10bit_idct8_avx2 "avx2", x265_10bit_idct8_avx512 "avx512bw"
         );
-        let contestant = |(name, function, _): (&str, Transform, bool)| {
-            let depth = if name.contains("10bit") { 10 } else { 8 };
-            block_a_call(name.into(), depth, !name.contains("idct"), function).checked(&like_the_dct(false))
-        };
-        symbols.into_iter().filter(|(.., usable)| *usable).map(contestant).collect()
+        symbols.into_iter().flatten().filter(|symbol| symbol.name.contains(&format!("dct{size}_"))).collect()
+    }
+
+    pub fn x265() -> Vec<Contestant> {
+        x265_symbols(8).iter().map(|symbol| symbol.contestant(8).checked(&like_the_dct(false))).collect()
     }
 
     #[link(name = "jpeg", kind = "static")]

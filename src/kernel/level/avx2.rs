@@ -1,36 +1,60 @@
-//! 256-bit vectors for 32-bit lanes. A row of 16-bit lanes still fills only 128 bits.
+//! 256-bit vectors: a row of 32-bit lanes, or 16-bit rows of two blocks.
 
-use super::sse41::{I16x8, zip};
-use super::{Level, lane, simd};
-use crate::kernel::routine::{Kernel, enter};
-use crate::kernel::vector::{Long, Vector, eight};
+use super::sse41::{I16x8, I32x4};
+use super::{lane, simd, zip};
+use crate::kernel::cpu::{Cpu, Instructions};
+use crate::kernel::entry::{Entry, Kernel, Level, Way, enter};
+use crate::kernel::vector::{Batch, Counts, Long, Row, Sums, Vector, Words, eight, four};
 use std::arch::x86_64::*;
-use std::mem::transmute;
+use std::mem::{transmute, transmute_copy};
 
-struct Avx2;
+#[derive(Clone, Copy)]
+pub struct Avx2(());
+
+impl Avx2 {
+    pub fn of(cpu: Cpu) -> Option<Avx2> {
+        cpu.has(Instructions::Avx2).then_some(Avx2(()))
+    }
+}
 
 impl Level for Avx2 {
     type Short = I16x8;
     type Long = I32x8;
+    type Products = Sums<I32x8>;
+    fn entry<K: Kernel<Self>, W: Way>(self) -> Entry<W> {
+        run::<K, W>
+    }
 }
 
 /// # Safety
 /// See [`enter`].
 #[target_feature(enable = "avx2")]
-pub unsafe extern "C" fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
+unsafe extern "C" fn run<K: Kernel<Avx2>, W: Way>(
     kernel: *const (),
-    source: *const I,
-    target: *mut O,
+    source: *const W::Input,
+    target: *mut W::Output,
     stride: isize,
 ) {
     // SAFETY: the caller's promise.
-    unsafe { enter::<Avx2, K, I, O, FORWARD>(kernel, source, target, stride) }
+    unsafe { enter::<Avx2, K, W>(kernel, source, target, stride) }
+}
+
+/// A 4x4 transpose of the 32-bit lanes, in each half of the registers.
+#[inline(always)]
+pub fn transpose_lanes(rows: [__m256i; 4]) -> [__m256i; 4] {
+    let v = zip!(eight!(i => rows[i % 4]), 1, _mm256_unpacklo_epi32, _mm256_unpackhi_epi32);
+    let v = zip!(v, 2, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64);
+    four!(i => v[i])
 }
 
 #[derive(Clone, Copy)]
 pub struct I32x8(pub __m256i);
 
 impl I32x8 {
+    #[inline(always)]
+    pub fn halves(self) -> [I32x4; 2] {
+        simd!([I32x4(_mm256_castsi256_si128(self.0)), I32x4(_mm256_extracti128_si256(self.0, 1))])
+    }
     #[inline(always)]
     fn plus(self, other: Self) -> Self {
         Self(simd!(_mm256_add_epi32(self.0, other.0)))
@@ -52,18 +76,6 @@ impl Vector for I32x8 {
         Self(simd!(_mm256_cvtepi16_epi32(transmute(row))))
     }
     #[inline(always)]
-    fn from_i32(row: [i32; 8]) -> Self {
-        Self(simd!(transmute(row)))
-    }
-    #[inline(always)]
-    fn to_i16(self) -> [i16; 8] {
-        simd!(transmute(_mm_packs_epi32(_mm256_castsi256_si128(self.0), _mm256_extracti128_si256(self.0, 1))))
-    }
-    #[inline(always)]
-    fn to_i32(self) -> [i32; 8] {
-        simd!(transmute(self.0))
-    }
-    #[inline(always)]
     fn mul_low(self, other: Self) -> Self {
         Self(simd!(_mm256_mullo_epi32(self.0, other.0)))
     }
@@ -75,6 +87,21 @@ impl Vector for I32x8 {
             true => _mm256_permute2x128_si256(v[i % 4], v[4 + i % 4], 0x20),
             false => _mm256_permute2x128_si256(v[i % 4], v[4 + i % 4], 0x31),
         })))
+    }
+}
+
+impl Row for I32x8 {
+    #[inline(always)]
+    fn from_i32(row: [i32; 8]) -> Self {
+        Self(simd!(transmute(row)))
+    }
+    #[inline(always)]
+    fn to_i16(self) -> [i16; 8] {
+        simd!(transmute(_mm_packs_epi32(_mm256_castsi256_si128(self.0), _mm256_extracti128_si256(self.0, 1))))
+    }
+    #[inline(always)]
+    fn to_i32(self) -> [i32; 8] {
+        simd!(transmute(self.0))
     }
 }
 
@@ -90,6 +117,38 @@ impl Long for I32x8 {
         Self(simd!(_mm256_min_epi32(_mm256_max_epi32(self.0, low.0), high.0)))
     }
     #[inline(always)]
+    fn times_signs(self, signs: Self) -> Self {
+        Self(simd!(_mm256_sign_epi32(self.0, signs.0)))
+    }
+    #[inline(always)]
+    fn shift_left_by(self, counts: &Counts) -> Self {
+        Self(simd!(_mm256_sllv_epi32(self.0, transmute_copy(counts))))
+    }
+    #[inline(always)]
+    fn shift_right_by(self, counts: &Counts) -> Self {
+        Self(simd!(_mm256_srav_epi32(self.0, transmute_copy(counts))))
+    }
+    /// Rows y | y + 4 share a register. Transposing its 32-bit lanes leaves two columns in each, to be taken apart.
+    #[inline(always)]
+    fn columns_from_i16(rows: [[i16; 8]; 8]) -> [Self; 8] {
+        let pairs = transpose_lanes(four!(y => simd!(_mm256_set_m128i(transmute(rows[y + 4]), transmute(rows[y])))));
+        eight!(x => Self(pairs[x / 2]).shifted(if x.is_multiple_of(2) { 16 } else { 0 }).shift_right(16))
+    }
+    /// With a to h for the columns, and only the half of each register that holds rows 0 to 3:
+    ///
+    /// ```text
+    /// packed      a0 a1 a2 a3 e0 e1 e2 e3   and b with f, c with g, d with h
+    /// paired      a0 b0 a1 b1 a2 b2 a3 b3   and c with d, e with f, g with h
+    /// transposed  a0 b0 c0 d0 e0 f0 g0 h0   and rows 1, 2, 3
+    /// ```
+    #[inline(always)]
+    fn columns_to_i16(columns: [Self; 8]) -> [[i16; 8]; 8] {
+        let packed = four!(x => simd!(_mm256_packs_epi32(columns[x].0, columns[x + 4].0)));
+        let paired = zip!(eight!(x => packed[x % 4]), 1, _mm256_unpacklo_epi16, _mm256_unpackhi_epi16);
+        let rows = transpose_lanes([paired[0], paired[2], paired[1], paired[3]]);
+        eight!(y => I16x8(Self(rows[y % 4]).halves()[y / 4].0).to_i16())
+    }
+    #[inline(always)]
     fn sum(start: i64) -> Self::Sum {
         simd!((_mm256_set1_epi64x(start), _mm256_set1_epi64x(start)))
     }
@@ -102,7 +161,73 @@ impl Long for I32x8 {
     }
     #[inline(always)]
     fn narrowed((even, odd): Self::Sum, bits: u32) -> Self {
-        let (down, up) = simd!((_mm_cvtsi32_si128(bits as i32), _mm_cvtsi32_si128(32 - bits as i32)));
-        Self(simd!(_mm256_blend_epi32(_mm256_srl_epi64(even, down), _mm256_sll_epi64(odd, up), 0xaa)))
+        let (down, up) = simd!((_mm256_set1_epi64x(bits.into()), _mm256_set1_epi64x(32 - i64::from(bits))));
+        Self(simd!(_mm256_blend_epi32(_mm256_srlv_epi64(even, down), _mm256_sllv_epi64(odd, up), 0xaa)))
+    }
+}
+
+/// A row of each of 2 blocks.
+#[derive(Clone, Copy)]
+pub struct I16x16(__m256i);
+
+impl I16x16 {
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        Self(simd!(_mm256_add_epi16(self.0, other.0)))
+    }
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        Self(simd!(_mm256_sub_epi16(self.0, other.0)))
+    }
+    #[inline(always)]
+    fn shifted(self, bits: u32) -> Self {
+        Self(simd!(_mm256_sll_epi16(self.0, _mm_cvtsi32_si128(bits as i32))))
+    }
+}
+lane!(I16x16);
+
+impl Vector for I16x16 {
+    #[inline(always)]
+    fn from_i16(row: [i16; 8]) -> Self {
+        Self(simd!(_mm256_broadcastsi128_si256(transmute(row))))
+    }
+    #[inline(always)]
+    fn mul_low(self, other: Self) -> Self {
+        Self(simd!(_mm256_mullo_epi16(self.0, other.0)))
+    }
+    #[inline(always)]
+    fn transposed(rows: [Self; 8]) -> [Self; 8] {
+        let v = zip!(eight!(i => rows[i].0), 1, _mm256_unpacklo_epi16, _mm256_unpackhi_epi16);
+        let v = zip!(v, 2, _mm256_unpacklo_epi32, _mm256_unpackhi_epi32);
+        let v = zip!(v, 4, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64);
+        eight!(i => Self(v[i]))
+    }
+}
+
+impl Words for I16x16 {
+    #[inline(always)]
+    fn mul_round(self, other: Self) -> Self {
+        Self(simd!(_mm256_mulhrs_epi16(self.0, other.0)))
+    }
+}
+
+impl Batch<16> for I16x16 {
+    type Level = Avx2;
+    #[inline(always)]
+    fn from_line(line: [i16; 16]) -> Self {
+        Self(simd!(transmute(line)))
+    }
+    #[inline(always)]
+    fn to_line(self) -> [i16; 16] {
+        simd!(transmute(self.0))
+    }
+    #[inline(always)]
+    fn from_blocks(blocks: [[i16; 32]; 4]) -> [Self; 4] {
+        let [first, second, ..]: [[__m128i; 4]; 4] = simd!(transmute(blocks));
+        four!(y => Self(simd!(_mm256_set_m128i(second[y], first[y]))))
+    }
+    #[inline(always)]
+    fn to_blocks(rows: [Self; 4]) -> [[i16; 32]; 4] {
+        simd!(transmute(four!(block => four!(y => I32x8(rows[y].0).halves()[block % 2].0))))
     }
 }

@@ -1,57 +1,73 @@
-//! Vectors as plain arrays, written so that the compiler can vectorise them. This is what ARM runs.
+//! Vectors as plain arrays, written so that the compiler can vectorise them.
 
-use super::{Level, lane};
-use crate::kernel::routine::{Kernel, enter};
-use crate::kernel::vector::{Long, Short, Vector, eight};
+use super::lane;
+use crate::kernel::entry::{Entry, Kernel, Level, Way, enter};
+use crate::kernel::vector::{Long, Row, Sums, Vector, Words, eight};
 
-struct Portable;
+#[derive(Clone, Copy)]
+pub struct Portable;
 
 impl Level for Portable {
-    type Short = Row<i16>;
-    type Long = Row<i32>;
+    type Short = Array<i16>;
+    type Long = Array<i32>;
+    type Products = Sums<Array<i32>>;
+    fn entry<K: Kernel<Self>, W: Way>(self) -> Entry<W> {
+        run::<K, W>
+    }
 }
 
 /// # Safety
 /// See [`enter`].
-pub unsafe extern "C" fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
+unsafe extern "C" fn run<K: Kernel<Portable>, W: Way>(
     kernel: *const (),
-    source: *const I,
-    target: *mut O,
+    source: *const W::Input,
+    target: *mut W::Output,
     stride: isize,
 ) {
     // SAFETY: the caller's promise.
-    unsafe { enter::<Portable, K, I, O, FORWARD>(kernel, source, target, stride) }
+    unsafe { enter::<Portable, K, W>(kernel, source, target, stride) }
 }
 
 #[derive(Clone, Copy)]
 #[repr(align(16))]
-struct Row<T>([T; 8]);
+pub struct Array<T>([T; 8]);
 
 macro_rules! row {
     ($t:ty, $transpose:ident) => {
-        impl Row<$t> {
+        impl Array<$t> {
             #[inline(always)]
             fn plus(self, other: Self) -> Self {
-                Row(eight!(i => self.0[i].wrapping_add(other.0[i])))
+                Array(eight!(i => self.0[i].wrapping_add(other.0[i])))
             }
             #[inline(always)]
             fn minus(self, other: Self) -> Self {
-                Row(eight!(i => self.0[i].wrapping_sub(other.0[i])))
+                Array(eight!(i => self.0[i].wrapping_sub(other.0[i])))
             }
             #[inline(always)]
             fn shifted(self, bits: u32) -> Self {
-                Row(eight!(i => self.0[i].wrapping_shl(bits)))
+                Array(eight!(i => self.0[i].wrapping_shl(bits)))
             }
         }
-        lane!(Row<$t>);
-        impl Vector for Row<$t> {
+        lane!(Array<$t>);
+        impl Vector for Array<$t> {
             #[inline(always)]
             fn from_i16(row: [i16; 8]) -> Self {
-                Row(eight!(i => row[i].into()))
+                Array(eight!(i => row[i].into()))
             }
             #[inline(always)]
+            fn mul_low(self, other: Self) -> Self {
+                Array(eight!(i => self.0[i].wrapping_mul(other.0[i])))
+            }
+            #[inline($transpose)]
+            fn transposed(rows: [Self; 8]) -> [Self; 8] {
+                eight!(i => Array(eight!(j => rows[j].0[i])))
+            }
+        }
+
+        impl Row for Array<$t> {
+            #[inline(always)]
             fn from_i32(row: [i32; 8]) -> Self {
-                Row(eight!(i => row[i].clamp(<$t>::MIN.into(), <$t>::MAX.into()) as $t))
+                Array(eight!(i => row[i].clamp(<$t>::MIN.into(), <$t>::MAX.into()) as $t))
             }
             #[inline(always)]
             fn to_i16(self) -> [i16; 8] {
@@ -61,14 +77,6 @@ macro_rules! row {
             fn to_i32(self) -> [i32; 8] {
                 eight!(i => self.0[i].into())
             }
-            #[inline(always)]
-            fn mul_low(self, other: Self) -> Self {
-                Row(eight!(i => self.0[i].wrapping_mul(other.0[i])))
-            }
-            #[inline($transpose)]
-            fn transposed(rows: [Self; 8]) -> [Self; 8] {
-                eight!(i => Row(eight!(j => rows[j].0[i])))
-            }
         }
     };
 }
@@ -76,22 +84,22 @@ macro_rules! row {
 row!(i16, never);
 row!(i32, always);
 
-impl Short for Row<i16> {
+impl Words for Array<i16> {
     #[inline(always)]
     fn mul_round(self, other: Self) -> Self {
-        Row(eight!(i => ((i32::from(self.0[i]) * i32::from(other.0[i]) + (1 << 14)) >> 15) as i16))
+        Array(eight!(i => ((i32::from(self.0[i]) * i32::from(other.0[i]) + (1 << 14)) >> 15) as i16))
     }
 }
 
-impl Long for Row<i32> {
+impl Long for Array<i32> {
     type Sum = [i64; 8];
     #[inline(always)]
     fn shift_right(self, bits: u32) -> Self {
-        Row(eight!(i => self.0[i].wrapping_shr(bits)))
+        Array(eight!(i => self.0[i].wrapping_shr(bits)))
     }
     #[inline(always)]
     fn clamp(self, low: Self, high: Self) -> Self {
-        Row(eight!(i => self.0[i].max(low.0[i]).min(high.0[i])))
+        Array(eight!(i => self.0[i].max(low.0[i]).min(high.0[i])))
     }
     #[inline(always)]
     fn sum(start: i64) -> [i64; 8] {
@@ -103,6 +111,6 @@ impl Long for Row<i32> {
     }
     #[inline(always)]
     fn narrowed(sum: [i64; 8], bits: u32) -> Self {
-        Row(eight!(i => sum[i].wrapping_shr(bits) as i32))
+        Array(eight!(i => sum[i].wrapping_shr(bits) as i32))
     }
 }

@@ -1,29 +1,41 @@
 //! 128-bit vectors.
 
-use super::{Level, lane, simd};
-use crate::kernel::routine::{Kernel, enter};
-use crate::kernel::vector::{Long, Short, Vector, eight};
+use super::{both, lane, simd, zip};
+use crate::kernel::cpu::{Cpu, Instructions};
+use crate::kernel::entry::{Entry, Kernel, Level, Way, enter};
+use crate::kernel::vector::{Long, Row, Sums, Vector, Words, eight, four};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-struct Sse41;
+#[derive(Clone, Copy)]
+pub struct Sse41(());
+
+impl Sse41 {
+    pub fn of(cpu: Cpu) -> Option<Sse41> {
+        cpu.has(Instructions::Sse41).then_some(Sse41(()))
+    }
+}
 
 impl Level for Sse41 {
     type Short = I16x8;
     type Long = I32x8;
+    type Products = Sums<I32x8>;
+    fn entry<K: Kernel<Self>, W: Way>(self) -> Entry<W> {
+        run::<K, W>
+    }
 }
 
 /// # Safety
 /// See [`enter`].
 #[target_feature(enable = "sse4.1")]
-pub unsafe extern "C" fn single<K: Kernel<I, O, FORWARD>, I, O, const FORWARD: bool>(
+unsafe extern "C" fn run<K: Kernel<Sse41>, W: Way>(
     kernel: *const (),
-    source: *const I,
-    target: *mut O,
+    source: *const W::Input,
+    target: *mut W::Output,
     stride: isize,
 ) {
     // SAFETY: the caller's promise.
-    unsafe { enter::<Sse41, K, I, O, FORWARD>(kernel, source, target, stride) }
+    unsafe { enter::<Sse41, K, W>(kernel, source, target, stride) }
 }
 
 #[derive(Clone, Copy)]
@@ -45,34 +57,10 @@ impl I16x8 {
 }
 lane!(I16x8);
 
-/// One round of an 8x8 transpose: interleaves each vector with the one `$step` after it.
-macro_rules! zip {
-    ($v:expr, $step:literal, $low:ident, $high:ident) => {{
-        let v = $v;
-        eight!(i => {
-            let first = i / (2 * $step) * 2 * $step + (i / 2 & ($step - 1));
-            simd!(if i % 2 == 0 { $low(v[first], v[first + $step]) } else { $high(v[first], v[first + $step]) })
-        })
-    }};
-}
-pub(super) use zip;
-
 impl Vector for I16x8 {
     #[inline(always)]
     fn from_i16(row: [i16; 8]) -> Self {
         Self(simd!(transmute(row)))
-    }
-    #[inline(always)]
-    fn from_i32(row: [i32; 8]) -> Self {
-        Self::from_i16(I32x8::from_i32(row).to_i16())
-    }
-    #[inline(always)]
-    fn to_i16(self) -> [i16; 8] {
-        simd!(transmute(self.0))
-    }
-    #[inline(always)]
-    fn to_i32(self) -> [i32; 8] {
-        I32x8::from_i16(self.to_i16()).to_i32()
     }
     #[inline(always)]
     fn mul_low(self, other: Self) -> Self {
@@ -87,7 +75,22 @@ impl Vector for I16x8 {
     }
 }
 
-impl Short for I16x8 {
+impl Row for I16x8 {
+    #[inline(always)]
+    fn from_i32(row: [i32; 8]) -> Self {
+        Self::from_i16(I32x8::from_i32(row).to_i16())
+    }
+    #[inline(always)]
+    fn to_i16(self) -> [i16; 8] {
+        simd!(transmute(self.0))
+    }
+    #[inline(always)]
+    fn to_i32(self) -> [i32; 8] {
+        I32x8::from_i16(self.to_i16()).to_i32()
+    }
+}
+
+impl Words for I16x8 {
     #[inline(always)]
     fn mul_round(self, other: Self) -> Self {
         Self(simd!(_mm_mulhrs_epi16(self.0, other.0)))
@@ -96,22 +99,7 @@ impl Short for I16x8 {
 
 /// The left and the right four lanes.
 #[derive(Clone, Copy)]
-struct I32x8([__m128i; 2]);
-
-macro_rules! both {
-    ($h:ident => $body:expr) => {
-        [
-            {
-                let $h: usize = 0;
-                simd!($body)
-            },
-            {
-                let $h: usize = 1;
-                simd!($body)
-            },
-        ]
-    };
-}
+pub struct I32x8([__m128i; 2]);
 
 impl I32x8 {
     #[inline(always)]
@@ -136,18 +124,6 @@ impl Vector for I32x8 {
         Self(simd!([_mm_cvtepi16_epi32(row), _mm_cvtepi16_epi32(_mm_unpackhi_epi64(row, row))]))
     }
     #[inline(always)]
-    fn from_i32(row: [i32; 8]) -> Self {
-        Self(simd!(transmute(row)))
-    }
-    #[inline(always)]
-    fn to_i16(self) -> [i16; 8] {
-        simd!(transmute(_mm_packs_epi32(self.0[0], self.0[1])))
-    }
-    #[inline(always)]
-    fn to_i32(self) -> [i32; 8] {
-        simd!(transmute(self.0))
-    }
-    #[inline(always)]
     fn mul_low(self, other: Self) -> Self {
         Self(both!(h => _mm_mullo_epi32(self.0[h], other.0[h])))
     }
@@ -164,6 +140,21 @@ impl Vector for I32x8 {
     }
 }
 
+impl Row for I32x8 {
+    #[inline(always)]
+    fn from_i32(row: [i32; 8]) -> Self {
+        Self(simd!(transmute(row)))
+    }
+    #[inline(always)]
+    fn to_i16(self) -> [i16; 8] {
+        simd!(transmute(_mm_packs_epi32(self.0[0], self.0[1])))
+    }
+    #[inline(always)]
+    fn to_i32(self) -> [i32; 8] {
+        simd!(transmute(self.0))
+    }
+}
+
 impl Long for I32x8 {
     /// The even lanes and the odd lanes.
     type Sum = ([__m128i; 2], [__m128i; 2]);
@@ -174,6 +165,10 @@ impl Long for I32x8 {
     #[inline(always)]
     fn clamp(self, low: Self, high: Self) -> Self {
         Self(both!(h => _mm_min_epi32(_mm_max_epi32(self.0[h], low.0[h]), high.0[h])))
+    }
+    #[inline(always)]
+    fn times_signs(self, signs: Self) -> Self {
+        Self(both!(h => _mm_sign_epi32(self.0[h], signs.0[h])))
     }
     #[inline(always)]
     fn sum(start: i64) -> Self::Sum {
@@ -194,3 +189,33 @@ impl Long for I32x8 {
         Self(both!(h => _mm_blend_epi16(_mm_srl_epi64(even[h], down), _mm_sll_epi64(odd[h], up), 0xcc)))
     }
 }
+
+/// A row of a 4x4 block.
+#[derive(Clone, Copy)]
+pub struct I32x4(pub __m128i);
+
+impl I32x4 {
+    #[inline(always)]
+    pub fn from_first(words: I16x8) -> Self {
+        Self(simd!(_mm_cvtepi16_epi32(words.0)))
+    }
+    #[inline(always)]
+    pub fn transposed(rows: [Self; 4]) -> [Self; 4] {
+        let v = zip!(eight!(i => rows[i % 4].0), 1, _mm_unpacklo_epi32, _mm_unpackhi_epi32);
+        let v = zip!(v, 2, _mm_unpacklo_epi64, _mm_unpackhi_epi64);
+        four!(i => Self(v[i]))
+    }
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        Self(simd!(_mm_add_epi32(self.0, other.0)))
+    }
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        Self(simd!(_mm_sub_epi32(self.0, other.0)))
+    }
+    #[inline(always)]
+    fn shifted(self, bits: u32) -> Self {
+        Self(simd!(_mm_sll_epi32(self.0, _mm_cvtsi32_si128(bits as i32))))
+    }
+}
+lane!(I32x4);
