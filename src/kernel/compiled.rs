@@ -70,27 +70,71 @@ impl<F: Flow, L: Level> Kernel<L> for Compiled32<F> {
 
     #[inline(always)]
     fn run<W: Way>(&self, source: Source<W::Input>, target: Target<W::Output>) {
+        match (L::Long::NARROWS_COLUMNS_CHEAPLY, W::IS_FORWARD) {
+            (true, _) => self.ending_in_columns::<L, W>(&source, &target),
+            (false, true) => self.forward::<L, _, _>(&source, &target),
+            (false, false) => self.inverse::<L, _, _>(&source, &target),
+        }
+    }
+}
+
+impl<F: Flow> Compiled32<F> {
+    /// The columns of T X T'. T X always fits in 16 bits.
+    #[inline(always)]
+    fn raw_columns<L: Level, I: Sample>(source: &Source<I>) -> [L::Long; 8] {
+        let half = F::forward(eight!(y => I::to_short::<L::Short>(source.read(y, 0))));
+        F::forward(L::Long::columns_from_i16(eight!(y => half[y].to_i16())))
+    }
+
+    #[inline(always)]
+    fn scaled_rows<V: Long, I: Sample>(&self, source: &Source<I>) -> [V; 8] {
+        eight!(y => {
+            let y = y % F::KEEP;
+            I::to_saturated::<V>(source.read(y, 0)).mul_low(V::from_i32(self.0.factors.0[y]))
+        })
+    }
+
+    #[inline(always)]
+    fn forward<L: Level, I: Sample, O: Sample>(&self, source: &Source<I>, target: &Target<O>) {
+        let raw = L::Long::transposed(Self::raw_columns::<L, I>(source));
+        let shift = self.0.shift;
+        for y in 0..8 {
+            let scaled = raw[y].mul_low(L::Long::from_i32(self.0.factors.0[y])).shift_right_rounded(shift);
+            let scaled = if O::WIDE { scaled.saturated() } else { scaled };
+            target.write(y, 0, if y < F::KEEP { O::from_long(scaled) } else { [O::default(); 8] });
+        }
+    }
+
+    #[inline(always)]
+    fn inverse<L: Level, I: Sample, O: Sample>(&self, source: &Source<I>, target: &Target<O>) {
+        let half = F::transposed(L::Long::transposed(self.scaled_rows(source)));
+        let rows = F::transposed(L::Long::transposed(half));
+        let shift = self.0.shift;
+        for y in 0..8 {
+            target.write(y, 0, O::from_long(rows[y].shift_right_rounded(shift)));
+        }
+    }
+
+    /// The same, with the last transpose after the values are narrowed.
+    #[inline(always)]
+    fn ending_in_columns<L: Level, W: Way>(&self, source: &Source<W::Input>, target: &Target<W::Output>) {
         let LongScale { factors, shift, counts, .. } = &self.0;
         let rounding = L::Long::splat(1 << shift >> 1);
         let columns = if W::IS_FORWARD {
-            // T X always fits in 16 bits. The factors are symmetric, so their rows serve for columns.
-            let half = F::forward(eight!(y => W::Input::to_short::<L::Short>(source.read(y, 0))));
-            let raw = F::forward(L::Long::columns_from_i16(eight!(y => half[y].to_i16())));
+            // The factors are symmetric, so their rows serve for columns too.
+            let raw = Self::raw_columns::<L, _>(source);
             eight!(x => match x < F::KEEP {
                 true => (raw[x].mul_low(L::Long::from_i32(factors.0[x])) + rounding).shift_right_by(counts),
                 false => L::Long::splat(0),
             })
         } else {
-            let scaled = eight!(y => {
-                W::Input::to_saturated::<L::Long>(source.read(y, 0)).mul_low(L::Long::from_i32(factors.0[y]))
-            });
-            let mut half = L::Long::transposed(F::transposed(scaled));
+            let mut half = L::Long::transposed(F::transposed(self.scaled_rows(source)));
             // Every sample holds the first column once, so adding a half to that rounds them all.
             half[0] = half[0] + rounding;
             let sums = F::transposed(half);
             eight!(x => sums[x].shift_right_by(counts))
         };
         let rows = L::Long::columns_to_i16(columns);
-        write_rows::<F, W, _>(&target, eight!(y => L::Short::from_i16(rows[y])));
+        write_rows::<F, W, _>(target, eight!(y => L::Short::from_i16(rows[y])));
     }
 }

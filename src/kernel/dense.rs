@@ -81,7 +81,7 @@ pub struct Product<L: Level, const N: usize, const TILES: usize> {
 impl<L: Level, const N: usize, const TILES: usize> Product<L, N, TILES> {
     /// Rows `y` to `y` + 3 of one tile of `left * right`. Taking four reads `right` less often.
     #[inline(always)]
-    fn product(
+    fn product<W: Way>(
         &self,
         left: &Square<L, N, TILES>,
         right: &Square<L, N, TILES>,
@@ -90,8 +90,16 @@ impl<L: Level, const N: usize, const TILES: usize> Product<L, N, TILES> {
         shift: u32,
     ) -> [Operand<L>; 4] {
         let mut sums = [L::Products::rounding(shift); 4];
-        for k in 0..self.terms.min(N) {
-            sums = four!(i => sums[i].plus(right[k][tile], &left[y + i][k / 8], k % 8));
+        if N == 8 && !W::IS_FORWARD && self.terms <= 4 {
+            for k in 0..4 {
+                sums = four!(i => sums[i].plus(right[k][tile], &left[y + i][0], k));
+            }
+        } else {
+            for group in 0..TILES {
+                for lane in 0..N.min(8) {
+                    sums = four!(i => sums[i].plus(right[8 * group + lane][tile], &left[y + i][group], lane));
+                }
+            }
         }
         four!(i => sums[i].reduced(shift))
     }
@@ -129,7 +137,7 @@ impl<L: Level, const N: usize, const TILES: usize> Kernel<L> for Product<L, N, T
         let (left, right) = if W::IS_FORWARD { (&block, &self.transposed) } else { (&self.matrix, &block) };
         for y in 0..N / 4 {
             for tile in 0..TILES {
-                let rows = self.product(left, right, 4 * y, tile, self.shifts[0]);
+                let rows = self.product::<W>(left, right, 4 * y, tile, self.shifts[0]);
                 let rows = if self.saturate[1] { four!(i => L::Products::saturated(rows[i])) } else { rows };
                 four!(i => half[4 * y + i][tile] = rows[i]);
             }
@@ -137,7 +145,7 @@ impl<L: Level, const N: usize, const TILES: usize> Kernel<L> for Product<L, N, T
         let (left, right) = if W::IS_FORWARD { (&self.matrix, &half) } else { (&half, &self.transposed) };
         for y in 0..N / 4 {
             for tile in 0..TILES {
-                let rows = self.product(left, right, 4 * y, tile, self.shifts[1]);
+                let rows = self.product::<W>(left, right, 4 * y, tile, self.shifts[1]);
                 // Narrowing saturates anyway.
                 let rows = if W::Output::WIDE && self.saturate[2] {
                     four!(i => L::Products::saturated(rows[i]))

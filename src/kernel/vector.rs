@@ -57,6 +57,8 @@ impl Counts {
 
 /// One row of 32-bit lanes.
 pub trait Long: Row {
+    /// Whether [`Long::columns_to_i16`] is faster than a transpose and a narrowing.
+    const NARROWS_COLUMNS_CHEAPLY: bool = false;
     /// 64-bit lanes that sum products.
     type Sum: Copy;
     fn shift_right(self, bits: u32) -> Self;

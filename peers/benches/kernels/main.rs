@@ -18,8 +18,8 @@ pub struct Contestant {
     pub run: Box<dyn Fn(&mut Buffers)>,
 }
 
-const ROUNDS: usize = 1000;
-const REPEATS: usize = 20;
+const ROUNDS: usize = 3000;
+const REPEATS: usize = 10;
 
 /// Nanoseconds for 64 samples. Contestants take turns, so that a slow spell hits all alike, and each keeps its best round.
 fn time(contestants: &[Contestant]) -> Vec<f64> {

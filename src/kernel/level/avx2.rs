@@ -106,6 +106,7 @@ impl Row for I32x8 {
 }
 
 impl Long for I32x8 {
+    const NARROWS_COLUMNS_CHEAPLY: bool = true;
     /// The even lanes and the odd lanes.
     type Sum = (__m256i, __m256i);
     #[inline(always)]
