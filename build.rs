@@ -25,7 +25,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     CORE.iter().for_each(|path| println!("cargo::rerun-if-changed={path}"));
     let out = env::var("OUT_DIR")?;
     fs::write(Path::new(&out).join("flows.rs"), flow_types()? + &any_flow()? + &any_lift()?)?;
-    if env::var_os("CARGO_FEATURE_TOOLS").is_some() {
+    if cfg!(clippy) {
+        // Clippy builds in folders of its own, and links nothing.
+        fs::write(Path::new(&out).join("libmrdct.a"), "")?;
+    } else if env::var_os("CARGO_FEATURE_TOOLS").is_some() {
         static_library(&out)?;
     }
     Ok(())

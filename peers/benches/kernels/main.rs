@@ -8,7 +8,7 @@ mod peers;
 mod sizes;
 
 use data::{BLOCKS, Buffers};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// One way of transforming all blocks.
 pub struct Contestant {
@@ -18,20 +18,28 @@ pub struct Contestant {
     pub run: Box<dyn Fn(&mut Buffers)>,
 }
 
-const ROUNDS: usize = 3000;
+const ROUNDS: usize = 40;
 const REPEATS: usize = 10;
+/// Some CPUs lower their clock for AVX-512, and raise it only 2 ms later. Each contestant first gets its own clock.
+const WARMING: Duration = Duration::from_micros(3000);
+const TURN: Duration = Duration::from_micros(4500);
 
-/// Nanoseconds for 64 samples. Contestants take turns, so that a slow spell hits all alike, and each keeps its best round.
+/// Nanoseconds for 64 samples. Contestants take turns, so that a slow spell hits all alike, and each keeps its best time.
 fn time(contestants: &[Contestant]) -> Vec<f64> {
     let mut best = vec![f64::MAX; contestants.len()];
     let mut buffers = Buffers::new(8);
     for _ in 0..ROUNDS {
         for (contestant, best) in contestants.iter().zip(&mut best) {
             buffers.fill(contestant.depth);
-            (contestant.run)(&mut buffers);
-            let start = Instant::now();
-            (0..REPEATS).for_each(|_| (contestant.run)(&mut buffers));
-            *best = best.min(start.elapsed().as_secs_f64() * 1e9 / (REPEATS * BLOCKS) as f64);
+            let turn = Instant::now();
+            while turn.elapsed() < TURN {
+                let start = Instant::now();
+                (0..REPEATS).for_each(|_| (contestant.run)(&mut buffers));
+                let nanoseconds = start.elapsed().as_secs_f64() * 1e9;
+                if start - turn > WARMING {
+                    *best = best.min(nanoseconds / (REPEATS * BLOCKS) as f64);
+                }
+            }
         }
     }
     best
@@ -46,7 +54,7 @@ fn main() {
     let cpu = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let field = |key: &str| cpu.lines().find_map(|line| line.strip_prefix(key)?.trim_start().strip_prefix(": "));
     let [model, family] = ["model name", "cpu family"].map(|key| field(key).unwrap_or("unknown"));
-    println!("CPU: {model} (family {family}). {BLOCKS} blocks of 8x8 in L1; the best of {ROUNDS} rounds.");
+    println!("CPU: {model} (family {family}). {BLOCKS} blocks of 8x8 in L1; the best of {ROUNDS} turns.");
     for (depth, forward) in [(8, true), (8, false), (10, true), (10, false)] {
         let group = || contestants.iter().zip(&times).filter(|(c, _)| (c.depth, c.forward) == (depth, forward));
         let fastest =
