@@ -188,7 +188,6 @@ mod x86 {
             let Some(avx512) = Avx512::of(cpu) else { return };
             if Self::IS_SCALED {
                 self.set_dense(avx512);
-
                 self.set_doubled::<16, 1, 2, _>(avx512);
                 self.set_doubled::<16, 2, 4, _>(avx512);
                 self.set_batches::<32, I16x32>(avx512);

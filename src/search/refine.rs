@@ -106,7 +106,8 @@ impl<const N: usize> Judge<N> {
         ranked
     }
 
-    /// One walker sets out from each of `starts`, and tries `changes` in each stage. After each stage, `report` gets the best graph that each has met.
+    /// One walker sets out from each of `starts`, and tries `changes` in each stage.
+    /// After each stage, `report` gets the best graph that each has met.
     pub fn refine(&self, starts: &[Found], changes: usize, seed: u64, mut report: impl FnMut(Vec<Found>)) {
         let mut random = Rng::with_seed(seed);
         let moves = Moves { space: self.space, is_mirrored: false };
