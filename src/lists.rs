@@ -2,9 +2,14 @@
 
 /// The first of each item.
 pub fn unique<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    unique_by(items, T::eq)
+}
+
+/// The first of each group of items that count as the same.
+pub fn unique_by<T>(items: impl IntoIterator<Item = T>, is_same: impl Fn(&T, &T) -> bool) -> Vec<T> {
     let mut seen = Vec::new();
     for item in items {
-        if !seen.contains(&item) {
+        if !seen.iter().any(|known| is_same(known, &item)) {
             seen.push(item);
         }
     }

@@ -28,7 +28,7 @@ fn in_memory(label: &str, content: Content, suffixes: &str) -> Result<Spec, Erro
     // Any built-in name can carry the suffixes.
     let carrier = format!("dct{suffixes}").parse::<Name>().ok();
     let advice = || Error::new(format!("'{suffixes}' are not suffixes of the form [-kK][-mmse][-enc]"));
-    Ok(Spec { name: Name { base: Base::File(label.into()), ..carrier.ok_or_else(advice)? }, file: Some(content) })
+    Ok(Spec::new(Name { base: Base::File(label.into()), ..carrier.ok_or_else(advice)? }, Some(content)))
 }
 
 impl Source<'_> {

@@ -12,7 +12,7 @@ pub enum Command {
     List,
     /// Delete the finished encodes and converted clips. Sweep folders keep their results
     Clean {
-        /// Delete HM too
+        /// Delete HM and the samples' downloads too
         #[arg(long)]
         all: bool,
     },
@@ -33,7 +33,8 @@ pub fn run(command: &Command) -> Result<()> {
             print(format!("{}\n{}", root.display(), table.finish().terminal()))
         }
         Command::Clean { all } => {
-            let parts: Vec<Part> = Part::ALL.into_iter().filter(|&part| *all || part != Part::Hm).collect();
+            let parts: Vec<Part> =
+                Part::ALL.into_iter().filter(|&part| *all || !matches!(part, Part::Hm | Part::Samples)).collect();
             print(format!("Freed {:.1} MB.", cache::clean(&root, &parts)? as f64 / 1e6))
         }
     }

@@ -1,4 +1,4 @@
-//! How a command ends: with its results, its warnings, and an error for what is missing.
+//! How a command ends: with its warnings, its results, and an error for what is missing.
 
 use super::terminal::print;
 use crate::lists::unique;
@@ -11,12 +11,12 @@ use std::path::Path;
 pub fn conclude(parts: &[Part], failures: &[String], out: &Path, progress: &dyn Progress) -> Result<()> {
     let summaries: Vec<&str> =
         parts.iter().map(|part| part.summary.trim_end()).filter(|summary| !summary.is_empty()).collect();
-    print(summaries.join("\n\n"))?;
     let warnings = parts
         .iter()
         .flat_map(|part| &part.warnings)
         .filter(|warning| !failures.iter().any(|failure| warning.contains(failure)));
     unique(warnings).iter().for_each(|warning| progress.note(&format!("note: {warning}")));
+    print(summaries.join("\n\n"))?;
     progress.note(&format!("Report: {}", out.join("report.html").display()));
     fail_on(failures)
 }

@@ -9,6 +9,7 @@ mod hw;
 mod images;
 mod jobs;
 mod names;
+mod samples;
 mod search;
 mod sweep;
 mod terminal;
@@ -29,7 +30,8 @@ const NAMES: &str = "Transforms are named BASE[-kK][-mmse][-enc][@SIZES]:
   -kK     keep the first K rows of 8; mrdct-k4 is the paper's pruned transform
   -mmse   use the best linear inverse, which multiplies
   -enc    replace only the forward transform, so that the stream stays standard HEVC
-  @SIZES  the block sizes to replace, such as @4+8+16+32; 8 by default";
+  @SIZES  the block sizes to replace, such as @4+8+16+32; 8 by default
+LABEL=NAME, such as idea=file:idea.txt, shows a transform under that label in tables, plots and CSV files.";
 
 fn examples(commands: &str) -> String {
     format!("Examples:{}", commands.lines().map(|line| format!("\n  mrdct {line}")).collect::<String>())
@@ -42,14 +44,21 @@ fn examples_and_names(commands: &str) -> String {
 /// What a cheaper DCT costs in the HEVC reference software, on images and in hardware
 #[derive(Parser)]
 #[command(name = "mrdct", version, after_help = examples_and_names(
-    "sweep Clip_416x240_50.yuv --frames 5\nevaluate file:my.txt --clips clip.y4m --images photos\ntransforms mrdct-k4"))]
+    "samples scenes\nsweep Clip_416x240_50.yuv --frames 5\nevaluate file:my.txt --clips clip.y4m --images photos\ntransforms mrdct-k4"))]
 enum Command {
     /// Encode clips in HM with each transform at each QP, check the results, and compare them with stock HM
     #[command(after_help = examples_and_names(
         "sweep BasketballPass_416x240_50.yuv --qp 22,27,32,37 --config ai,ai-only8 --out results\n\
-         sweep clip.y4m --transforms file:my.txt-k4,mrdct-k4,null --frames 8 -- --RDOQ=0\n\
+         sweep clip.y4m --transforms mine=file:my.txt-k4,mrdct-k4,null --frames 8 -- --RDOQ=0\n\
+         sweep clips/ 'frames/f_%03d.png' photo.png --qp 22,27,32,37\n\
          sweep *.yuv --slurm --sbatch '--partition=long --time=2-0' --out /shared/results"))]
     Sweep(sweep::Arguments),
+    /// Get 16 real scenes to sweep, as small Y4M files. It needs pip and ffmpeg, and the first time a network
+    #[command(after_help = examples("samples scenes\nsweep scenes --frames 1 --config ai-only8 --qp 22,27,32,37"))]
+    Samples {
+        /// The folder that gets the scenes and their credits
+        dir: PathBuf,
+    },
     /// Redraw a sweep's tables, plots and page without encoding
     #[command(after_help = examples("report mrdct-sweep"))]
     Report {
@@ -121,6 +130,7 @@ fn run(command: Command, progress: &dyn Progress) -> Result<()> {
     crate::kernel::Arithmetic::from_environment()?;
     match command {
         Command::Sweep(arguments) => sweep::run(arguments, progress),
+        Command::Samples { dir } => samples::run(&dir, progress),
         Command::Report { dir } => sweep::report(&dir, progress),
         Command::Jobs(command) => jobs::run(command, progress),
         Command::Bd(arguments) => bd::run(&arguments, progress),

@@ -6,29 +6,60 @@ use crate::system::{Progress, Usage};
 use crate::transform::Spec;
 use crate::transform::file::Content;
 use crate::transform::name::Name;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-/// Names with commas between them. A comma in the path of a matrix file that exists stays in it.
+/// Names with commas between them, each of which may have `LABEL=` in front.
+/// A comma in the path of a matrix file that exists stays in it.
 pub fn specs(lists: &[String], progress: &dyn Progress) -> Result<Vec<Spec>> {
-    let mut specs = Vec::new();
+    let mut specs: Vec<Spec> = Vec::new();
     for list in lists {
-        let mut rest = &list.split(',').collect::<Vec<&str>>()[..];
-        while let [first, ..] = rest {
+        let mut rest = &mut list.split(',').collect::<Vec<&str>>()[..];
+        while !rest.is_empty() {
+            let label = take_label(&mut rest[0]);
+            let first = rest[0];
             let longest = if first.to_lowercase().contains("file:") { rest.len() } else { 1 };
             let (spec, used) = match (1..=longest).find_map(|used| Some((rest[..used].join(",").parse().ok()?, used))) {
                 Some(found) => found,
                 None if first.parse::<Name>().is_err() => (first.parse().map_err(|e| Usage(format!("{e}")))?, 1),
                 None => (first.parse()?, 1),
             };
-            specs.push(spec);
-            rest = &rest[used..];
+            specs.push(Spec { label, ..spec });
+            rest = &mut rest[used..];
         }
     }
     let specs = unique(specs);
-    for spec in &specs {
+    for (place, spec) in specs.iter().enumerate() {
+        check_label(spec, &specs[..place])?;
         describe_file(spec, progress)?;
     }
     Ok(specs)
+}
+
+/// An equals sign after `file:` belongs to the path.
+fn take_label(item: &mut &str) -> Option<String> {
+    let (label, name) = item.split_once('=').filter(|(label, _)| !label.to_lowercase().contains("file:"))?;
+    *item = name;
+    Some(label.trim().to_owned())
+}
+
+/// No reader of a table may take one transform for another, or one for two.
+fn check_label(spec: &Spec, earlier: &[Spec]) -> Result<()> {
+    let (name, title) = (spec.name.to_string(), spec.title());
+    ensure!(!title.is_empty(), Usage(format!("'={name}' has an empty label; write LABEL=NAME")));
+    ensure!(
+        title == name || !title.parse::<Name>().is_ok_and(|other| other.to_string() == title),
+        Usage(format!("the label of {name} is {title}, which is the name of another transform"))
+    );
+    for other in earlier {
+        let is_same_name = other.name.to_string() == name;
+        let cause = match (is_same_name, other.title() == title) {
+            (true, false) => format!("{name} is named twice, as {} and as {title}", other.title()),
+            (false, true) => format!("{} and {name} have the same label, {title}", other.name),
+            _ => continue,
+        };
+        return Err(Usage(cause).into());
+    }
+    Ok(())
 }
 
 /// Says what was read, so that a row that is missing or a wrong variable is seen before any figure.

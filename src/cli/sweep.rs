@@ -7,7 +7,6 @@ use crate::hm::config::Config;
 use crate::lists::unique;
 use crate::media::clip;
 use crate::media::format::{Chroma, Fps, Hints, Size};
-use crate::report::costs;
 use crate::report::sweep::{self as report, Report};
 use crate::study::sweep::{self, Build, Place, Sweep};
 use crate::sweep::folder::Folder;
@@ -23,7 +22,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The clips: raw .yuv, Y4M, HM's per-sequence .cfg, or anything that ffmpeg reads [default: a synthetic clip]
+    /// The clips: raw .yuv, Y4M, HM's per-sequence .cfg, anything that ffmpeg reads, a picture, a pattern of frames such as f_%03d.png, or a folder of clips [default: a synthetic clip]
     #[arg(value_name = "CLIP")]
     clips: Vec<PathBuf>,
     /// The transforms to compare with stock, which always runs [default: mrdct,mrdct-k4,null, at the size of any -onlyN]
@@ -178,8 +177,6 @@ pub fn report(dir: &Path, progress: &dyn Progress) -> Result<()> {
 }
 
 pub fn conclude(report: Report, folder: &Folder, progress: &dyn Progress) -> Result<()> {
-    let questions = costs::questions(&report.costs);
-    let mut outcome = sweep::outcome(report, folder);
-    outcome.part.warnings.extend(questions);
+    let outcome = sweep::outcome(report, folder);
     ending::conclude(&[outcome.part], &outcome.failures, folder.path(), progress)
 }

@@ -4,7 +4,7 @@ use super::names::specs;
 use super::terminal::print;
 use crate::render::page;
 use crate::report::emit;
-use crate::report::transforms::{self, Overview};
+use crate::report::transforms::{self, Overview, Row};
 use crate::system::output::Output;
 use crate::system::{Progress, Usage, files};
 use anyhow::{Result, ensure};
@@ -25,6 +25,9 @@ pub struct Arguments {
     /// Print counts and figures of merit as CSV
     #[arg(long)]
     csv: bool,
+    /// Also print what each transform named saves against each rival [default: only for mrdct-k4, as in the paper]
+    #[arg(long, conflicts_with_all = ["csv", "emit"])]
+    savings: bool,
     /// Print the one transform named as a graph file, as C functions, or as a LaTeX matrix
     #[arg(long, value_name = "FORM", conflicts_with = "csv")]
     emit: Option<Form>,
@@ -48,7 +51,7 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
         true => (transforms::catalogue(8)?, transforms::rows(&["mrdct-k4".parse()?])?),
         false => (named.clone(), named.clone()),
     };
-    let overview = Overview::new(&rows, &subjects)?;
+    let overview = Overview::new(&rows);
     if let Some(out) = &arguments.out {
         let output = Output::open(out, "transforms", &["transforms.csv", "report.html"])?;
         page::write(&output, "What the transforms cost in operations", &[&overview.part(&subjects, &output)?])?;
@@ -62,15 +65,16 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
             Form::Latex => emit::latex(&specs[0])?,
         });
     }
+    let savers: Vec<Row> = subjects.into_iter().filter(|row| arguments.savings || row.is_the_papers()).collect();
     match &named[..] {
         _ if arguments.csv => print(transforms::table(&rows).csv()?),
         [only] => {
-            print(format!("{}\n{}", only.matrix(), overview.terminal()))?;
+            print(format!("{}\n{}", only.matrix(), overview.terminal(&savers)?))?;
             if arguments.svg.is_none() && arguments.out.is_none() && only.flow_graph().is_ok() {
                 progress.note("--svg FILE draws its flow graph.");
             }
             Ok(())
         }
-        _ => print(overview.terminal()),
+        _ => print(overview.terminal(&savers)?),
     }
 }

@@ -21,7 +21,7 @@ impl Check {
     pub(super) fn new(core: &Core, blocks: String, compared: String, outcome: Result<()>) -> Check {
         let mismatch = outcome.err().map(|error| format!("{}: {error:#}", core.name));
         Check {
-            transform: core.spec.name.to_string(),
+            transform: core.spec.title(),
             direction: core.direction,
             input_bits: core.input_bits,
             blocks,

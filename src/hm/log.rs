@@ -10,6 +10,8 @@ const LOSSLESS: f64 = 999.99;
 #[derive(Debug, Clone, Copy)]
 pub struct Picture {
     pub poc: usize,
+    /// I, P or B.
+    pub slice_type: char,
     /// Without SEI messages.
     pub bits: u64,
     /// Y, U and V; `None` where the plane is lossless.
@@ -44,14 +46,17 @@ pub fn field(log: &str, name: &str) -> Result<String> {
 
 pub fn encoder(log: &str) -> Result<EncoderLog> {
     static PICTURE: OnceCell<Regex> = OnceCell::new();
-    let pattern = PICTURE
-        .get_or_try_init(|| Regex::new(r"^POC +(\d+) .*\) +(\d+) bits \[Y +(\S+) dB +U +(\S+) dB +V +(\S+) dB"))?;
+    let pattern = PICTURE.get_or_try_init(|| {
+        Regex::new(r"^POC +(\d+) .* ([IPBipb])-SLICE.*\) +(\d+) bits \[Y +(\S+) dB +U +(\S+) dB +V +(\S+) dB")
+    })?;
     let mut pictures = Vec::new();
     for found in log.lines().filter(|line| line.starts_with("POC")).filter_map(|line| pattern.captures(line)) {
-        let psnr: [f64; 3] = [found[3].parse()?, found[4].parse()?, found[5].parse()?];
+        let psnr: [f64; 3] = [found[4].parse()?, found[5].parse()?, found[6].parse()?];
         pictures.push(Picture {
             poc: found[1].parse()?,
-            bits: found[2].parse()?,
+            // HM writes a small letter for a picture that no other refers to.
+            slice_type: found[2].to_uppercase().parse()?,
+            bits: found[3].parse()?,
             psnr: psnr.map(|v| (v != LOSSLESS).then_some(v)),
         });
     }

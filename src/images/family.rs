@@ -26,7 +26,7 @@ impl Family {
 
     /// The orthonormal DCT.
     pub fn exact() -> Family {
-        let spec = Spec { name: Name::of("dct"), file: None };
+        let spec = Spec::new(Name::of("dct"), None);
         let inverse = catalogue::dct(8).transposed();
         Family { spec, forward: catalogue::dct(8), decoder: inverse.clone(), inverse }
     }
@@ -35,6 +35,7 @@ impl Family {
 /// A transform that the user chose.
 pub struct Entry {
     pub name: String,
+    pub title: String,
     pub family: usize,
     pub keep: usize,
 }
@@ -57,9 +58,9 @@ impl Selection {
             // The best inverse depends on which rows are kept.
             let keep = if spec.name.has_best_inverse { spec.name.keep } else { 8 };
             let whole = Spec { name: Name { keep, sizes: Vec::new(), ..spec.name.clone() }, ..spec.clone() };
-            let family =
-                selection.families.iter().position(|family| family.spec == whole).unwrap_or(selection.families.len());
-            if family == selection.families.len() {
+            let known = selection.families.iter().position(|family| family.spec.name == whole.name);
+            let family = known.unwrap_or(selection.families.len());
+            if known.is_none() {
                 let definition = whole.at(8)?;
                 let decoder =
                     if whole.name.encoder_only { catalogue::dct(8).transposed() } else { definition.inverse.clone() };
@@ -70,9 +71,13 @@ impl Selection {
                     decoder,
                 });
             }
+            // A family takes the label of its full member, or else of its first.
+            if spec.name.keep == keep {
+                selection.families[family].spec.label = spec.label.clone();
+            }
             let keep = spec.at(8)?.keep();
             if !selection.entries.iter().any(|entry| (entry.family, entry.keep) == (family, keep)) {
-                selection.entries.push(Entry { name: spec.name.to_string(), family, keep });
+                selection.entries.push(Entry { name: spec.name.to_string(), title: spec.title(), family, keep });
             }
         }
         Ok(selection)

@@ -15,7 +15,7 @@ use crate::system::files::{self, At};
 use crate::system::naming;
 use crate::system::output::Output;
 use anyhow::{Result, ensure};
-use family::Selection;
+use family::{Entry, Selection};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -176,12 +176,12 @@ fn code_image(
             (1..).zip(codec::code(original, family, steps, std::array::from_fn(|k| entry(k + 1).is_some())))
         {
             if let Some((entry, restored)) = entry(keep).zip(coded.picture.as_ref()) {
-                let transform = &selection.entries[entry].name;
+                let Entry { name, title, .. } = &selection.entries[entry];
                 output.write(
-                    &format!("pictures/{safe_name}/{}.png", naming::safe_name(transform)),
+                    &format!("pictures/{safe_name}/{}.png", naming::safe_name(name)),
                     picture::grey_png(restored)?,
                 )?;
-                crops.push((entry + 1, (transform.clone(), picture::middle(restored, CROP, CROP))));
+                crops.push((entry + 1, (title.clone(), picture::middle(restored, CROP, CROP))));
             }
             let psnr = quality::psnr_from(coded.squared_error, original.samples.len(), 8);
             let ssim = coded.picture.and_then(|restored| quality::ssim(original, &restored, 8));

@@ -46,12 +46,10 @@ fn specs(size: usize) -> Vec<Spec> {
     let name = |i: usize, suffix: &str| format!("file:{i}.txt{suffix}@{size}").parse().unwrap();
     let graphs = GRAPHS.map(|text| file::parse(text).unwrap()).into_iter().filter(|_| size >= 8);
     let files: Vec<Content> = files.into_iter().map(Content::from).chain(graphs).collect();
-    specs.extend(files.iter().enumerate().map(|(i, file)| Spec { name: name(i, ""), file: Some(file.clone()) }));
+    specs.extend(files.iter().enumerate().map(|(i, file)| Spec::new(name(i, ""), Some(file.clone()))));
     if size == 8 {
         for suffix in ["-mmse", "-k3", "-k3-mmse"] {
-            specs.extend(
-                files.iter().enumerate().map(|(i, file)| Spec { name: name(i, suffix), file: Some(file.clone()) }),
-            );
+            specs.extend(files.iter().enumerate().map(|(i, file)| Spec::new(name(i, suffix), Some(file.clone()))));
         }
     }
     specs.extend(["mrdct-k4", "sdct", "hevc-k4"].map(|name| format!("{name}-mmse@{size}").parse().unwrap()));
@@ -254,7 +252,7 @@ fn a_lift_has_the_bits_of_its_graph_as_a_file() {
     let mut random = Rng::with_seed(6);
     for (name, depth) in lifts::NAMES.into_iter().flat_map(|name| [(name, 8), (name, 12)]) {
         let content = file::parse(&lifts::graph(name).unwrap().text()).unwrap();
-        let file = Spec { name: "file:lift.txt".parse().unwrap(), file: Some(content) };
+        let file = Spec::new("file:lift.txt".parse().unwrap(), Some(content));
         let [ours, theirs] = [name.parse().unwrap(), file].map(|spec| open(&spec, 8, depth, best()));
         for limit in [255, 32767].repeat(200) {
             let wide: Vec<i32> = (0..88).map(|_| random.i32(-limit..=limit)).collect();
@@ -278,7 +276,7 @@ fn a_level_of_another_architecture_leaves_the_portable_one() {
 
 #[test]
 fn only_matrices_that_the_first_arithmetic_could_miss_get_another() {
-    let file = |matrix: Matrix| Spec { name: "file:m.txt".parse().unwrap(), file: Some(matrix.into()) };
+    let file = |matrix: Matrix| Spec::new("file:m.txt".parse().unwrap(), Some(matrix.into()));
     let dc_of_flat_block = |latest: Arithmetic| {
         let kernels = Kernels::new(&file(long_first_row(8)), 8, 8, best(), latest).unwrap();
         let mut coefficients = [0; 64];

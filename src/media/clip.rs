@@ -1,9 +1,11 @@
 //! Turns whatever the user names into checked raw frames that HM can read.
 
-use super::ffmpeg::Video;
+use super::ffmpeg::{self, Input, Video};
+use super::footage::{self, Footage, Found, Kind};
 use super::format::{Chroma, Format, Fps, Hints};
 use super::sequence::Sequence;
-use super::{file_name, frames, synthetic, y4m};
+use super::stills::Stills;
+use super::{file_name, frames, picture, rgb, synthetic, y4m};
 use crate::system::Usage;
 use crate::system::cache::{Cache, Part};
 use crate::system::files::{self, At};
@@ -15,12 +17,14 @@ use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 const ASSUMED_FPS: Fps = Fps(30.0);
+/// What ffmpeg gives a single picture. It is a part of the keys of stored points.
+const PICTURE_FPS: Fps = Fps(25.0);
 const INTERLACED: &str = "it is interlaced, and each pair of fields is coded as one frame";
 
 #[derive(Debug, Clone)]
 pub struct Clip {
     pub name: String,
-    /// The file that the user named; none for the built-in clip.
+    /// The file or the pattern that the user named; none for the built-in clip.
     pub source: Option<PathBuf>,
     /// Raw frames: the source itself, or a conversion in the cache.
     pub raw: PathBuf,
@@ -45,46 +49,36 @@ pub struct Request {
     pub frames: Option<usize>,
 }
 
-#[derive(PartialEq)]
-enum Kind {
-    Raw,
-    Y4m,
-    Configuration,
-    Container,
+/// The clips of a sweep, and what must be said of the choice of them.
+pub struct Clips {
+    pub all: Vec<Clip>,
+    pub remarks: Vec<String>,
 }
 
-fn kind(path: &Path, flags: Hints) -> Result<Kind> {
-    ensure!(std::fs::metadata(path)?.is_file(), "not a file");
-    let mut start = Vec::new();
-    File::open(path)?.take(y4m::SIGNATURE.len() as u64).read_to_end(&mut start)?;
-    ensure!(!start.is_empty(), "the file is empty");
-    Ok(match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-        _ if start == y4m::SIGNATURE => Kind::Y4m,
-        "y4m" => bail!("it does not start with the Y4M signature; if it is raw video, name it .yuv"),
-        "cfg" => Kind::Configuration,
-        "raw" | "i420" | "i422" | "i444" | "qcif" | "cif" | "gbr" | "gray" | "rgb" => Kind::Raw,
-        extension if extension.starts_with("yuv") => Kind::Raw,
-        "" | "bin" | "dat" if flags.size.is_some() => Kind::Raw,
-        _ => Kind::Container,
-    })
+fn open(footage: &Footage, request: Request, standard: &[Sequence], cache: &Cache) -> Result<Clip> {
+    let path = &footage.path;
+    let request = if footage.is_one_picture() {
+        Request { flags: request.flags.or(Hints { fps: Some(PICTURE_FPS), ..Hints::default() }), frames: Some(1) }
+    } else {
+        request
+    };
+    let clip = match footage.kind {
+        Kind::Raw => named(path, request, standard),
+        Kind::Configuration => configured(path, request, cache),
+        Kind::Y4m => from_y4m(path, request, cache),
+        Kind::Picture => from_pictures(footage, request, cache),
+        Kind::Jpeg | Kind::Container => decoded(footage, request, cache),
+    };
+    Ok(Clip { name: footage.name(), source: Some(std::path::absolute(path)?), ..clip.at(path)? })
 }
 
 /// Opens every clip, or the built-in one if there is none, and gives each its own name.
 /// A raw file with the name of one of the `standard` sequences is taken to be that.
-pub fn open_all(paths: &[PathBuf], request: Request, standard: &[Sequence], cache: &Cache) -> Result<Vec<Clip>> {
-    let kinds: Vec<Kind> =
-        paths.iter().map(|path| kind(path, request.flags).at(path)).collect::<Result<Vec<Kind>>>()?;
-    let has_raw = kinds.iter().any(|kind| matches!(kind, Kind::Raw | Kind::Configuration));
-    let open = |(path, kind): (&PathBuf, &Kind)| {
-        let clip = match kind {
-            Kind::Raw => named(path, request, standard),
-            Kind::Configuration => configured(path, request, cache),
-            Kind::Y4m => from_y4m(path, request, cache),
-            Kind::Container => decoded(path, request, cache),
-        };
-        Ok(Clip { name: files::stem(path), source: Some(std::path::absolute(path)?), ..clip.at(path)? })
-    };
-    let mut clips: Vec<Clip> = paths.iter().zip(&kinds).map(open).collect::<Result<Vec<Clip>>>()?;
+pub fn open_all(paths: &[PathBuf], request: Request, standard: &[Sequence], cache: &Cache) -> Result<Clips> {
+    let Found { footage, remarks } = Found::at(paths, request.flags)?;
+    let has_raw = footage.iter().any(|footage| matches!(footage.kind, Kind::Raw | Kind::Configuration));
+    let mut clips =
+        footage.iter().map(|footage| open(footage, request, standard, cache)).collect::<Result<Vec<Clip>>>()?;
     if clips.is_empty() {
         clips.push(built_in(request, cache)?);
     }
@@ -97,7 +91,7 @@ pub fn open_all(paths: &[PathBuf], request: Request, standard: &[Sequence], cach
             clip.notes.push(format!("its own header counts: {cause}"));
         }
     }
-    Ok(clips)
+    Ok(Clips { all: clips, remarks })
 }
 
 impl Clip {
@@ -208,7 +202,7 @@ fn configured(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
     let sequence = Sequence::read(path)?;
     let found = sequence.find_clip(path)?;
     let request = Request { flags: request.flags.or(sequence.stated), frames: request.frames.or(sequence.frames) };
-    let clip = match kind(&found, request.flags).at(&found)? {
+    let clip = match footage::kind(&found, request.flags).at(&found)? {
         Kind::Y4m if sequence.skip == 0 => from_y4m(&found, request, cache),
         Kind::Y4m => bail!("FrameSkip needs a raw InputFile, not Y4M"),
         _ => raw(&found, request, sequence.skip),
@@ -239,15 +233,44 @@ fn converted(
     Ok(Clip::new(path, format, fps, frames, sha256))
 }
 
-fn decoded(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
-    let video = Video::open(path, request.frames)?;
+fn from_pictures(footage: &Footage, request: Request, cache: &Cache) -> Result<Clip> {
+    let paths = footage.files(request.frames)?;
+    enough(paths.len(), request.frames)?;
+    let mut stills = Stills::like(&paths[0])?;
+    let mut clip = converted(stills.format, request.flags.fps, Some(paths.len()), cache, |index, frame| {
+        stills.read(&paths[index], frame).map(|()| true)
+    })?;
+    clip.notes.extend(stills.notes);
+    Ok(clip)
+}
+
+fn decoded(footage: &Footage, request: Request, cache: &Cache) -> Result<Clip> {
+    ffmpeg::require().context("only raw YUV (.yuv), Y4M, PNG, TIFF, BMP and PNM are read without ffmpeg")?;
+    if footage.kind == Kind::Jpeg {
+        footage.files(request.frames)?.iter().try_for_each(|path| picture::check_jpeg(path).at(path))?;
+    }
+    let input = match &footage.pattern {
+        Some(pattern) => Input::numbered(pattern, pattern.numbers(request.frames)?[0]),
+        None => Input::file(&footage.path),
+    };
+    let video = match Video::open(input, request.frames) {
+        // HEVC cannot code this JPEG's own planes, as with an odd size or 4:1:1, so it goes by way of RGB.
+        Err(_) if footage.kind == Kind::Jpeg => {
+            let mut clip = from_pictures(footage, request, cache)?;
+            clip.notes.push("it was a JPEG, and carries its artefacts".into());
+            return Ok(clip);
+        }
+        other => other?,
+    };
     enough(video.frames, request.frames)?;
-    let mean_rate = if request.flags.fps.is_none() { video.variable_rate()? } else { None };
-    let fps = request.flags.fps.or(mean_rate).map_or_else(|| video.stated_rate(), |fps| Ok(Some(fps)))?;
+    let needs_rate = request.flags.fps.is_none() && footage.pattern.is_none();
+    let mean_rate = if needs_rate { video.variable_rate()? } else { None };
+    let fps = if needs_rate && mean_rate.is_none() { video.stated_rate()? } else { request.flags.fps.or(mean_rate) };
     let mut clip = video.decode(|fill| {
         converted(video.pixels.format, fps, Some(video.frames), cache, |_, frame| fill(frame).map(|()| true))
     })?;
     clip.notes.push("decoded with ffmpeg, so it may carry the artefacts of an earlier codec".into());
+    clip.notes.extend(video.pixels.rgb_size().into_iter().flat_map(rgb::notes));
     clip.notes.extend(mean_rate.map(|_| "its frame rate is variable, so kbps uses the file's mean rate".into()));
     clip.notes.extend(video.is_interlaced.then(|| INTERLACED.into()));
     Ok(clip)

@@ -1,7 +1,8 @@
-//! Decodes any other video file, with ffmpeg 4 or later. Frames arrive as the decoder gives them: none is scaled,
-//! turned, converted, repeated or dropped.
+//! Decodes any other video file, with ffmpeg 4 or later. Frames arrive as the decoder gives them: ffmpeg scales,
+//! turns, converts, repeats and drops none of them.
 
 use super::format::{Fps, Size};
+use super::numbered::Pattern;
 use super::pixel_format::PixelFormat;
 use super::y4m;
 use crate::system::process;
@@ -42,10 +43,27 @@ struct Packet {
     pts_time: Option<String>,
 }
 
-/// The first video stream of a file.
-pub struct Video {
+/// The words that name an input to ffmpeg and to ffprobe.
+pub struct Input(Vec<OsString>);
+
+impl Input {
     /// With the prefix `file:`, so that no name is taken for an option or a URL.
-    input: OsString,
+    pub fn file(path: &Path) -> Input {
+        let mut name = OsString::from("file:");
+        name.push(path);
+        Input(vec!["-i".into(), name])
+    }
+
+    pub fn numbered(pattern: &Pattern, first: u64) -> Input {
+        let options = ["-f", "image2", "-start_number", &first.to_string()].map(OsString::from);
+        Input([options.into(), Input::file(&pattern.escaped()).0].concat())
+    }
+}
+
+/// The first video stream of an input.
+pub struct Video {
+    input: Input,
+    /// The pixel format that ffmpeg is asked for.
     pixel_name: String,
     pub pixels: PixelFormat,
     /// Those that were asked for, or all that there are.
@@ -53,9 +71,9 @@ pub struct Video {
     pub is_interlaced: bool,
 }
 
-fn probe(input: &OsString, options: &[&str]) -> Result<Probed> {
+fn probe(input: &Input, options: &[&str]) -> Result<Probed> {
     let mut command = Command::new("ffprobe");
-    command.args(["-v", "error", "-select_streams", "v:0", "-of", "json"]).args(options).arg(input);
+    command.args(["-v", "error", "-select_streams", "v:0", "-of", "json"]).args(options).args(&input.0);
     let listing = process::output(&mut command).context("ffmpeg cannot read it; if it is raw video, name it .yuv")?;
     serde_json::from_str(&listing).context("ffprobe's answer is not understood")
 }
@@ -66,12 +84,12 @@ fn frame_rate_mode_option() -> &'static str {
     if trial.is_ok() { "-fps_mode" } else { "-vsync" }
 }
 
+pub fn require() -> Result<()> {
+    process::require(&[("ffmpeg", "ffmpeg"), ("ffprobe", "ffmpeg")])
+}
+
 impl Video {
-    pub fn open(path: &Path, wanted: Option<usize>) -> Result<Video> {
-        process::require(&[("ffmpeg", "ffmpeg"), ("ffprobe", "ffmpeg")])
-            .context("it is neither raw YUV (.yuv) nor Y4M, so it needs ffmpeg")?;
-        let mut input = OsString::from("file:");
-        input.push(path);
+    pub fn open(input: Input, wanted: Option<usize>) -> Result<Video> {
         let interval = wanted.map(|wanted| format!("%+#{}", wanted.saturating_mul(2).saturating_add(REORDERING)));
         let mut options = vec!["-show_entries", "frame=width,height,pix_fmt,interlaced_frame"];
         options.extend(interval.iter().flat_map(|interval| ["-read_intervals", interval]));
@@ -80,16 +98,17 @@ impl Video {
         let first = frames.first().context("it holds no video")?;
         if let Some(index) = frames.iter().position(|frame| frame.describe() != first.describe()) {
             bail!(
-                "it changes from {} to {} at frame {}, and mrdct converts nothing. Pass --frames {index}, or cut it there",
+                "it changes from {} to {} at frame {}. Pass --frames {index}, or cut it there",
                 first.describe(),
                 frames[index].describe(),
                 index + 1
             );
         }
+        let pixels = PixelFormat::new(&first.pix_fmt, Size { width: first.width, height: first.height })?;
         Ok(Video {
             input,
-            pixel_name: first.pix_fmt.clone(),
-            pixels: PixelFormat::new(&first.pix_fmt, Size { width: first.width, height: first.height })?,
+            pixel_name: if pixels.rgb_size().is_some() { "rgb24".into() } else { first.pix_fmt.clone() },
+            pixels,
             frames: frames.len(),
             is_interlaced: frames.iter().any(|frame| frame.interlaced_frame != 0),
         })
@@ -139,7 +158,7 @@ impl Video {
     fn run<T>(&self, frames: usize, output: &[&str], read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
         let mut log = tempfile::tempfile()?;
         let mut command = Command::new("ffmpeg");
-        command.args(["-nostdin", "-v", "error", "-noautorotate", "-i"]).arg(&self.input);
+        command.args(["-nostdin", "-v", "error", "-noautorotate"]).args(&self.input.0);
         command.args(["-map", "0:v:0", frame_rate_mode_option(), "passthrough", "-frames:v", &frames.to_string()]);
         command.args(output).arg("-");
         let mut child = process::spawn(command.stdout(Stdio::piped()).stderr(log.try_clone()?))?;

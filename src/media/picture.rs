@@ -1,11 +1,13 @@
-//! Still pictures: reading any image as 8-bit luma, and writing PNGs to look at.
+//! Still pictures: decoding them, their luma, and writing PNGs to look at.
 
 use super::Plane;
 use super::format::Format;
 use crate::system::files;
 use anyhow::{Result, ensure};
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
 use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader};
+use std::fs::File;
+use std::io::BufReader;
 use std::path::Path;
 
 const MAX_PIXELS: u64 = 100_000_000;
@@ -22,7 +24,7 @@ fn check_size(width: u32, height: u32) -> Result<()> {
     Ok(())
 }
 
-/// The decoder would fill the rest of a cut JPEG with grey, so the end marker must follow the first scan.
+/// A decoder would fill the rest of a cut JPEG with grey, so the end marker must follow the first scan.
 fn is_whole_jpeg(mut file: &[u8]) -> bool {
     loop {
         file = match file {
@@ -36,22 +38,38 @@ fn is_whole_jpeg(mut file: &[u8]) -> bool {
     }
 }
 
-fn decode(path: &Path) -> Result<DynamicImage> {
+pub fn check_jpeg(path: &Path) -> Result<()> {
+    ensure!(is_whole_jpeg(&files::read_limited(path, MAX_BYTES)?), "it is truncated, or not a JPEG");
+    Ok(())
+}
+
+pub fn decode(path: &Path) -> Result<DynamicImage> {
     let mut reader = ImageReader::open(path)?.with_guessed_format()?;
     let format = reader.format();
     let mut limits = image::Limits::default();
-    let whole_file = || files::read_limited(path, MAX_BYTES);
-    ensure!(format != Some(ImageFormat::Jpeg) || is_whole_jpeg(&whole_file()?), "it is truncated, or not a JPEG");
+    if format == Some(ImageFormat::Jpeg) {
+        check_jpeg(path)?;
+    }
     limits.max_alloc = Some(MAX_BYTES);
     reader.limits(limits);
     let decoder = match reader.into_decoder() {
         Err(ImageError::Unsupported(_)) if format == Some(ImageFormat::Tiff) => {
-            return super::tiff::read(whole_file()?, check_size);
+            return super::tiff::read(files::read_limited(path, MAX_BYTES)?, check_size);
         }
         other => other?,
     };
     check_size(decoder.dimensions().0, decoder.dimensions().1)?;
     Ok(DynamicImage::from_decoder(decoder)?)
+}
+
+pub fn is_animated(path: &Path) -> bool {
+    let decoder = File::open(path).ok().and_then(|file| PngDecoder::new(BufReader::new(file)).ok());
+    decoder.is_some_and(|decoder| decoder.is_apng().unwrap_or(false))
+}
+
+pub fn has_more_pages(path: &Path) -> bool {
+    let decoder = File::open(path).ok().and_then(|file| tiff::decoder::Decoder::new(BufReader::new(file)).ok());
+    decoder.is_some_and(|decoder| decoder.more_images())
 }
 
 /// BT.601 luma, rounded to 8 bits. Alpha is ignored.

@@ -1,8 +1,13 @@
-//! ffmpeg's YUV pixel formats, and their samples as planes. ffmpeg's own conversion would also change their range.
+//! ffmpeg's pixel formats, and their samples as planes. ffmpeg's own conversion would also change their range.
 
 use super::format::{Chroma, Format, Size};
+use super::rgb;
 use anyhow::{Result, bail};
 use regex_lite::Regex;
+
+/// Those that ffmpeg turns into `rgb24` by moving bytes alone.
+const RGB: [&str; 12] =
+    ["rgb24", "bgr24", "rgba", "bgra", "argb", "abgr", "rgb0", "bgr0", "0rgb", "0bgr", "gbrp", "gbrap"];
 
 #[derive(Debug, Clone, Copy)]
 enum Layout {
@@ -12,6 +17,8 @@ enum Layout {
     Paired { is_v_first: bool },
     /// The places of the first luma sample, U and V in each group of four bytes.
     Packed { y: usize, u: usize, v: usize },
+    /// Three bytes for each pixel of a picture of this size.
+    Rgb(Size),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +30,9 @@ pub struct PixelFormat {
 
 impl PixelFormat {
     pub fn new(name: &str, size: Size) -> Result<PixelFormat> {
+        if RGB.contains(&name) {
+            return Ok(PixelFormat { format: rgb::format(size)?, layout: Layout::Rgb(size), is_big_endian: false });
+        }
         let paired = Layout::Paired { is_v_first: name == "nv21" || name == "nv42" };
         let planar = Regex::new(r"^(?:gray|yuv[ja]?(420|422|444)p)(?:(\d+)[lb]e)?$")?.captures(name);
         let (layout, chroma, bit_depth) = match (name, planar) {
@@ -39,7 +49,7 @@ impl PixelFormat {
             ("yvyu422", _) => (Layout::Packed { y: 0, u: 3, v: 1 }, Chroma::Yuv422, 8),
             ("uyvy422", _) => (Layout::Packed { y: 1, u: 0, v: 2 }, Chroma::Yuv422, 8),
             _ => bail!(
-                "its pixels are {name}, not YUV that HEVC can code. \
+                "its pixels are {name}, neither YUV that HEVC can code nor 8-bit RGB. \
                  Convert it as your experiment needs, such as with ffmpeg -pix_fmt yuv444p"
             ),
         };
@@ -48,6 +58,11 @@ impl PixelFormat {
             layout,
             is_big_endian: name.ends_with("be"),
         })
+    }
+
+    /// The size before conversion, if the pixels are RGB.
+    pub fn rgb_size(&self) -> Option<Size> {
+        if let Layout::Rgb(size) = self.layout { Some(size) } else { None }
     }
 
     fn sample_bytes(&self) -> usize {
@@ -59,8 +74,11 @@ impl PixelFormat {
     }
 
     pub fn frame_bytes(&self) -> usize {
-        let has_alpha = matches!(self.layout, Layout::Planar { has_alpha: true });
-        self.format.frame_bytes() + if has_alpha { self.luma_bytes() } else { 0 }
+        match self.layout {
+            Layout::Planar { has_alpha: true } => self.format.frame_bytes() + self.luma_bytes(),
+            Layout::Rgb(size) => 3 * size.width * size.height,
+            _ => self.format.frame_bytes(),
+        }
     }
 
     /// From one frame as ffmpeg has it to one as HM reads it.
@@ -86,6 +104,10 @@ impl PixelFormat {
                 gather(luma, &frame[y..], 2);
                 gather(u_plane, &frame[u..], 4);
                 gather(v_plane, &frame[v..], 4);
+            }
+            Layout::Rgb(size) => {
+                let pixels = frame.as_chunks::<3>().0;
+                rgb::convert(self.format.size, |x, y| pixels[y * size.width + x].map(|c| 257 * u16::from(c)), planar);
             }
         }
         if width == 2 {

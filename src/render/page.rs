@@ -24,7 +24,7 @@ impl From<String> for Finding {
     }
 }
 
-fn findings(all: &[&Finding]) -> Markup {
+pub fn findings(all: &[&Finding]) -> Markup {
     let is_open = |place: usize| all[..place].iter().filter(|earlier| !earlier.items.is_empty()).count() < OPEN_LISTS;
     html! { ul { @for (place, finding) in all.iter().enumerate() { li {
         @if finding.items.is_empty() { (finding.text) } @else {
@@ -37,6 +37,8 @@ fn findings(all: &[&Finding]) -> Markup {
 #[derive(Default)]
 pub struct Part {
     pub title: String,
+    /// What the page opens with, before all findings.
+    pub lead: Markup,
     pub findings: Vec<Finding>,
     /// What a reader must know before quoting the findings.
     pub warnings: Vec<String>,
@@ -56,9 +58,10 @@ impl Part {
     }
 }
 
-/// Writes `report.html`: all findings first, then each part's details.
+/// Writes `report.html`: the leads, the findings and the warnings of all parts, and then each part's details.
 pub fn write(output: &Output, title: &str, parts: &[&Part]) -> Result<()> {
     let warnings: Vec<&String> = unique(parts.iter().flat_map(|part| &part.warnings));
+    let all_findings: Vec<&Finding> = unique(parts.iter().flat_map(|part| &part.findings));
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -70,8 +73,8 @@ pub fn write(output: &Output, title: &str, parts: &[&Part]) -> Result<()> {
             }
             body {
                 h1 { (title) }
-                h2 { "Findings" }
-                (findings(&unique(parts.iter().flat_map(|part| &part.findings))))
+                @for part in parts { (part.lead) }
+                @if !all_findings.is_empty() { h2 { "Findings" } (findings(&all_findings)) }
                 @if !warnings.is_empty() { ul.warnings { @for warning in warnings { li { (warning) } } } }
                 @for part in parts.iter().filter(|part| !part.body.0.is_empty()) { h2 { (part.title) } (part.body) }
                 p.note { "Written by mrdct " (env!("CARGO_PKG_VERSION")) "." }
@@ -79,6 +82,11 @@ pub fn write(output: &Output, title: &str, parts: &[&Part]) -> Result<()> {
         }
     };
     output.write("report.html", page.into_string())
+}
+
+/// Closed until the reader opens it. Empty content is left out.
+pub fn folded(summary: &str, content: Markup) -> Markup {
+    html! { @if !content.0.is_empty() { details { summary { (summary) } (content) } } }
 }
 
 fn figure(media_type: &str, bytes: &[u8], caption: &str) -> Markup {

@@ -15,6 +15,8 @@ use maud::{Markup, html};
 
 const PLAIN: &str = "what does an HEVC encoder lose?";
 const ONE_SIZE: &str = "how good is this transform?";
+/// Fewer transforms than these make no frontier. The control does not count.
+const LEAST_FOR_FRONTIER: usize = 3;
 
 /// One transform under one configuration, averaged over the sequences.
 #[derive(Debug, Clone)]
@@ -22,7 +24,9 @@ pub struct Cost {
     pub config: String,
     /// The configuration without its `-onlyN`, if it has one.
     pub plain_config: Option<String>,
-    pub transform: String,
+    pub name: String,
+    /// The label, or else the name.
+    pub title: String,
     pub is_control: bool,
     /// In 1-D, at the size that the configuration is held to, or else at the transform's main size.
     pub counts: Counts,
@@ -45,7 +49,7 @@ pub fn part(costs: &[Cost], output: &Output) -> Result<Part> {
 }
 
 /// Which question each kind of run answers.
-pub fn questions(costs: &[Cost]) -> Option<String> {
+fn questions(costs: &[Cost]) -> Option<String> {
     let configs = |is_one_size: bool| {
         unique(costs.iter().filter(|cost| cost.plain_config.is_some() == is_one_size).map(|cost| cost.config.as_str()))
     };
@@ -71,11 +75,11 @@ pub fn questions(costs: &[Cost]) -> Option<String> {
 
 fn side_by_side(costs: &[Cost], output: &Output) -> Result<Markup> {
     let plain_of = |held: &Cost| {
-        costs.iter().find(|cost| Some(&cost.config) == held.plain_config.as_ref() && cost.transform == held.transform)
+        costs.iter().find(|cost| Some(&cost.config) == held.plain_config.as_ref() && cost.name == held.name)
     };
     let pairs: Vec<(&Cost, &Cost)> = costs.iter().filter_map(|held| Some((plain_of(held)?, held))).collect();
     let table = Table::of(&pairs)
-        .text("transform", "Transform", |(_, held)| &held.transform)
+        .text("transform", "Transform", |(_, held)| &held.title)
         .count("adds", "Additions", |(_, held)| held.counts.adds)
         .text("config", "Any size", |(plain, _)| &plain.config)
         .number("bd_rate_y", "BD-rate, %", 2, |(plain, _)| plain.bd_rate)
@@ -96,11 +100,7 @@ fn side_by_side(costs: &[Cost], output: &Output) -> Result<Markup> {
 fn entry(cost: &Cost) -> Option<Entry> {
     let multiplies = cost.counts.mults > 0;
     Some(Entry {
-        label: if multiplies {
-            format!("{} (+{}×)", cost.transform, cost.counts.mults)
-        } else {
-            cost.transform.clone()
-        },
+        label: if multiplies { format!("{} (+{}×)", cost.title, cost.counts.mults) } else { cost.title.clone() },
         cost: cost.counts.adds as f64,
         loss: cost.bd_rate?,
         competes: !multiplies && !cost.is_control,
@@ -115,7 +115,10 @@ fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
     for config in unique(costs.iter().map(|cost| &cost.config)) {
         let (shown, entries): (Vec<&Cost>, Vec<Entry>) =
             costs.iter().filter(|cost| cost.config == *config).filter_map(|cost| Some((cost, entry(cost)?))).unzip();
-        rows.extend(shown.into_iter().zip(frontier::on_frontier(&entries)));
+        rows.extend(shown.iter().copied().zip(frontier::on_frontier(&entries)));
+        if shown.iter().filter(|cost| !cost.is_control).count() < LEAST_FOR_FRONTIER {
+            continue;
+        }
         let plot = FrontierPlot {
             title: format!("Additions against loss, {config}"),
             x: "Additions in 1-D",
@@ -132,7 +135,7 @@ fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
     }
     let table = Table::of(&rows)
         .text("config", "Config", |(cost, _)| &cost.config)
-        .text("transform", "Transform", |(cost, _)| &cost.transform)
+        .text("transform", "Transform", |(cost, _)| &cost.title)
         .count("adds", "Additions", |(cost, _)| cost.counts.adds)
         .number("bd_rate_y", "BD-rate, %", 2, |(cost, _)| cost.bd_rate)
         .number("bd_rate_y_low", "Low", 2, |(cost, _)| Some(cost.interval?.low))
@@ -141,5 +144,5 @@ fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
         .count("mults", "Multiplications", |(cost, _)| cost.counts.mults)
         .text("on_frontier", "On the frontier", |(_, is_best)| if *is_best { "yes" } else { "no" });
     output.write("additions_against_bd_rate.csv", table.finish().csv()?)?;
-    Ok(html! { div.figures { @for plot in plots { (plot) } } })
+    Ok(html! { @if !plots.is_empty() { div.figures { @for plot in plots { (plot) } } } })
 }

@@ -48,13 +48,14 @@ impl<'a> Curves<'a> {
     }
 
     fn anchor(&self) -> Series {
-        self.series(self.experiment.selection.entries.len(), "dct")
+        let entries = &self.experiment.selection.entries;
+        self.series(entries.len(), entries.iter().find(|entry| entry.name == "dct").map_or("dct", |entry| &entry.title))
     }
 
     /// A pruned transform meets a ceiling, so its BD-rate is taken on the lowest qualities, the same for all of them.
     pub fn compare(&self, index: usize, entry: &Entry) -> Comparison {
         let anchor = self.anchor();
-        let test = Series { has_ceiling: entry.keep < 8, ..self.series(index, &entry.name) };
+        let test = Series { has_ceiling: entry.keep < 8, ..self.series(index, &entry.title) };
         let mut rated = Series { has_ceiling: false, ..test.clone() };
         let mut notes: Vec<String> = Vec::new();
         if test.has_ceiling && rated.points.len() > bd::MIN_POINTS {
@@ -80,7 +81,7 @@ impl<'a> Curves<'a> {
                 .iter()
                 .enumerate()
                 .filter(|(_, entry)| entry.name != "dct")
-                .map(|(index, entry)| (self.series(index, &entry.name), entry.keep)),
+                .map(|(index, entry)| (self.series(index, &entry.title), entry.keep)),
         );
         let mut rows: Vec<(&str, u32, bd::Point)> = Vec::new();
         for (series, _) in &curves {

@@ -66,7 +66,7 @@ fn summary(experiment: &Experiment, means: &[Row]) -> Table {
     let quality = experiment.qualities.table;
     let papers = |row: &Row| paper::image_quality(&row.entry.name).filter(|_| quality == PAPER_QUALITY);
     let table =
-        with_measures(Table::of(means).text("transform", "Transform", |row| &row.entry.name), |row| row.measures)
+        with_measures(Table::of(means).text("transform", "Transform", |row| &row.entry.title), |row| row.measures)
             .count("images", "Images", |_| experiment.images.len())
             .count("quality", "Quality", |_| quality as usize)
             .number("paper_psnr", "The paper's PSNR", 2, |row| Some(papers(row)?[0]))
@@ -88,7 +88,7 @@ fn per_image(experiment: &Experiment) -> Table {
         }));
     }
     let table =
-        Table::of(&rows).text("image", "Image", |row| row.image).text("transform", "Transform", |row| &row.entry.name);
+        Table::of(&rows).text("image", "Image", |row| row.image).text("transform", "Transform", |row| &row.entry.title);
     with_rates(with_measures(table, |row| row.measures))
 }
 
@@ -99,7 +99,7 @@ fn against_k(experiment: &Experiment, output: &Output) -> Result<Markup> {
     for (index, family) in families.iter().enumerate() {
         rows.extend(means(index).map(|(keep, mean)| (family, keep, mean)));
     }
-    let table = Table::of(&rows).text("transform", "Transform", |(family, ..)| &family.spec.name).count(
+    let table = Table::of(&rows).text("transform", "Transform", |(family, ..)| family.spec.title()).count(
         "k",
         "K",
         |(_, keep, _)| *keep,
@@ -112,7 +112,7 @@ fn against_k(experiment: &Experiment, output: &Output) -> Result<Markup> {
     let draw = |name: &str, y: &'static str, caption: &str, value: fn(Measures) -> Option<f64>| {
         let series = |(index, family): (usize, &Family)| {
             Series::new(
-                &family.spec.name,
+                family.spec.title(),
                 index,
                 means(index).filter_map(|(keep, mean)| Some((keep as f64, value(mean)?))),
             )
@@ -135,7 +135,7 @@ fn findings(experiment: &Experiment, means: &[Row]) -> Vec<Finding> {
     let list = |cell: &dyn Fn(&Row) -> Option<String>| {
         means
             .iter()
-            .filter_map(|row| Some(format!("{} {}", row.entry.name, cell(row)?)))
+            .filter_map(|row| Some(format!("{} {}", row.entry.title, cell(row)?)))
             .collect::<Vec<String>>()
             .join(", ")
     };
@@ -193,7 +193,7 @@ pub fn part(experiment: &Experiment, output: &Output) -> Result<Part> {
     };
     for Family { spec, .. } in &experiment.selection.families {
         if let Some(matrix) = spec.file.as_ref().map(Content::text) {
-            body.0 += &html! { details { summary { "The definition of " (spec.name) } pre { (matrix) } } }.0;
+            body.0 += &html! { details { summary { "The definition of " (spec.title()) } pre { (matrix) } } }.0;
             output.write(&format!("matrices/{}.txt", naming::safe_name(&spec.name.to_string())), matrix)?;
         }
     }
@@ -209,7 +209,7 @@ pub fn part(experiment: &Experiment, output: &Output) -> Result<Part> {
         ));
     }
     for row in means.iter().filter(|row| row.comparison.rate.is_none()) {
-        warnings.push(format!("{} has no BD-rate on images: {}.", row.entry.name, row.comparison.note));
+        warnings.push(format!("{} has no BD-rate on images: {}.", row.entry.title, row.comparison.note));
     }
     Ok(Part {
         title: "On images".into(),
@@ -217,5 +217,6 @@ pub fn part(experiment: &Experiment, output: &Output) -> Result<Part> {
         warnings,
         body,
         summary: summary.select(&[columns, &["bpp", "bd_rate", "bd_psnr"]].concat()).terminal(),
+        ..Part::default()
     })
 }

@@ -4,6 +4,7 @@ use crate::hardware::design::{Core, Direction};
 use crate::transform::graph::Counts;
 
 pub const TRANSFORMS: [&str; 7] = ["dct", "sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct"];
+pub const PROPOSED: &str = "mrdct-k4";
 
 /// The entry for a transform of the paper, from a table whose rows hold the full and the pruned form.
 fn look_up<T: Copy>(table: [[T; 2]; 7], name: &str) -> Option<T> {
@@ -28,7 +29,7 @@ pub fn counts(name: &str) -> Option<Counts> {
 /// Table 2: what mrdct-k4 saves in 1-D and in 2-D against a full rival, in percent.
 pub fn saving(name: &str, rival: &str) -> Option<[f64; 2]> {
     let table = [[58.3, 68.8], [50.0, 62.5], [44.4, 58.3], [58.3, 68.8], [54.5, 65.9], [28.6, 46.4]];
-    TRANSFORMS[1..].iter().position(|&known| known == rival && name == "mrdct-k4").map(|row| table[row])
+    TRANSFORMS[1..].iter().position(|&known| known == rival && name == PROPOSED).map(|row| table[row])
 }
 
 /// Table 3: PSNR, SSIM and the share of zeros, on fifty SIPI images.

@@ -43,7 +43,7 @@ impl Row {
     }
 
     fn cost<'c>(&self, costs: &'c [Cost]) -> Option<&'c Cost> {
-        costs.iter().find(|cost| cost.transform == self.spec.name.to_string())
+        costs.iter().find(|cost| cost.name == self.spec.name.to_string())
     }
 }
 
@@ -168,5 +168,12 @@ pub fn part(found: &[Row], rivals: &[Row], costs: &[Cost], output: &Output) -> R
         is_pruned.then(|| "These graphs were judged with the best linear inverse. Name them file:PATH-mmse.".into()),
     );
     let findings = found.iter().map(|row| finding(row, rivals, costs)).collect();
-    Ok(Part { title: "The frontier".into(), findings, warnings, body, summary: table(found, costs).terminal() })
+    Ok(Part {
+        title: "The frontier".into(),
+        findings,
+        warnings,
+        body,
+        summary: table(found, costs).terminal(),
+        ..Part::default()
+    })
 }

@@ -27,7 +27,9 @@ const INVERSE_NOTE: &str = "In 1-D. Depth is the forward graph's longest chain o
 /// One transform at one size.
 #[derive(Clone)]
 pub struct Row {
-    pub name: String,
+    name: String,
+    /// The label, or else the name.
+    title: String,
     definition: Definition,
     pub counts: Counts,
     /// `None` where the inverse is not its own.
@@ -42,9 +44,14 @@ impl Row {
         let definition = spec.at(size)?;
         let sizes = if size == spec.own_size() { Vec::new() } else { vec![size] };
         let name = Name { sizes, ..spec.name.clone() }.to_string();
+        let title = match &spec.label {
+            Some(label) if spec.sizes().len() > 1 => format!("{label}@{size}"),
+            label => label.clone().unwrap_or_else(|| name.clone()),
+        };
         let inverse_counts = (!spec.name.encoder_only).then(|| definition.inverse_counts());
         Ok(Row {
             name,
+            title,
             counts: definition.counts(),
             inverse_counts,
             merit: merit::of(&definition),
@@ -55,6 +62,11 @@ impl Row {
 
     pub fn is_pruned(&self) -> bool {
         self.definition.keep() < self.definition.size()
+    }
+
+    /// Whether it is the transform that the paper proposes, and gives a table of savings for.
+    pub fn is_the_papers(&self) -> bool {
+        self.name == paper::PROPOSED
     }
 
     fn is_multiplierless(&self) -> bool {
@@ -74,9 +86,9 @@ impl Row {
         ensure!(
             self.definition.fast,
             "{} has no fast flow graph to draw: it runs as a plain matrix product",
-            self.name
+            self.title
         );
-        Ok(flow_graph::svg(self.definition.shown_graph(), &format!("{}: {}", self.name, in_words(self.counts))))
+        Ok(flow_graph::svg(self.definition.shown_graph(), &format!("{}: {}", self.title, in_words(self.counts))))
     }
 
     /// The matrix T, with the diagonal of D beside it.
@@ -97,7 +109,7 @@ impl Row {
             Inverse::Best => "Its inverse is the best linear one, which multiplies",
         };
         let lines: String = matrix.rows().zip(self.definition.row_scales()).map(line).collect();
-        format!("{}: the matrix T, and the diagonal of D. {kind}.\n{lines}", printable(&self.name))
+        format!("{}: the matrix T, and the diagonal of D. {kind}.\n{lines}", printable(&self.title))
     }
 }
 
@@ -118,6 +130,7 @@ pub fn catalogue(size: usize) -> Result<Vec<Row>> {
         let exact = Row::new(&format!("dct{suffix}").parse()?, size)?;
         let name = format!("{} by definition", exact.name);
         rows.extend(exact.definition.fast.then(|| Row {
+            title: name.clone(),
             name,
             counts: Definition::counts_as_product(&exact.definition.matrix),
             inverse_counts: Some(Definition::counts_as_product(&exact.definition.inverse)),
@@ -146,7 +159,7 @@ pub fn rows(specs: &[Spec]) -> Result<Vec<Row>> {
 pub fn table(rows: &[Row]) -> Table {
     let differing = |row: &Row| paper::counts(&row.name).filter(|&counts| counts != row.counts);
     Table::of(rows)
-        .text("transform", "Transform", |row| &row.name)
+        .text("transform", "Transform", |row| &row.title)
         .count("mults", "Mults", |row| row.counts.mults)
         .count("adds", "Adds", |row| row.counts.adds)
         .count("shifts", "Shifts", |row| row.counts.shifts)
@@ -176,7 +189,7 @@ fn savings(subjects: &[Row]) -> Result<Table> {
     let pairs =
         subjects.iter().zip(&rivals).flat_map(|(subject, rivals)| rivals.iter().map(move |rival| (subject, rival)));
     let pairs: Vec<(&Row, &Row)> = pairs.filter(|(subject, rival)| subject.name != rival.name).collect();
-    let mut table = Table::of(&pairs).text("transform", "Transform", |(subject, _)| &subject.name).text(
+    let mut table = Table::of(&pairs).text("transform", "Transform", |(subject, _)| &subject.title).text(
         "rival",
         "Against",
         |(_, rival)| &rival.name,
@@ -194,19 +207,18 @@ fn savings(subjects: &[Row]) -> Result<Table> {
     Ok(table.finish())
 }
 
-/// The counts and figures of merit of `rows`, and the savings of `subjects`.
+/// The counts and figures of merit of some transforms.
 pub struct Overview {
     all: Table,
     counts: Table,
     inverse: Table,
     merit: Table,
-    savings: Table,
 }
 
 impl Overview {
-    pub fn new(rows: &[Row], subjects: &[Row]) -> Result<Overview> {
+    pub fn new(rows: &[Row]) -> Overview {
         let rated: Vec<&Row> = rows.iter().filter(|row| row.merit.is_some() && !row.is_for_reference).collect();
-        Ok(Overview {
+        Overview {
             all: table(rows),
             counts: table(rows).select(&[
                 "transform",
@@ -233,28 +245,29 @@ impl Overview {
                 "coding_gain",
                 "efficiency",
             ]),
-            savings: savings(subjects)?,
-        })
+        }
     }
 
-    pub fn terminal(&self) -> String {
+    /// With the savings of `subjects`.
+    pub fn terminal(&self, subjects: &[Row]) -> Result<String> {
         let tables = [
             ("Operations", &self.counts),
             (INVERSE_TITLE, &self.inverse),
             ("Figures of merit", &self.merit),
-            ("Operations saved", &self.savings),
+            ("Operations saved", &savings(subjects)?),
         ];
-        tables
+        Ok(tables
             .iter()
             .filter(|(_, table)| !table.is_empty())
             .map(|(title, table)| format!("{title}:\n{}\n", table.terminal()))
-            .collect()
+            .collect())
     }
 
-    /// Also shows the matrix and the flow graph of each subject.
+    /// Also shows the savings, the matrix and the flow graph of each subject.
     pub fn part(&self, subjects: &[Row], output: &Output) -> Result<Part> {
         output.write("transforms.csv", self.all.csv()?)?;
-        output.write("savings.csv", self.savings.csv()?)?;
+        let savings = savings(subjects)?;
+        output.write("savings.csv", savings.csv()?)?;
         let drawing = |row: &Row| -> Result<Markup> {
             row.flow_graph().map_or_else(
                 |cause| Ok(html! { p.note { (cause) "." } }),
@@ -274,9 +287,9 @@ impl Overview {
             (page::table(output, "merit", "Figures of merit", MERIT_NOTE, &self.merit)?)
             details {
                 summary { "The saving against each rival" }
-                (page::table(output, "savings", "Operations saved", "A multiplication, an addition and a shift each count once.", &self.savings)?)
+                (page::table(output, "savings", "Operations saved", "A multiplication, an addition and a shift each count once.", &savings)?)
             }
-            @for row in subjects { h3 { (row.name) } pre { (row.matrix()) } (drawing(row)?) }
+            @for row in subjects { h3 { (row.title) } pre { (row.matrix()) } (drawing(row)?) }
         };
         let finding = |row: &Row| {
             let gain =
@@ -286,7 +299,7 @@ impl Overview {
                 .map_or(String::new(), |inverse| format!(" Its inverse multiplies: it takes {}.", in_words(inverse)));
             format!(
                 "{} takes {} in 1-D, and {} operations for a block.{inverse}{gain}",
-                row.name,
+                row.title,
                 in_words(row.counts),
                 row.operations()[1]
             )

@@ -25,7 +25,7 @@ const RATE_OF_A_DECIBEL: f64 = 0.16;
 pub fn spec(graph: &Written, path: &Path) -> Spec {
     let has_best_inverse = graph.graph().outputs().len() < graph.graph().inputs();
     let name = Name { base: Base::File(path.into()), has_best_inverse, ..Name::of("null") };
-    Spec { name, file: Some(Content::Graph(graph.clone())) }
+    Spec::new(name, Some(Content::Graph(graph.clone())))
 }
 
 pub struct Race<'a> {

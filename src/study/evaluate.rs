@@ -8,7 +8,7 @@ use crate::hardware::synth;
 use crate::hardware::verify::{self, Source};
 use crate::hm::config::{Config, ONLY_SIZES};
 use crate::images::Qualities;
-use crate::lists::unique;
+use crate::lists::unique_by;
 use crate::render::page::{self, Part};
 use crate::report::{self, transforms};
 use crate::sweep::candidate::control_name;
@@ -61,12 +61,13 @@ impl Parts {
 pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts> {
     let subjects = evaluation.sweep.request.transforms.clone();
     let held_size = evaluation.sweep.request.configs.iter().find_map(|config| config.only);
-    let specs = unique(subjects.iter().cloned().chain(yardsticks(held_size.unwrap_or(8))?));
+    let specs = subjects.iter().cloned().chain(yardsticks(held_size.unwrap_or(8))?);
+    let specs = unique_by(specs, |a, b| a.name == b.name);
     let (rows, subject_rows) = (transforms::rows(&specs)?, transforms::rows(&subjects)?);
     let out = &evaluation.out;
     let mut parts = Parts::default();
     let output = Output::open(out, "evaluate", &["report.html", "transforms.csv"])?;
-    parts.parts.push(transforms::Overview::new(&rows, &subject_rows)?.part(&subject_rows, &output)?);
+    parts.parts.push(transforms::Overview::new(&rows).part(&subject_rows, &output)?);
 
     let controls = specs.iter().map(|spec| control_name(&spec.sizes()).parse()).collect::<Result<Vec<Spec>, _>>()?;
     evaluation.sweep.request.transforms = [specs.clone(), controls].concat();
@@ -127,7 +128,7 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
     });
 
     parts.parts.push(super::how_to_repeat("evaluation")?);
-    let names: Vec<String> = subjects.iter().map(|spec| spec.name.to_string()).collect();
+    let names: Vec<String> = subjects.iter().map(Spec::title).collect();
     page::write(
         &output,
         &format!("An evaluation of {}", names.join(", ")),

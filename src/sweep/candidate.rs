@@ -13,6 +13,8 @@ pub const ANCHOR: &str = "stock";
 #[derive(Debug, Clone, PartialEq)]
 pub struct Candidate {
     pub name: String,
+    /// What the user calls it in results. It is no part of any key or file name.
+    pub label: Option<String>,
     /// The block sizes that it replaces.
     pub sizes: Vec<usize>,
     /// For a `file:` transform: its rows, and what follows the path in its name.
@@ -36,12 +38,18 @@ impl Candidate {
         }
         Ok(Candidate {
             name: spec.name.to_string(),
+            label: spec.label.clone(),
             sizes: spec.sizes(),
             matrix: spec.file.as_ref().map(|file| file.matrix().rows().map(<[f64]>::to_vec).collect()),
             graph: spec.file.as_ref().filter(|file| matches!(file, Content::Graph(_))).map(Content::text),
             suffixes: if spec.file.is_some() { unnamed.trim_start_matches("file:").into() } else { String::new() },
             arithmetic,
         })
+    }
+
+    /// How tables, plots and CSV files show it.
+    pub fn title(&self) -> &str {
+        self.label.as_ref().unwrap_or(&self.name)
     }
 
     /// As a file that reads back to the same transform.
@@ -66,7 +74,7 @@ impl Candidate {
             Some(text) => file::parse(text)?,
             None => Matrix::from_fn(rows.len(), width, |i, j| rows[i][j]).into(),
         };
-        Ok(Spec { name, file: Some(content) })
+        Ok(Spec::new(name, Some(content)))
     }
 
     pub fn arithmetic_at(&self, bit_depth: u32) -> u32 {

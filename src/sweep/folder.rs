@@ -172,6 +172,14 @@ impl Folder {
         files::read_lossy(&self.0.join(names(job).failure)).ok()
     }
 
+    /// Each coded picture of a point, unless its log is gone or belongs to another encode.
+    pub fn coded_pictures(&self, job: &Job, point: &Point) -> Option<Vec<log::Picture>> {
+        let [encoder_log, _] = names(job).logs;
+        let pictures = log::encoder(&files::read_lossy(&self.0.join(encoder_log)).ok()?).ok()?.pictures;
+        let bits: u64 = pictures.iter().map(|picture| picture.bits).sum();
+        (pictures.len() == point.frames && bits == point.bits).then_some(pictures)
+    }
+
     pub fn picture(&self, job: &Job) -> Option<Vec<u8>> {
         std::fs::read(self.0.join(names(job).picture)).ok()
     }

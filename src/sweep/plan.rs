@@ -7,7 +7,7 @@ use crate::hm::config::Config;
 use crate::hm::options::{self, ShortNames};
 use crate::hm::setup::{Common, Setup};
 use crate::hm::source;
-use crate::lists::unique;
+use crate::lists::{unique, unique_by};
 use crate::media::{clip, sequence};
 use crate::system::cache::Cache;
 use crate::system::naming;
@@ -69,6 +69,8 @@ pub struct Plan {
     pub cache: PathBuf,
     pub hm: Hm,
     pub setups: Vec<Setup>,
+    /// What must be said of the choice of clips, such as the files of a folder that were left out.
+    pub remarks: Vec<String>,
     /// The anchor comes first.
     pub transforms: Vec<Candidate>,
     pub qps: Qps,
@@ -90,12 +92,14 @@ impl Plan {
         let standard = sequence::standard(&pristine)?;
         let common = Common { user: &options, hm_source: &pristine, standard: &standard };
         let clips = clip::open_all(&request.clips, request.reading, &standard, cache)?;
-        let anchor: Spec = ANCHOR.parse()?;
-        let transforms = [&anchor].into_iter().chain(&request.transforms).map(Candidate::new);
+        let named_anchor = request.transforms.iter().find(|spec| spec.name.base == Base::Stock);
+        let anchor = named_anchor.cloned().map_or_else(|| ANCHOR.parse(), Ok)?;
+        let specs = [&anchor].into_iter().chain(&request.transforms);
+        let transforms = specs.map(Candidate::new).collect::<Result<Vec<Candidate>>>()?;
         let configs = unique(request.configs.iter().cloned());
         let names = naming::distinct(configs.iter().map(Config::name));
         let mut setups = Vec::new();
-        for clip in &clips {
+        for clip in &clips.all {
             progress.note(&clip.describe());
             for (config, name) in configs.iter().zip(&names) {
                 let setup = Setup::new(clip, config, name.clone(), &common)?;
@@ -103,6 +107,7 @@ impl Plan {
                 setups.push(setup);
             }
         }
+        clips.remarks.iter().for_each(|remark| progress.note(&format!("note: {remark}")));
         Ok(Plan {
             mrdct: env!("CARGO_PKG_VERSION").into(),
             command: process::own_command_line(),
@@ -110,7 +115,8 @@ impl Plan {
             cache: cache.root().into(),
             hm,
             setups,
-            transforms: unique(transforms.collect::<Result<Vec<Candidate>>>()?),
+            remarks: clips.remarks,
+            transforms: unique_by(transforms, |a, b| a.name == b.name),
             qps: request.qps.clone(),
             keep: request.keep,
         })

@@ -17,13 +17,14 @@ pub struct Cache {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Part {
     Hm,
+    Samples,
     Points,
     Inputs,
     Work,
 }
 
 impl Part {
-    pub const ALL: [Part; 4] = [Part::Hm, Part::Points, Part::Inputs, Part::Work];
+    pub const ALL: [Part; 5] = [Part::Hm, Part::Samples, Part::Points, Part::Inputs, Part::Work];
 
     pub fn below(self, root: &Path) -> PathBuf {
         root.join(self.describe().0)
@@ -32,6 +33,7 @@ impl Part {
     pub fn describe(self) -> (&'static str, &'static str) {
         match self {
             Part::Hm => ("hm", "HM's source and builds"),
+            Part::Samples => ("samples", "the files that `mrdct samples` downloaded"),
             Part::Points => ("points", "finished encodes"),
             Part::Inputs => ("inputs", "converted clips, configurations and matrices"),
             Part::Work => ("work", "encodes that are running or were interrupted"),

@@ -15,6 +15,8 @@ pub struct Spec {
     pub name: Name,
     /// What the file of a `file:` transform holds, read once.
     pub file: Option<Content>,
+    /// What the user calls it in results.
+    pub label: Option<String>,
 }
 
 impl FromStr for Spec {
@@ -24,13 +26,22 @@ impl FromStr for Spec {
     fn from_str(text: &str) -> Result<Spec, Error> {
         let name: Name = text.parse()?;
         let file = if let Base::File(path) = &name.base { Some(file::read(path)?) } else { None };
-        let spec = Spec { name, file };
+        let spec = Spec::new(name, file);
         spec.sizes().into_iter().try_for_each(|size| spec.rows(size).map(drop))?;
         Ok(spec)
     }
 }
 
 impl Spec {
+    pub fn new(name: Name, file: Option<Content>) -> Spec {
+        Spec { name, file, label: None }
+    }
+
+    /// How tables, plots and CSV files show it.
+    pub fn title(&self) -> String {
+        self.label.clone().unwrap_or_else(|| self.name.to_string())
+    }
+
     /// The size of its file's rows, or 8.
     pub fn own_size(&self) -> usize {
         self.file.as_ref().map_or(8, |file| file.matrix().width())

@@ -164,6 +164,14 @@ impl Sandbox {
         points
     }
 
+    /// The frames that HM is given for a clip, which may have flags after it.
+    #[track_caller]
+    pub fn arrived(&self, clip: &str) -> Vec<u8> {
+        let commands = self.run(&format!("mrdct sweep {clip} --qp 30 --transforms stock --dry-run")).ok().stdout;
+        let words = shlex::split(commands.lines().next().unwrap()).unwrap();
+        fs::read(&words[words.iter().position(|word| word == "-i").unwrap() + 1]).unwrap()
+    }
+
     /// The files below a folder, relative to the sandbox.
     pub fn files(&self, folder: &str) -> Vec<String> {
         let entries = walkdir::WalkDir::new(self.path(folder)).sort_by_file_name().into_iter().flatten();

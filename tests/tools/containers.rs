@@ -4,13 +4,6 @@ use crate::common::{Sandbox, frames, run};
 
 const PATTERN: &str = "ffmpeg -v error -y -f lavfi -i testsrc2=size=64x48:rate=25 -frames:v 3";
 
-/// The frames that HM is given.
-fn arrived(sandbox: &Sandbox, clip: &str) -> Vec<u8> {
-    let commands = sandbox.run(&format!("mrdct sweep {clip} --qp 30 --transforms stock --dry-run")).ok().stdout;
-    let words = shlex::split(commands.lines().next().unwrap()).unwrap();
-    std::fs::read(&words[words.iter().position(|word| word == "-i").unwrap() + 1]).unwrap()
-}
-
 #[test]
 fn samples_arrive_untouched_in_any_layout_range_and_rotation() {
     let sandbox = Sandbox::with_hm();
@@ -29,10 +22,10 @@ fn samples_arrive_untouched_in_any_layout_range_and_rotation() {
                 "ffmpeg -v error -y -f rawvideo -s 64x48 -pix_fmt {planar} -i raw -pix_fmt {stored} -c:v rawvideo a.nut"
             ))
             .ok();
-        assert!(arrived(&sandbox, "a.nut") == raw, "{stored}");
+        assert!(sandbox.arrived("a.nut") == raw, "{stored}");
         if stored == "nv12" {
             sandbox.run("ffmpeg -v error -y -i a.nut -c copy -color_range pc full.mkv").ok();
-            assert!(arrived(&sandbox, "full.mkv") == raw, "{stored} in full range");
+            assert!(sandbox.arrived("full.mkv") == raw, "{stored} in full range");
         }
     }
     sandbox
@@ -40,7 +33,7 @@ fn samples_arrive_untouched_in_any_layout_range_and_rotation() {
             "{PATTERN} upright.mp4 && ffmpeg -v error -i upright.mp4 -c copy -metadata:s:v rotate=90 turned.mp4"
         ))
         .ok();
-    assert!(arrived(&sandbox, "turned.mp4") == arrived(&sandbox, "upright.mp4"));
+    assert!(sandbox.arrived("turned.mp4") == sandbox.arrived("upright.mp4"));
 }
 
 #[test]

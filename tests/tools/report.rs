@@ -1,6 +1,6 @@
 //! Pages, plots and stored folders.
 
-use crate::common::{MRDCT_MATRIX, ROOT, Sandbox, frames, row, run};
+use crate::common::{MRDCT, MRDCT_MATRIX, ROOT, Sandbox, frames, row, run};
 
 /// The page's text after Chromium has loaded it, once every picture has proved to decode.
 fn in_chromium(sandbox: &Sandbox, page: &str, pictures: usize) -> String {
@@ -42,14 +42,69 @@ fn a_report_is_redrawn_from_its_folder_alone_and_keeps_names_as_text() {
     sandbox.shell("mv out moved && rm -r cache *.yuv moved/plots moved/tables moved/*.csv moved/report.html").ok();
     sandbox.run("mrdct report moved").ok();
     assert!(sandbox.files("moved").iter().map(|name| sandbox.bytes(name)).eq(drawn));
+    assert!(sandbox.files("moved/plots").iter().all(|name| !name.contains("additions_against")));
 
     sandbox.write("moved/report.html", sandbox.read("moved/report.html").replace("&lt;img src=x", "&lt;img x"));
-    let text = in_chromium(&sandbox, "moved/report.html", 1 + 2 * (3 + 4));
+    let text = in_chromium(&sandbox, "moved/report.html", 2 + 2 * (3 + 4));
     assert!(text.contains("--config ai-only8"));
-    assert!(text.find("Findings") < text.find("Block sizes") && text.contains("=&lt;img x&gt;&amp;%"));
+    assert!(text.contains("=&lt;img x&gt;&amp;%"));
     assert!(sandbox.read("moved/tables/bd.tex").contains(r"\textless{}img src=x\textgreater{}\&\%\_32x32"));
     sandbox.run("pdftotext moved/plots/clip_64x64_25_ai_gap.pdf -").ok().says("mrdct-k4").says("Bits per frame");
     sandbox.run("pdfinfo moved/plots/clip_64x64_25_ai_rd.pdf").ok().says(" 252 x ");
+}
+
+#[test]
+fn the_page_opens_with_curves_and_one_table_and_the_terminal_ends_with_that_table() {
+    let sandbox = Sandbox::with_hm();
+    for width in [32, 48, 64] {
+        sandbox
+            .write(&format!("clips/a_{width}x32.yuv"), frames(&[(width, 32), (width / 2, 16), (width / 2, 16)], 8, 1));
+    }
+    let sweep = "sweep clips --qp 22,27,32,37 --config ai-only8 --transforms mrdct,rdct,avc --out out";
+    let terminal = sandbox.shell(&format!("'{MRDCT}' {sweep} 2>&1")).ok().stdout;
+    let ending: Vec<&str> = terminal.lines().rev().take(2).collect();
+    assert!(ending[0].starts_with("Report: ") && ending[0].ends_with("/out/report.html"), "{terminal}");
+    assert!(ending[1].starts_with("mean of 3") && !terminal.contains("state no level"), "{terminal}");
+
+    let page = sandbox.read("out/report.html");
+    let (open, folded) = page.split_once("<details").unwrap();
+    assert_eq!((open.matches("<img").count(), open.matches("<table").count()), (1, 1));
+    assert!(open.find("PSNR against rate").unwrap() < open.find("<table").unwrap());
+    assert!(open.contains("With 3 scenes, each interval holds only for footage like these"));
+    assert!(folded.contains("state no level") && folded.contains("Filled points are the frontier"));
+}
+
+#[test]
+fn each_frame_has_the_type_size_and_quality_that_ffmpeg_finds() {
+    let sandbox = Sandbox::with_hm();
+    sandbox.write("five_64x64.yuv", frames(&[(64, 64), (32, 32), (32, 32)], 8, 5));
+    let sweep = "mrdct sweep five_64x64.yuv --qp 27 --config ra,ldp --transforms stock --keep-streams --out out";
+    sandbox.run(sweep).ok();
+    let table = sandbox.csv("out/frames.csv");
+    assert_eq!(table.len(), 10);
+    for config in ["ra", "ldp"] {
+        let stream = format!("out/streams/{config}/stock/five_64x64_QP27.bin");
+        let probe = format!("ffprobe -v error -f hevc -show_entries frame=pkt_size,pict_type -of csv=p=0 {stream}");
+        let listing = sandbox.run(&probe).ok().stdout;
+        let listing: Vec<Vec<&str>> = listing.split_whitespace().map(|line| line.split(',').collect()).collect();
+        let compare = format!(
+            "ffmpeg -v error -f rawvideo -s 64x64 -r 1 -i five_64x64.yuv -f hevc -r 1 -i {stream} -lavfi psnr=f=- -f null -"
+        );
+        let qualities = sandbox.run(&compare).ok().stdout;
+        assert_eq!((listing.len(), qualities.lines().count()), (5, 5));
+        for (poc, (probed, quality)) in listing.iter().zip(qualities.lines()).enumerate() {
+            let frame = row(&table, &format!("config={config} transform=stock qp=27 poc={poc} type={}", probed[1]));
+            // A packet also holds the picture's hash, of about 57 bytes.
+            frame.is_near("bits", 8.0 * (probed[0].parse::<f64>().unwrap() - 57.0), 32.0);
+            for column in ["psnr_y", "psnr_u", "psnr_v"] {
+                let value = quality.split(' ').find_map(|word| word.strip_prefix(column)?.strip_prefix(':'));
+                frame.is_near(column, value.unwrap().parse().unwrap(), 0.006);
+            }
+        }
+    }
+    sandbox.shell("cp out/logs/ra/stock/*_enc.log out/logs/ldp/stock").ok();
+    sandbox.run("mrdct report out").ok().says("frames.csv lacks 1 of the points");
+    assert!(sandbox.csv("out/frames.csv").iter().all(|frame| frame["config"] == *"ra"));
 }
 
 #[test]
@@ -77,7 +132,7 @@ fn an_evaluation_composes_the_commands_and_says_what_could_not_run() {
     run(sandbox.command(evaluate).env("PATH", ""))
         .fails(1, "Synthesis could not run: yosys not found")
         .says("16 cached, 12 to encode");
-    let text = in_chromium(&sandbox, "out/report.html", 1 + 2 + (3 + 7) + (3 + 4) + 3 + 1);
+    let text = in_chromium(&sandbox, "out/report.html", 2 + 1 + 2 + (3 + 7) + (3 + 4) + 3 + 1);
     for said in [
         "file:mine.txt takes 8 additions",
         "dct@16 has no graph",

@@ -44,6 +44,15 @@ fn savings_equal_the_papers_table() {
 }
 
 #[test]
+fn savings_are_printed_for_the_papers_transform_or_on_request() {
+    let sandbox = Sandbox::new();
+    for (arguments, is_printed) in [("", true), ("pruned", true), ("rdct", false), ("rdct --savings", true)] {
+        let printed = sandbox.run(&format!("mrdct transforms {arguments}")).ok().stdout;
+        assert_eq!(printed.contains("Operations saved"), is_printed, "{arguments}");
+    }
+}
+
+#[test]
 fn a_matrix_file_gets_the_graph_of_the_built_in() {
     let sandbox = Sandbox::new();
     sandbox.write("a,<b>.txt", MRDCT_MATRIX);

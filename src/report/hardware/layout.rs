@@ -40,7 +40,7 @@ fn analysis(layout: &Layout) -> Option<&Analysis> {
 fn table(layouts: &[Layout]) -> Table {
     let papers = |row: &Layout| row.cells().and(paper::hardware(&row.core));
     let columns = Table::of(layouts)
-        .text("transform", "Transform", |row| &row.core.spec.name)
+        .text("transform", "Transform", |row| row.core.spec.title())
         .text("core", "Core", |row| row.core.direction.name())
         .text("target", "Target", |row| &row.target)
         .number("area_mm2", "Die, mm²", 4, |row| Some(row.cells()?.area_mm2()))
@@ -88,7 +88,7 @@ fn finding(layout: &Layout) -> String {
         "On {}, the {} core of {} takes {figures}.",
         layout.target,
         layout.core.direction.name(),
-        layout.core.spec.name
+        layout.core.spec.title()
     )
 }
 
@@ -118,7 +118,7 @@ fn picture(layout: &Layout, output: &Output) -> Result<Markup> {
     output.write(&format!("plots/{}.png", layout.core.name), &routed.png)?;
     let caption = format!("The die is {:.0} by {:.0} µm. {LEGEND}", routed.die.width, routed.die.height);
     Ok(html! {
-        h3 { "The " (layout.core.direction.name()) " core of " (layout.core.spec.name) }
+        h3 { "The " (layout.core.direction.name()) " core of " (layout.core.spec.title()) }
         (page::png(&routed.png, &caption))
     })
 }

@@ -12,8 +12,8 @@ pub struct Measure<T> {
     pub papers: fn(paper::Hardware) -> f64,
 }
 
-struct Saving<'a> {
-    transform: &'a Name,
+struct Saving {
+    transform: String,
     title: &'static str,
     ours: f64,
     papers: Option<f64>,
@@ -27,13 +27,13 @@ pub fn table<T>(rows: &[T], core: fn(&T) -> &Core, measures: &[Measure<T>]) -> T
     let forward = || rows.iter().filter(|row| core(row).direction == Direction::Forward);
     let mut savings = Vec::new();
     for pruned in forward().filter(|row| core(row).spec.name.keep < 8) {
-        let transform = &core(pruned).spec.name;
-        let full_name = Name { keep: 8, ..transform.clone() };
+        let spec = &core(pruned).spec;
+        let full_name = Name { keep: 8, ..spec.name.clone() };
         savings.extend(measures.iter().filter_map(|measure| {
             let full = forward().find(|row| core(row).spec.name == full_name && (measure.ours)(row).is_some())?;
             let papers = |row: &T| paper::hardware(core(row)).map(measure.papers);
             Some(Saving {
-                transform,
+                transform: spec.title(),
                 title: measure.title,
                 ours: percent((measure.ours)(pruned)?, (measure.ours)(full)?),
                 papers: papers(pruned).zip(papers(full)).map(|(pruned, full)| percent(pruned, full)),
@@ -41,7 +41,7 @@ pub fn table<T>(rows: &[T], core: fn(&T) -> &Core, measures: &[Measure<T>]) -> T
         }));
     }
     Table::of(&savings)
-        .text("transform", "Transform", |row| row.transform)
+        .text("transform", "Transform", |row| &row.transform)
         .text("measure", "Against the full core", |row| row.title)
         .number("saving_percent", "Saving, %", 1, |row| row.ours)
         .number("paper_percent", "The paper's, %", 1, |row| row.papers)

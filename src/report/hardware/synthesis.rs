@@ -35,7 +35,7 @@ fn estimates(estimates: &[Estimate]) -> Table {
     let block_rate = |row: &Estimate| Some(row.asic?.analysis.timing.max_mhz() / row.core.size() as f64);
     let path = |row: &Estimate| Some(row.asic?.analysis.timing.critical_path());
     let columns = Table::of(estimates)
-        .text("transform", "Transform", |row| &row.core.spec.name)
+        .text("transform", "Transform", |row| row.core.spec.title())
         .text("core", "Core", |row| row.core.direction.name())
         .count("input_bits", "Bits", |row| row.core.input_bits as usize)
         .count("luts", "LUTs", |row| row.fpga.luts)
@@ -72,7 +72,9 @@ fn finding(row: &Estimate) -> String {
     });
     format!(
         "The forward core of {} takes {} LUTs and {} flip-flops{asic}.",
-        row.core.spec.name, row.fpga.luts, row.fpga.flip_flops
+        row.core.spec.title(),
+        row.fpga.luts,
+        row.fpga.flip_flops
     )
 }
 
@@ -132,8 +134,8 @@ pub fn part(request: &Request, synthesis: &Synthesis, costs: &[Cost], output: &O
     part.findings.extend(forward().map(|row| finding(row).into()));
     let point = |row: &Estimate| {
         let asic = row.asic?;
-        let transform = row.core.spec.name.to_string();
-        Some(Point { transform, area_mm2: asic.area_mm2, pj_per_block: asic.analysis.per_block.total() })
+        let (name, label) = (row.core.spec.name.to_string(), row.core.spec.label.clone());
+        Some(Point { name, label, area_mm2: asic.area_mm2, pj_per_block: asic.analysis.per_block.total() })
     };
     let plots = trade::plots(&forward().filter_map(point).collect::<Vec<Point>>(), costs, output, &mut part.warnings)?;
     part.body = html! { (plots) (part.body) (versions(&synthesis.versions, output)?) };

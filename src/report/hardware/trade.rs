@@ -13,13 +13,16 @@ use maud::{Markup, html};
 
 /// A forward core.
 pub struct Point {
-    pub transform: String,
+    pub name: String,
+    pub label: Option<String>,
     pub area_mm2: f64,
     pub pj_per_block: f64,
 }
 
 struct Row<'a> {
     point: &'a Point,
+    /// The label of the core, or else of the sweep.
+    title: &'a str,
     config: &'a str,
     bd_rate: f64,
 }
@@ -52,18 +55,16 @@ pub fn plots(points: &[Point], costs: &[Cost], output: &Output, warnings: &mut V
     for config in unique(costs.iter().map(|cost| cost.config.as_str())) {
         let first = rows.len();
         for point in points {
-            let cost = costs.iter().find(|cost| cost.config == config && cost.transform == point.transform);
-            match cost.and_then(|cost| cost.bd_rate) {
-                Some(bd_rate) => rows.push(Row { point, config, bd_rate }),
-                None => warnings.push(format!(
-                    "{} is not plotted: the sweep has no BD-rate for it under {config}.",
-                    point.transform
-                )),
+            let cost = costs.iter().find(|cost| cost.config == config && cost.name == point.name);
+            match cost.and_then(|cost| Some((point.label.as_ref().unwrap_or(&cost.title), cost.bd_rate?))) {
+                Some((title, bd_rate)) => rows.push(Row { point, title, config, bd_rate }),
+                None => warnings
+                    .push(format!("{} is not plotted: the sweep has no BD-rate for it under {config}.", point.name)),
             }
         }
         for quantity in QUANTITIES {
             let entry = |row: &Row| Entry {
-                label: row.point.transform.clone(),
+                label: row.title.into(),
                 cost: (quantity.of)(row.point),
                 loss: row.bd_rate,
                 competes: true,
@@ -81,7 +82,7 @@ pub fn plots(points: &[Point], costs: &[Cost], output: &Output, warnings: &mut V
     }
     let table = Table::of(&rows)
         .text("config", "Config", |row| row.config)
-        .text("transform", "Transform", |row| &row.point.transform)
+        .text("transform", "Transform", |row| row.title)
         .number("bd_rate_y", "BD-rate, %", 2, |row| row.bd_rate)
         .number("area_mm2", "Area, mm²", 4, |row| row.point.area_mm2)
         .number("pj_per_block", "pJ a block", 1, |row| row.point.pj_per_block);

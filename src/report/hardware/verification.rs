@@ -39,5 +39,6 @@ pub fn part(verification: &Verification, output: &Output) -> Result<Part> {
         warnings: problems(verification),
         body: page::table(output, "verify", "Checks", note, &table)?,
         summary: table.terminal(),
+        ..Part::default()
     })
 }

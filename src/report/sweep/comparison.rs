@@ -40,6 +40,7 @@ pub struct Comparison<'a> {
     pub plain_config: Option<String>,
     pub shape: Shape,
     pub transform: &'a Candidate,
+    pub anchor: &'a Candidate,
     /// Those that the luma figures rest on.
     pub qps: Qps,
     /// In the order of [`Metric::ALL`].
@@ -128,7 +129,7 @@ fn figure(anchor: &Curve, test: &Curve, metric: Metric, qps: &Qps) -> (Figure, V
     (figure, unique(notes))
 }
 
-fn compare<'a>(anchor: &Curve, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
+fn compare<'a>(anchor: &Curve<'a>, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
     let exists = |metric: Metric| metric.planes().iter().all(|&plane| plane < test.setup.coded.planes().len());
     let found =
         Metric::ALL.map(|metric| if exists(metric) { figure(anchor, test, metric, qps) } else { Default::default() });
@@ -155,6 +156,7 @@ fn compare<'a>(anchor: &Curve, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
         times: [time(|point| point.encode_seconds), time(|point| point.decode_seconds)],
         config: &test.setup.config,
         transform: test.transform,
+        anchor: anchor.transform,
         qps: Qps(if has_rate { rising } else { used }),
         notes: unique(found.iter().flat_map(|(_, notes)| notes)).into_iter().map(note).collect(),
         lack: Some(&found[Metric::Y as usize])
@@ -208,6 +210,7 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
             plain_config: rows[0].plain_config.clone(),
             shape: rows[0].shape,
             transform,
+            anchor: rows[0].anchor,
             interval: all(&|row| row.luma().rate).and_then(|rates| statistics::interval(&rates)),
             psnr_interval: all(&|row| row.luma().quality).and_then(|values| statistics::interval(&values)),
             is_partial: rows.iter().any(|row| row.is_partial),
@@ -237,4 +240,9 @@ pub fn by_class<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
     let mut means: Vec<Comparison> = classes.into_iter().flat_map(of_class).collect();
     means.sort_by_key(|mean| rows.iter().position(|row| (row.config, row.transform) == (mean.config, mean.transform)));
     means
+}
+
+/// The rows of the sequences, and then their means if there is more than one sequence.
+pub fn with_means<'a>(rows: &[Comparison<'a>], means: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
+    [rows, if means.len() < rows.len() { means } else { &[] }].concat()
 }

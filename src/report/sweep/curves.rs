@@ -123,7 +123,7 @@ impl Curve<'_> {
     /// The points that it has at these QPs.
     pub fn series(&self, metric: Metric, qps: &[Qp]) -> bd::Series {
         let (points, labels) = qps.iter().filter_map(|&qp| Some((self.at(qp, metric)?, format!("QP {qp}")))).unzip();
-        bd::Series { name: self.transform.name.clone(), points, labels, has_ceiling: self.shape.has_ceiling }
+        bd::Series { name: self.transform.title().into(), points, labels, has_ceiling: self.shape.has_ceiling }
     }
 
     pub fn luma(&self) -> impl Iterator<Item = (Qp, bd::Point)> {

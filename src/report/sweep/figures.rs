@@ -26,7 +26,13 @@ fn interpolated(anchor: &Curve) -> Option<interpolation::Curve> {
     interpolation::Curve::new(Method::Pchip, x.get(..x.len().max(bd::MIN_POINTS))?, &y)
 }
 
-pub fn plots(curves: &[Curve], plan: &Plan, output: &Output) -> Result<Markup> {
+pub struct Plots {
+    /// PSNR against rate.
+    pub rd: Markup,
+    pub others: Markup,
+}
+
+pub fn plots(curves: &[Curve], plan: &Plan, output: &Output) -> Result<Plots> {
     let setup = curves[0].setup;
     let anchor = interpolated(&curves[0]);
     let draw = |name: &str,
@@ -36,7 +42,7 @@ pub fn plots(curves: &[Curve], plan: &Plan, output: &Output) -> Result<Markup> {
                 place: &dyn Fn(Qp, bd::Point) -> Option<(f64, f64)>| {
         let series = |curve: &Curve| {
             let style = plan.transforms.iter().position(|transform| transform == curve.transform).unwrap_or(0);
-            Series::new(&curve.transform.name, style, curve.luma().filter_map(|(qp, point)| place(qp, point)))
+            Series::new(curve.transform.title(), style, curve.luma().filter_map(|(qp, point)| place(qp, point)))
         };
         let plot = Plot { title: setup.title(), x, y, series: curves.iter().map(series).collect() };
         page::plot(output, &format!("{}_{name}", setup.file_name()), plot.svg()?, caption)
@@ -50,11 +56,11 @@ pub fn plots(curves: &[Curve], plan: &Plan, output: &Output) -> Result<Markup> {
     };
     let gap_caption =
         format!("The gap to stock's interpolated curve at equal rate, below {near_lossless:.0} dB. Lower is worse.");
-    Ok(html! { div.figures {
-        (draw("rd", rate, psnr, "PSNR against rate.", &|_, point| Some(point))?)
+    let others = html! {
         (draw("gap", rate, "PSNR gap to stock, dB", &gap_caption, &gap)?)
         (draw("qp", ("QP", Scale::Whole), psnr, "PSNR against QP. This hides any change in rate.", &|qp, point| Some((qp.0.into(), point.1)))?)
-    } })
+    };
+    Ok(Plots { rd: draw("rd", rate, psnr, "PSNR against rate. Higher is better.", &|_, point| Some(point))?, others })
 }
 
 pub fn frames(curves: &[Curve], plan: &Plan, folder: &Folder) -> Markup {
@@ -63,7 +69,7 @@ pub fn frames(curves: &[Curve], plan: &Plan, folder: &Folder) -> Markup {
     let frame = |curve: &Curve| {
         let psnr = curve.points.get(&qp)?.shown_psnr.map_or("lossless".into(), |psnr| format!("{psnr:.2} dB"));
         let picture = folder.picture(&Job { plan, setup, transform: curve.transform, qp })?;
-        Some(page::png(&picture, &format!("{}: {psnr}", curve.transform.name)))
+        Some(page::png(&picture, &format!("{}: {psnr}", curve.transform.title())))
     };
     html! {
         p.note {

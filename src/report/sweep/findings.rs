@@ -15,7 +15,11 @@ pub struct Figures<'a> {
 }
 
 fn name(row: &Comparison) -> String {
-    if row.transform.is_null() { format!("The {} control", row.transform.name) } else { row.transform.name.clone() }
+    if row.transform.is_null() {
+        format!("The {} control", row.transform.title())
+    } else {
+        row.transform.title().to_owned()
+    }
 }
 
 fn more_bits(rate: f64) -> String {
@@ -44,7 +48,7 @@ fn cost(row: &Comparison, rate: f64, qps: &Qps) -> String {
 fn ceiling(row: &Comparison, whole: Option<&Comparison>) -> Option<String> {
     let mut text = format!(
         "{} meets a ceiling: its luma PSNR reaches only {} dB in this sweep.",
-        row.transform.name,
+        row.transform.title(),
         fixed(row.ceiling?, 1)
     );
     if let Some(quality) = row.luma().quality {
@@ -95,9 +99,9 @@ pub fn costs(headline: &Figures, whole: &Figures, ranking: &Ranking) -> Vec<Find
 pub fn gaps(rows: &[Comparison], qps: &Qps) -> Vec<String> {
     let line = |reason: &String| {
         let rows = || rows.iter().filter(|row| row.lack.as_ref() == Some(reason));
-        let transforms = unique(rows().map(|row| row.transform.name.as_str())).join(", ");
+        let transforms = unique(rows().map(|row| row.transform.title())).join(", ");
         let setups = unique(rows().map(|row| format!("{}, {}", row.sequence, row.config))).join("; ");
-        format!("No BD-rate: {reason}. That is for {transforms} on QP {qps} ({setups}).\n")
+        format!("No BD-rate: {reason}. That is for {transforms} on QP {qps} ({setups}).")
     };
     unique(rows.iter().filter(|row| row.ceiling.is_none()).filter_map(|row| row.lack.as_ref()))
         .into_iter()
@@ -109,7 +113,7 @@ pub fn gaps(rows: &[Comparison], qps: &Qps) -> Vec<String> {
 pub fn conformance(plan: &Plan, means: &[Comparison]) -> Vec<String> {
     let mut findings = Vec::new();
     let names = |is_standard: bool| {
-        unique(means.iter().filter(|row| row.is_standard == Some(is_standard)).map(|row| row.transform.name.as_str()))
+        unique(means.iter().filter(|row| row.is_standard == Some(is_standard)).map(|row| row.transform.title()))
     };
     let other = names(false);
     let mut standard = names(true);
@@ -122,12 +126,12 @@ pub fn conformance(plan: &Plan, means: &[Comparison]) -> Vec<String> {
     }
     let control = means
         .iter()
-        .any(|row| row.transform.is_null() && standard.contains(&row.transform.name.as_str()))
+        .any(|row| row.transform.is_null() && standard.contains(&row.transform.title()))
         .then_some(" Those of the control hold no block that needs its inverse.");
     let but = if plan.setups.iter().any(|setup| setup.level().is_none()) { ", but for the missing level" } else { "" };
     findings.push(format!(
         "Standard HEVC{but}: the streams of {}.{}",
-        [&["stock"], &standard[..]].concat().join(", "),
+        [&[plan.transforms[0].title()], &standard[..]].concat().join(", "),
         control.unwrap_or_default()
     ));
     findings

@@ -68,8 +68,8 @@ impl<'a> Ranking<'a> {
                 let interval = statistics::interval(&differences);
                 ranking.pairs.push(Pair {
                     config: ours.config,
-                    transform: &ours.transform.name,
-                    rival: &theirs.transform.name,
+                    transform: ours.transform.title(),
+                    rival: theirs.transform.title(),
                     differences,
                     interval,
                 });
@@ -93,7 +93,7 @@ impl<'a> Ranking<'a> {
     }
 
     fn pair(&self, ours: &Comparison, theirs: &Comparison) -> Option<&Pair<'a>> {
-        let wanted = (ours.config, ours.transform.name.as_str(), theirs.transform.name.as_str());
+        let wanted = (ours.config, ours.transform.title(), theirs.transform.title());
         self.pairs.iter().find(|pair| (pair.config, pair.transform, pair.rival) == wanted)
     }
 
@@ -140,7 +140,7 @@ impl<'a> Ranking<'a> {
         let estimate = |row: &Comparison| {
             let values = self.rates(row).into_iter().flatten().collect();
             Some(Estimate {
-                label: row.transform.name.clone(),
+                label: row.transform.title().to_owned(),
                 mean: row.luma().rate?,
                 interval: row.interval?,
                 values,

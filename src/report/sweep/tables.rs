@@ -2,14 +2,28 @@
 
 use super::comparison::Comparison;
 use super::curves::{Curve, Metric};
+use crate::hm::log::Picture;
 use crate::lists::mean;
 use crate::media::class::Class;
 use crate::render::table::{Builder, Table};
-use crate::sweep::candidate::ANCHOR;
 use crate::sweep::point::Point;
 use crate::sweep::qp::{Qp, Qps};
 use crate::transform::name::Name;
 use crate::transform::name::SIZES;
+
+/// The columns of [`bd`] that every reader gets.
+pub const BD_COLUMNS: &[&str] = &[
+    "sequence",
+    "config",
+    "transform",
+    "bd_rate_y",
+    "bd_rate_y_low",
+    "bd_rate_y_high",
+    "spread_y",
+    "share_of_null_percent",
+    "bd_psnr_y",
+    "ceiling_psnr_y",
+];
 
 fn yes_or_no(answer: Option<bool>) -> &'static str {
     answer.map_or("", |answer| if answer { "yes" } else { "no" })
@@ -19,7 +33,7 @@ fn of_curves<'a, T>(items: &'a [T], curve: fn(&'a T) -> &'a Curve<'a>) -> Builde
     Table::of(items)
         .text("sequence", "Sequence", |item| &curve(item).setup.clip.name)
         .text("config", "Config", |item| &curve(item).setup.config)
-        .text("transform", "Transform", |item| &curve(item).transform.name)
+        .text("transform", "Transform", |item| curve(item).transform.title())
 }
 
 pub fn points(setups: &[Vec<Curve>]) -> Table {
@@ -62,12 +76,33 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
         .finish()
 }
 
+/// One row for each coded picture. `pictures` gives those of a point.
+pub fn frames(setups: &[Vec<Curve>], mut pictures: impl FnMut(&Curve, Qp) -> Vec<Picture>) -> Table {
+    let mut rows: Vec<(&Curve, Qp, Picture)> = Vec::new();
+    for curve in setups.iter().flatten() {
+        for &qp in curve.points.keys() {
+            rows.extend(pictures(curve, qp).into_iter().map(|picture| (curve, qp, picture)));
+        }
+    }
+    let mut table = of_curves(&rows, |row| row.0)
+        .count("qp", "QP", |row| usize::from(row.1.0))
+        .count("poc", "POC", |row| row.2.poc)
+        .text("type", "Type", |row| row.2.slice_type)
+        .number("bits", "Bits", 0, |row| row.2.bits as f64);
+    for (i, plane) in ["y", "u", "v"].into_iter().enumerate() {
+        table = table.number(&format!("psnr_{plane}"), "PSNR, dB", 2, |(curve, _, picture)| {
+            picture.psnr[i].filter(|_| i < curve.setup.coded.planes().len())
+        });
+    }
+    table.finish()
+}
+
 pub fn bd(rows: &[Comparison]) -> Table {
     let mut table = Table::of(rows)
         .text("sequence", "Sequence", |row| &row.sequence)
         .text("config", "Config", |row| row.config)
-        .text("transform", "Transform", |row| &row.transform.name)
-        .text("anchor", "Anchor", |_| ANCHOR)
+        .text("transform", "Transform", |row| row.transform.title())
+        .text("anchor", "Anchor", |row| row.anchor.title())
         .text("qps", "QPs", |row| row.qps.to_string().replace(',', ""));
     for (i, title) in Metric::ALL.map(Metric::title).into_iter().enumerate() {
         let key = title.to_lowercase();
@@ -96,6 +131,8 @@ pub fn bd(rows: &[Comparison]) -> Table {
         .text("class", "Class", |row| row.class.map_or("", Class::name))
         .number("encode_time_percent", "Encode time, %", 1, |row| row.times[0])
         .number("decode_time_percent", "Decode time, %", 1, |row| row.times[1])
+        .count("adds", "Additions", |row| row.shape.counts.adds)
+        .count("mults", "Multiplications", |row| row.shape.counts.mults)
         .finish()
 }
 
@@ -109,7 +146,7 @@ pub fn classes(by_class: &[Comparison], means: &[Comparison]) -> Table {
     }
     let mut table = Table::of(&rows)
         .text("config", "Config", |(_, row)| row.config)
-        .text("transform", "Transform", |(_, row)| &row.transform.name)
+        .text("transform", "Transform", |(_, row)| row.transform.title())
         .text("class", "Class", |(class, _)| class);
     for metric in [Metric::Y, Metric::U, Metric::V] {
         table = table

@@ -1,15 +1,18 @@
-//! What stands in the way of quoting a sweep's figures.
+//! What stands in the way of quoting a sweep's figures, and lesser notes on how they came about.
 
 use super::curves::{Curve, Metric};
 use crate::hm::setup::Setup;
 use crate::lists::{mean, unique};
-use crate::render::fixed;
+use crate::metrics::statistics::MIN_VALUES;
+use crate::render::{counted, fixed};
 use crate::sweep::candidate::control_name;
 use crate::sweep::plan::Plan;
 use crate::sweep::qp::{Qp, Qps};
 
 /// Runs shorter than this move by several tenths of a percent on rounding alone.
 const FEW_FRAMES: usize = 10;
+/// The mean over fewer scenes than these can be far from that of other footage, and outside its own interval.
+const FEW_SCENES: usize = 10;
 /// In dB. Chroma that loses this much more than luma is worth a warning.
 const CHROMA_MARGIN: f64 = 1.0;
 /// More sequences than these are counted, and not named.
@@ -45,42 +48,59 @@ fn chroma(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
         format!(
             "{}: at equal QP, {} loses {chroma:.1} dB in chroma but {} dB in luma, so its luma BD-rate understates the cost.",
             curve.setup.title(),
-            curve.transform.name,
+            curve.transform.title(),
             fixed(*luma, 1)
         )
     };
     worst.map(warning).collect()
 }
 
-fn of_clips(plan: &Plan) -> Vec<String> {
-    let mut warnings = Vec::new();
+fn of_scenes(plan: &Plan) -> Vec<String> {
     if plan.setups.iter().any(|setup| setup.clip.source.is_none()) {
-        warnings.push("The clip is synthetic. It shows that the tools work; do not publish its figures.".into());
+        return vec!["The clip is synthetic. It shows that the tools work; do not publish its figures.".into()];
     }
+    let scenes = unique(plan.setups.iter().map(|setup| &setup.clip.name)).len();
+    let figures = if scenes < MIN_VALUES { "the figures hold" } else { "each interval holds" };
+    let these = if scenes == 1 { "this" } else { "these" };
+    let few = format!(
+        "With {}, {figures} only for footage like {these}. Use {FEW_SCENES} or more; `mrdct samples` gives 16.",
+        counted(scenes, "scene")
+    );
+    let stills = plan.setups.iter().filter(|setup| !setup.is_intra && setup.coded_frames() == 1);
+    let remark = "a single frame is coded all intra, whatever the configuration";
+    let stills = grouped(stills.map(|setup| (setup.title(), remark.into())).collect());
+    (scenes < FEW_SCENES).then_some(few).into_iter().chain(stills).collect()
+}
+
+/// What the page keeps folded.
+pub fn notes(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
+    let mut notes = plan.remarks.clone();
     let clips = plan.setups.iter().map(|setup| &setup.clip);
-    warnings.extend(grouped(
+    notes.extend(grouped(
         clips.flat_map(|clip| clip.notes.iter().map(|note| (clip.name.clone(), note.clone()))).collect(),
     ));
     if plan.setups.iter().any(|setup| setup.coded_frames() < FEW_FRAMES) {
-        warnings.push(format!("With fewer than {FEW_FRAMES} frames, BD-rates are noisy. Compare a difference with the spread before trusting it."));
+        notes.push(format!("With fewer than {FEW_FRAMES} frames, BD-rates are noisy. Compare a difference with the spread before trusting it."));
     }
     let without_level =
         unique(plan.setups.iter().filter(|setup| setup.level().is_none()).map(|setup| setup.config.as_str()));
     if !without_level.is_empty() {
-        warnings.push(format!(
+        notes.push(format!(
             "Streams under {} state no level, so none conforms strictly; \"standard HEVC\" means that it needs only the standard's \
              transforms. -- --Level=4.1 sets one.",
             without_level.join(", ")
         ));
     }
-    let ignores_list = |setup: &Setup| {
-        setup.options.iter().any(|option| option.starts_with("--ScalingListFile="))
-            && setup.setting("ScalingList").as_deref() != Some("2")
-    };
-    if plan.setups.iter().any(ignores_list) {
-        warnings.push("HM reads the ScalingListFile only with --ScalingList=2.".into());
+    let curves = || setups.iter().flatten();
+    if curves().any(|curve| curve.points.values().any(|point| point.block_shares(curve.setup).is_none())) {
+        notes.push(
+            "An earlier mrdct counted empty 4:2:2 blocks in some points, so those have no share of block sizes.".into(),
+        );
     }
-    warnings
+    if curves().any(|curve| curve.shape.has_ceiling && curve.setup.coded.planes().len() > 1) {
+        notes.push("With one block size, a pruned transform's U and V BD-rates can look like gains, because luma stops spending bits.".into());
+    }
+    notes
 }
 
 fn missing_controls(plan: &Plan) -> Vec<String> {
@@ -117,10 +137,10 @@ fn lossless(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     grouped(remarks)
 }
 
+/// What the terminal and the top of the page show.
 pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     let mut warnings = Vec::new();
-    let curves = || setups.iter().flatten();
-    let finished = curves().map(|curve| curve.points.len()).sum::<usize>();
+    let finished = setups.iter().flatten().map(|curve| curve.points.len()).sum::<usize>();
     let planned = plan.jobs().len();
     if finished < planned {
         warnings.push(format!(
@@ -128,14 +148,12 @@ pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
             planned - finished
         ));
     }
-    warnings.extend(of_clips(plan));
-    if curves().any(|curve| curve.points.values().any(|point| point.block_shares(curve.setup).is_none())) {
-        warnings.push(
-            "An earlier mrdct counted empty 4:2:2 blocks in some points, so those have no share of block sizes.".into(),
-        );
+    let ignores_list = |setup: &Setup| {
+        setup.options.iter().any(|option| option.starts_with("--ScalingListFile="))
+            && setup.setting("ScalingList").as_deref() != Some("2")
+    };
+    if plan.setups.iter().any(ignores_list) {
+        warnings.push("HM reads the ScalingListFile only with --ScalingList=2.".into());
     }
-    if curves().any(|curve| curve.shape.has_ceiling && curve.setup.coded.planes().len() > 1) {
-        warnings.push("With one block size, a pruned transform's U and V BD-rates can look like gains, because luma stops spending bits.".into());
-    }
-    [warnings, missing_controls(plan), chroma(plan, setups), lossless(plan, setups)].concat()
+    [warnings, of_scenes(plan), missing_controls(plan), chroma(plan, setups), lossless(plan, setups)].concat()
 }

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 /// The version that is written.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct ManifestRecord {
@@ -25,6 +25,9 @@ struct ManifestRecord {
     cache: PathBuf,
     hm: HmRecord,
     setups: Vec<SetupRecord>,
+    /// Versions 1 and 2 had none.
+    #[serde(default)]
+    remarks: Vec<String>,
     transforms: Vec<TransformRecord>,
     qps: Vec<u8>,
     keep: KeepRecord,
@@ -93,6 +96,8 @@ struct SizeRecord {
 #[derive(Serialize, Deserialize)]
 struct TransformRecord {
     name: String,
+    /// Versions 1 and 2 had none.
+    label: Option<String>,
     sizes: Vec<usize>,
     matrix: Option<Vec<Vec<f64>>>,
     suffixes: String,
@@ -112,6 +117,7 @@ pub fn write_manifest(path: &Path, plan: &Plan) -> Result<()> {
         cache: plan.cache.clone(),
         hm: HmRecord { version, flavour, folder },
         setups: plan.setups.iter().cloned().map(SetupRecord::new).collect(),
+        remarks: plan.remarks.clone(),
         transforms: plan.transforms.iter().cloned().map(TransformRecord::new).collect(),
         qps: plan.qps.0.iter().map(|qp| qp.0).collect(),
         keep: KeepRecord { streams: plan.keep.streams, recon: plan.keep.recon },
@@ -138,6 +144,7 @@ impl ManifestRecord {
             cache: self.cache,
             hm: Hm { version, flavour, folder },
             setups: self.setups.into_iter().map(SetupRecord::into_setup).collect::<Result<Vec<Setup>>>()?,
+            remarks: self.remarks,
             transforms: self.transforms.into_iter().map(TransformRecord::into_candidate).collect(),
             qps: Qps(self.qps.into_iter().map(Qp).collect()),
             keep: Keep { streams: self.keep.streams, recon: self.keep.recon },
@@ -237,12 +244,12 @@ impl FormatRecord {
 
 impl TransformRecord {
     fn new(candidate: Candidate) -> TransformRecord {
-        let Candidate { name, sizes, matrix, suffixes, graph, arithmetic } = candidate;
-        TransformRecord { name, sizes, matrix, suffixes, graph, arithmetic: Some(arithmetic) }
+        let Candidate { name, label, sizes, matrix, suffixes, graph, arithmetic } = candidate;
+        TransformRecord { name, label, sizes, matrix, suffixes, graph, arithmetic: Some(arithmetic) }
     }
 
     fn into_candidate(self) -> Candidate {
-        let TransformRecord { name, sizes, matrix, suffixes, graph, arithmetic } = self;
-        Candidate { name, sizes, matrix, suffixes, graph, arithmetic: arithmetic.unwrap_or([1; 5]) }
+        let TransformRecord { name, label, sizes, matrix, suffixes, graph, arithmetic } = self;
+        Candidate { name, label, sizes, matrix, suffixes, graph, arithmetic: arithmetic.unwrap_or([1; 5]) }
     }
 }

@@ -1,6 +1,6 @@
 //! What a sweep stores, as types of their own, so that the plan in memory can change without changing a file.
 //!
-//! Version 2 only added fields. Each says what its absence in version 1 means.
+//! Later versions only added fields. Each says what its absence in an earlier version means.
 
 mod manifest;
 mod point;

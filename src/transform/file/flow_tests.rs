@@ -13,7 +13,7 @@ fn graph(text: &str) -> Written {
 }
 
 fn definition(text: &str, suffixes: &str) -> Definition {
-    let spec = Spec { name: format!("file:g.txt{suffixes}").parse().unwrap(), file: Some(parse(text).unwrap()) };
+    let spec = Spec::new(format!("file:g.txt{suffixes}").parse().unwrap(), Some(parse(text).unwrap()));
     spec.at(spec.main_size()).unwrap()
 }
 

@@ -1,0 +1,127 @@
+#!/usr/bin/env python3
+"""Measures what the docs say that each transform costs, and writes the CSV files and the plots in docs/figures.
+
+Without arguments it measures the samples alone, which anyone can get. The other rows and plots then stay as they are.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+FIGURES = ROOT / "docs" / "figures"
+WORK = Path("mrdct-figures")
+
+PAPER = ["sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct"]
+LIFTS = ["lift10", "lift14", "lift18", "lift24", "lift28"]
+RIVALS = ["pairwise", "lodct", "oliveira", "avc"]
+MULTIPLIERLESS = [*PAPER, "imrdct", *RIVALS, *LIFTS]
+PRUNED = ["mrdct-k4", "bas2009-k4", "pairwise-k4"]
+SEVENTEEN_FRAMES = ["calendar", "city", "coastguard", "missa", "news", "silent", "walk"]
+NINE_FRAMES = [*SEVENTEEN_FRAMES, "sintel_alley", "stefan"]
+
+SCENE_COLUMNS = ["sequence", "config", "transform", "bd_rate_y", "bd_rate_u", "bd_rate_v", "bd_psnr_y", "ceiling_psnr_y"]
+HARDWARE_COLUMNS = ["transform", "adders", "depth", "area_mm2", "fmax_mhz", "pj_per_block", "glitch_percent"]
+
+Row = dict[str, str]
+
+
+@dataclass
+class Sweep:
+    name: str
+    config: str
+    transforms: list[str]
+    frames: int = 1
+    scenes: list[str] | None = None  # None stands for all
+
+
+ALL_INTRA = [
+    Sweep("catalogue", "ai-only8", ["dct", *MULTIPLIERLESS]),
+    Sweep("pruned", "ai-only8", [*PRUNED, "mrdct-k4-mmse"]),
+    Sweep("any-size", "ai", ["dct", *PAPER, *PRUNED, "pairwise", "lift28", "null"]),
+]
+INTER = [
+    Sweep("random-access", "ra,ra-only8", ["mrdct", "mrdct-k4", "lift28", "null"], 17, SEVENTEEN_FRAMES),
+    Sweep("low-delay", "ldp-only8", ["mrdct", "rdct", *RIVALS, *LIFTS], 9, NINE_FRAMES),
+]
+
+
+def mrdct(*arguments: str | Path) -> None:
+    cargo = ["cargo", "run", "--quiet", "--release", "--locked", "--manifest-path", str(ROOT / "Cargo.toml"), "--"]
+    subprocess.run([*cargo, *map(str, arguments)], check=True)
+
+
+def read(path: Path, columns: list[str]) -> list[Row]:
+    with path.open(newline="") as file:
+        return [{column: row[column] for column in columns} for row in csv.DictReader(file)]
+
+
+def write(path: Path, rows: list[Row]) -> None:
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def measure(name: str, folder: Path, sweeps: list[Sweep]) -> None:
+    """Replaces the rows of one set of scenes."""
+    rows: list[Row] = []
+    for sweep in sweeps:
+        clips = [folder / f"{scene}.y4m" for scene in sweep.scenes] if sweep.scenes else [folder]
+        out = WORK / name / sweep.name
+        options = ["--frames", str(sweep.frames), "--config", sweep.config, "--transforms", ",".join(sweep.transforms)]
+        mrdct("sweep", *clips, *options, "--qp", "22,27,32,37", "--out", out, "--overwrite")
+        rows += [{"scenes": name, "frames": str(sweep.frames), **row} for row in read(out / "bd.csv", SCENE_COLUMNS)]
+    table = FIGURES / "scenes.csv"
+    others = [row for row in read(table, list(rows[0])) if row["scenes"] != name] if table.exists() else []
+    write(table, sorted(others + rows, key=lambda row: row["scenes"]))
+
+
+def samples() -> None:
+    folder, out = WORK / "scenes", WORK / "quickstart"
+    mrdct("samples", folder)
+    measure("samples", folder, ALL_INTRA)
+    mrdct("sweep", folder / "carphone_pristine.y4m", "--frames", "2", "--config", "ai,ai-only8", "--out", out, "--overwrite")
+    shutil.copy(out / "plots" / "carphone_pristine_ai_rd.svg", FIGURES / "carphone_rd.svg")
+    shutil.copy(out / "plots" / "carphone_pristine_ai-only8_rd.svg", FIGURES / "carphone_only8_rd.svg")
+    mrdct("transforms", "mrdct-k4", "--svg", FIGURES / "mrdct-k4.svg")
+
+
+def test_scenes(folder: Path) -> None:
+    measure("test", folder, ALL_INTRA + INTER)
+    shutil.copy(WORK / "test" / "catalogue" / "plots" / "additions_against_bd_rate_ai-only8.svg", FIGURES / "additions.svg")
+
+
+def hardware(liberty: Path, images: Path) -> None:
+    out = WORK / "synth"
+    options: list[str | Path] = ["--liberty", liberty, "--images", images, "--sweep", WORK / "test" / "catalogue"]
+    mrdct("hw", "synth", *MULTIPLIERLESS, "--core", "forward", *options, "--out", out)
+    write(FIGURES / "hardware.csv", read(out / "synth.csv", HARDWARE_COLUMNS))
+    for quantity in ["area", "energy"]:
+        shutil.copy(out / "plots" / f"{quantity}_against_bd_rate_ai-only8.svg", FIGURES / f"{quantity}.svg")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", nargs="?", type=Path, help="a folder with scenes/test, images and cells/gscl45nm.lib")
+    data = parser.parse_args().data
+    if data and not all((data / part).exists() for part in ["scenes/test", "images", "cells/gscl45nm.lib"]):
+        parser.error(f"{data} must hold scenes/test, images and cells/gscl45nm.lib")
+    subprocess.run([ROOT / "scripts" / "setup", "quickstart", *(["paper"] if data else [])], check=True)
+    samples()
+    if data:
+        test_scenes(data / "scenes" / "test")
+        hardware(data / "cells" / "gscl45nm.lib", data / "images")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except subprocess.CalledProcessError as failure:
+        sys.exit(failure.returncode)

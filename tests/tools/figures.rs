@@ -1,0 +1,115 @@
+//! The docs' tables against the CSV files in `docs/figures`, and those against HM.
+//!
+//! A comment `<!-- figures: A | B -->` stands before each such table, and says what its columns after the first hold:
+//! `SCENES CONFIG COLUMN STATISTIC` from `scenes.csv`, `hardware COLUMN` from `hardware.csv`, or `-` for anything else.
+//! The first cell of a row names a transform, or two for their difference.
+
+use crate::common::{ROOT, Row, Sandbox, data, row, rows};
+use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::statistics::Statistics;
+use std::sync::LazyLock;
+
+fn read(name: &str) -> String {
+    std::fs::read_to_string(format!("{ROOT}/{name}")).unwrap()
+}
+
+static SCENES: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/scenes.csv")));
+static HARDWARE: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/hardware.csv")));
+
+/// `measured` are rows of a sweep's `bd.csv`.
+pub fn assert_published(scenes: &str, measured: &[Row]) {
+    assert!(!measured.is_empty());
+    for new in measured {
+        let [sequence, config, transform] = ["sequence", "config", "transform"].map(|column| &new[column]);
+        let published =
+            row(&SCENES, &format!("scenes={scenes} sequence={sequence} config={config} transform={transform}"));
+        published.is_near("bd_rate_y", new.number("bd_rate_y"), 1e-3);
+    }
+}
+
+/// One for each scene; none if any scene lacks it.
+fn values(scenes: &str, config: &str, column: &str, transform: &str) -> Vec<f64> {
+    let fits = |row: &&Row| [&row["scenes"], &row["config"], &row["transform"]] == [scenes, config, transform];
+    let values: Option<Vec<f64>> = SCENES.iter().filter(fits).map(|row| row[column].parse().ok()).collect();
+    values.unwrap_or_default()
+}
+
+/// The numbers that a cell must show.
+fn expected(description: &str, names: &[&str]) -> Vec<f64> {
+    let [scenes, config, column, statistic] = match description.split(' ').collect::<Vec<&str>>()[..] {
+        ["hardware", column] => return vec![row(&HARDWARE, &format!("transform={}", names[0])).number(column)],
+        ref words => words.try_into().unwrap(),
+    };
+    let mut own = values(scenes, config, column, names[0]);
+    if let Some(rival) = names.get(1) {
+        own = own.iter().zip(values(scenes, config, column, rival)).map(|(ours, theirs)| ours - theirs).collect();
+    }
+    if own.is_empty() {
+        return own;
+    }
+    let (count, mean) = (own.len() as f64, own.iter().mean());
+    let margin =
+        StudentsT::new(0.0, 1.0, count - 1.0).unwrap().inverse_cdf(0.975) * own.iter().std_dev() / count.sqrt();
+    match statistic {
+        "mean" => vec![mean],
+        "interval" => vec![mean, mean - margin, mean + margin],
+        "range" => vec![Statistics::min(&own), Statistics::max(&own)],
+        "wins" => vec![own.iter().filter(|&&value| value < 0.0).count() as f64],
+        _ => panic!("{description}"),
+    }
+}
+
+fn shows(cell: &str, numbers: &[f64]) -> bool {
+    let words = cell.split([' ', '(', ')', '%', '*']).map(|word| word.replace(',', ""));
+    let shown: Vec<String> = words.filter(|word| word.parse::<f64>().is_ok()).collect();
+    let is_rounded = |(word, number): (&String, &f64)| {
+        let decimals = word.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        (word.parse::<f64>().unwrap() - number).abs() <= 0.5001 / 10f64.powi(decimals as i32)
+    };
+    shown.len() == numbers.len() && shown.iter().zip(numbers).all(is_rounded)
+}
+
+#[test]
+fn the_tables_in_the_docs_show_the_committed_figures() {
+    for (page, tables) in [("README.md", 1), ("docs/costs.md", 3), ("docs/lifts.md", 2)] {
+        let text = read(page);
+        assert_eq!(text.matches("<!-- figures: ").count(), tables, "{page}");
+        for table in text.split("<!-- figures: ").skip(1) {
+            let (descriptions, rest) = table.split_once(" -->").unwrap();
+            let descriptions: Vec<&str> = descriptions.split('|').map(str::trim).collect();
+            for line in rest.trim_start().lines().take_while(|line| line.starts_with('|')).skip(2) {
+                let cells: Vec<&str> = line.trim_matches('|').split('|').collect();
+                let names: Vec<&str> = cells[0].split('`').skip(1).step_by(2).collect();
+                assert_eq!(cells.len(), descriptions.len() + 1, "{page}: {line}");
+                for (cell, description) in cells[1..].iter().zip(&descriptions).filter(|(_, text)| **text != "-") {
+                    let numbers = expected(description, &names);
+                    assert!(shows(cell, &numbers), "{page}: {names:?}, {description}:{cell}is not {numbers:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_readme_repeats_the_committed_figures_of_the_lifts() {
+    let readme = read("README.md").replace('\n', " ");
+    for name in ["lift14", "lift24", "lift28"] {
+        let mean = format!("{:.1}%", expected("test ai-only8 bd_rate_y mean", &[name])[0]);
+        let sentence = readme.split(&format!("`{name}`")).nth(1).unwrap().split('`').next().unwrap();
+        assert!(sentence.contains(&mean), "{name}: no {mean} in {sentence}");
+    }
+}
+
+#[test]
+fn the_citation_names_this_version() {
+    assert!(read("CITATION.cff").contains(concat!("\nversion: ", env!("CARGO_PKG_VERSION"), "\n")));
+}
+
+#[test]
+fn hm_repeats_figures_of_the_test_scenes() {
+    let Some(folder) = data("scenes/test") else { return };
+    let sandbox = Sandbox::with_hm();
+    let clips = format!("'{folder}/kodim03.y4m' '{folder}/missa.y4m' --frames 1");
+    sandbox.run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai,ai-only8 --transforms mrdct,lift28")).ok();
+    assert_published("test", &sandbox.csv("mrdct-sweep/bd.csv"));
+}
