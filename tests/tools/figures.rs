@@ -101,8 +101,37 @@ fn the_readme_repeats_the_committed_figures_of_the_lifts() {
 }
 
 #[test]
+fn the_readme_shows_what_the_quickstart_prints() {
+    let sandbox = Sandbox::with_hm();
+    sandbox.run("mrdct samples scenes").ok();
+    // Only QP 20 to 39 and the ceiling at the lowest QPs go into that table.
+    let sweep = "mrdct sweep scenes/carphone_pristine.y4m --frames 2 --config ai,ai-only8 --qp 0..3,20..39";
+    let printed = sandbox.run(sweep).ok().stdout;
+    let readme = read("README.md");
+    assert!(printed.ends_with(readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap()), "{printed}");
+}
+
+#[test]
 fn the_citation_names_this_version() {
     assert!(read("CITATION.cff").contains(concat!("\nversion: ", env!("CARGO_PKG_VERSION"), "\n")));
+}
+
+#[test]
+fn every_link_in_the_docs_leads_to_a_file_and_a_heading() {
+    let link = regex_lite::Regex::new(r#"(?:\]\(|src=")([^:)"\#]*)(?:\#([^)]*))?[)"]"#).unwrap();
+    let anchor = |heading: &str| {
+        let text = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+        text.replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '_', "")
+    };
+    let docs = std::fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
+    for page in docs.chain([format!("{ROOT}/README.md").into()]).filter(|path| path.is_file()) {
+        for found in link.captures_iter(&std::fs::read_to_string(&page).unwrap()) {
+            let target = if found[1].is_empty() { page.clone() } else { page.parent().unwrap().join(&found[1]) };
+            let text = std::fs::read_to_string(&target).unwrap_or_else(|_| panic!("{page:?}: {}", &found[0]));
+            let has = |wanted: &str| text.lines().any(|line| line.starts_with('#') && anchor(line) == wanted);
+            assert!(found.get(2).is_none_or(|wanted| has(wanted.as_str())), "{page:?}: {}", &found[0]);
+        }
+    }
 }
 
 #[test]

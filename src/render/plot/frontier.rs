@@ -60,7 +60,7 @@ impl Area {
 }
 
 /// The nearest place around `point` where the label covers the least of what is `taken`, and stays in `frame`.
-fn place_label(label: &str, point: Place, taken: &[Area], frame: Area) -> Area {
+fn place_label(label: &str, point: Place, points: &[Place], taken: &[Area], frame: Area) -> Area {
     let (half_width, half_height) = ((text_width(label) as i32 / 2 + 1) * UNIT, (TEXT as i32 / 2 + 1) * UNIT);
     let sides = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)];
     let around = [3, 12, 24, 40, 60].into_iter().flat_map(|gap| sides.map(|side| (side, (RADIUS + gap) * UNIT)));
@@ -68,8 +68,20 @@ fn place_label(label: &str, point: Place, taken: &[Area], frame: Area) -> Area {
         let centre = (point.0 + across * (half_width + gap), point.1 + down * (half_height + gap / (1 + across.abs())));
         Area { centre, half_width, half_height }
     });
+    // A line to the label that passes another point would seem to belong to that one.
+    let crossings = |area: &Area| {
+        let edge = area.nearest_to(point);
+        let steps =
+            (1..=16).map(|step| (point.0 + (edge.0 - point.0) * step / 16, point.1 + (edge.1 - point.1) * step / 16));
+        let is_hit = |(x, y): Place, other: &Place| {
+            *other != point && (x - other.0).abs().max((y - other.1).abs()) <= RADIUS * UNIT
+        };
+        steps.filter(|&step| points.iter().any(|other| is_hit(step, other))).count() as i64
+    };
     let covered = |area: &Area| {
-        4 * (area.overlap(*area) - area.overlap(frame)) + taken.iter().map(|other| area.overlap(*other)).sum::<i64>()
+        4 * (area.overlap(*area) - area.overlap(frame))
+            + taken.iter().map(|other| area.overlap(*other)).sum::<i64>()
+            + crossings(area) * i64::from(RADIUS * UNIT).pow(2)
     };
     areas.min_by_key(covered).unwrap_or(frame)
 }
@@ -84,9 +96,10 @@ impl FrontierPlot {
     }
 
     fn draw(&self, canvas: &Canvas) -> Result<()> {
-        let room = |cost: f64| if self.x_scale == Scale::Whole { 2.0 } else { 0.08 * cost };
+        let highest = self.entries.iter().map(|entry| entry.cost).fold(0.0, f64::max);
+        let room = if self.x_scale == Scale::Whole { 2.0 } else { 0.12 * highest };
         let costs = self.entries.iter().map(|entry| entry.cost);
-        let costs = costs.flat_map(|cost| [(cost - room(cost)).max(0.0), cost + room(cost)]);
+        let costs = costs.flat_map(|cost| [(cost - room).max(0.0), cost + room]);
         let losses = self.entries.iter().map(|entry| entry.loss).chain([0.0]);
         let axes = [Axis::new(costs, self.x_scale), Axis::new(losses, Scale::Linear).with_margin()];
         let grid = canvas::grid(canvas, axes, [self.x, self.y])?;
@@ -108,9 +121,14 @@ impl FrontierPlot {
         let mut taken: Vec<Area> = points.iter().map(|&point| between(point, point, (RADIUS + 2) * UNIT)).collect();
         taken.extend(steps.windows(2).map(|ends| between(ends[0], ends[1], UNIT / 2)));
         let frame = between(grid.top_left, (WIDTH * UNIT, grid.bottom_right.1), 0);
-        for ((entry, &point), &is_best) in self.entries.iter().zip(&points).zip(&is_best) {
+        // The frontier's labels choose their places first.
+        let mut order: Vec<usize> = (0..points.len()).collect();
+        order.sort_by_key(|&index| !is_best[index]);
+        for (entry, point, is_best) in
+            order.into_iter().map(|index| (&self.entries[index], points[index], is_best[index]))
+        {
             let label = shortened(&entry.label, LONGEST_LABEL);
-            let area = place_label(&label, point, &taken, frame);
+            let area = place_label(&label, point, &points, &taken, frame);
             let edge = area.nearest_to(point);
             if (edge.0 - point.0).abs().max((edge.1 - point.1).abs()) > (RADIUS + 4) * UNIT {
                 canvas.draw(&PathElement::new([point, edge], RGBColor(120, 120, 120).stroke_width(UNIT as u32)))?;
