@@ -143,7 +143,8 @@ fn known_sequences_are_averaged_by_class() {
     let run = sandbox.run(&format!(
         "mrdct sweep {clips} --config ai-ctc-only8 --transforms mrdct --qp 22,27,32,37 --keep-streams --out out"
     ));
-    assert!(!run.ok().stderr.contains("no level"));
+    run.ok();
+    assert!(!sandbox.read("out/report.html").contains("no level"));
     row(&sandbox.points("out"), "sequence=BQMall_64x64_60 transform=stock qp=22 frames=2 level=1");
     let probe = "ffprobe -v error -show_entries stream=level -of csv out/streams/ai-ctc-only8/stock/BQSquare_416x240_60_QP22.bin";
     sandbox.run(probe).ok().says("stream,63");

@@ -104,8 +104,8 @@ fn the_readme_repeats_the_committed_figures_of_the_lifts() {
 fn the_readme_shows_what_the_quickstart_prints() {
     let sandbox = Sandbox::with_hm();
     sandbox.run("mrdct samples scenes").ok();
-    // Only QP 20 to 39 and the ceiling at the lowest QPs go into that table.
-    let sweep = "mrdct sweep scenes/carphone_pristine.y4m --frames 2 --config ai,ai-only8 --qp 0..3,20..39";
+    // Only these QPs go into that table: 20 to 39 for the spread, and 10, where the pruned transform has its ceiling.
+    let sweep = "mrdct sweep scenes/carphone_pristine.y4m --frames 2 --config ai,ai-only8 --qp 10,20..39";
     let printed = sandbox.run(sweep).ok().stdout;
     let readme = read("README.md");
     assert!(printed.ends_with(readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap()), "{printed}");

@@ -78,9 +78,11 @@ fn rate_control_gives_points_and_a_reason() {
 #[test]
 fn a_stream_without_a_level_is_not_called_standard_without_more() {
     let sandbox = Sandbox::with_hm();
-    sandbox.run(SWEEP).ok().says("state no level");
+    sandbox.run(SWEEP).ok();
+    assert!(sandbox.read("mrdct-sweep/report.html").contains("state no level"));
     assert!(sandbox.read("mrdct-sweep/report.html").contains("Standard HEVC, but for the missing level"));
-    assert!(!sandbox.run(&format!("{SWEEP} -- --Level=3.1")).ok().stderr.contains("no level"));
+    sandbox.run(&format!("{SWEEP} -- --Level=3.1")).ok();
+    assert!(!sandbox.read("mrdct-sweep/report.html").contains("no level"));
     row(&sandbox.points("mrdct-sweep"), "level=3.1 standard_hevc=yes");
 }
 

@@ -102,7 +102,7 @@ fn a_damaged_entry_is_redone() {
         sandbox.run(&sweep).ok().says("1 cached, 1 to encode");
         assert_eq!(sandbox.points("out"), expected);
     }
-    sandbox.run("mrdct cache list").ok().says("points        2");
+    sandbox.run("mrdct cache list").ok().says("points         2");
     sandbox.run("mrdct cache clean").ok();
     assert!(sandbox.files("cache/points").is_empty() && sandbox.path("cache/hm/source").exists());
     sandbox.run("mrdct jobs collect out").ok();
