@@ -92,7 +92,7 @@ fn any_lift() -> Code {
     for name in lifts::NAMES {
         let lift = lifts::graph(name).ok_or("a lift has no graph")?;
         // A `Spec` takes the same way to its inverse.
-        let back = lift.undone().ok_or("a lift cannot be undone")?.with_first_inputs(8);
+        let back = lift.undone(written::Terms::OneByOne).ok_or("a lift cannot be undone")?.with_first_inputs(8);
         writeln!(forward, "Self::{} => {}", capitalised(name), statements(lift.graph())?)?;
         writeln!(undone, "Self::{} => {}", capitalised(name), statements(back.graph())?)?;
     }
@@ -126,6 +126,7 @@ fn statements(graph: &Graph) -> Code {
 
 /// Always optimised and never tuned to this CPU, whatever profile and flags the command line is built with.
 fn libraries(out: &str) -> Result<(), Box<dyn Error>> {
+    let is_apple = env::var("CARGO_CFG_TARGET_VENDOR")? == "apple";
     let status = Command::new(env::var("RUSTC")?)
         .args([
             "src/lib.rs",
@@ -136,6 +137,7 @@ fn libraries(out: &str) -> Result<(), Box<dyn Error>> {
         ])
         .args(["-Copt-level=3", "-Cpanic=abort", "-Ccodegen-units=1", "-Cembed-bitcode=no", "-Cstrip=symbols"])
         .args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")))
+        .args(is_apple.then_some("-Clink-arg=-Wl,-install_name,@rpath/libmrdct.dylib"))
         .args(["--target", &env::var("TARGET")?, "--out-dir", out])
         .arg(format!("--remap-path-prefix={out}=out"))
         .arg(format!("--remap-path-prefix={}=.", env::var("CARGO_MANIFEST_DIR")?))
