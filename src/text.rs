@@ -18,7 +18,11 @@ pub fn read(path: &Path) -> Result<String, Error> {
     if text.contains('\0') {
         return Err(fail(&"not a text file; save it as plain text or CSV"));
     }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(with_plain_line_ends(&text))
+}
+
+pub fn with_plain_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// Replaces the minus signs and spaces of word processors, so that numbers parse.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any, Callable
 
 import numpy as np
@@ -48,7 +49,11 @@ class Transform:
         size = None if size is None else _arguments.whole_number("size", size, (4, 8, 16, 32))
         self._bit_depth = _arguments.whole_number("bit_depth", bit_depth, (8, 9, 10, 11, 12))
         self._native: _native.Transform = getattr(_native.Transform, opener)(*source, size, self._bit_depth)
-        self._recipe = (opener, source, size, self._bit_depth)
+        # A pickle holds a file's content, since the process that loads it may find another file at that path.
+        saved = self._native.saved() if opener == "named" else None
+        self._recipe = ("of_saved" if saved else opener, saved or source, size, self._bit_depth)
+        for warning in self._native.warnings():
+            warnings.warn(f"{self.name}: {warning}", RuntimeWarning, stacklevel=3)
         # Only "-mmse" makes rows so long. The others need not look at their results.
         largest = self.gain * (2**self._bit_depth - 1) * np.abs(self.scaled_matrix).sum(axis=1).max() ** 2
         self._may_saturate = bool(largest > _INT16.max)

@@ -37,6 +37,19 @@ impl Transform {
         Transform::open(Source::Graph { text, suffixes }, size, bit_depth)
     }
 
+    #[staticmethod]
+    fn of_saved(path: &str, text: &str, suffixes: &str, size: Option<usize>, bit_depth: u32) -> PyResult<Transform> {
+        Transform::open(Source::Saved { path, text, suffixes }, size, bit_depth)
+    }
+
+    fn saved(&self) -> Option<(String, String, String)> {
+        self.0.saved()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().into()
+    }
+
     fn forward(&self, py: Python, source: PyReadonlyArray2<i16>, mut target: PyReadwriteArray2<i16>) -> PyResult<()> {
         let width = source.shape()[1];
         let (source, target) = (source.as_slice()?, target.as_slice_mut()?);

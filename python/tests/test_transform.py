@@ -215,6 +215,23 @@ def test_a_transform_can_be_pickled(random):
     assert np.array_equal(pickle.loads(pickle.dumps(transform)).forward(samples), transform.forward(samples))
 
 
+def test_a_pickle_holds_the_content_of_a_file(random, tmp_path):
+    path = tmp_path / "mine.txt"
+    np.savetxt(path, MRDCT)
+    transform = mrdct.Transform(f"file:{path}-k4@16")
+    pickled = pickle.dumps(transform)
+    np.savetxt(path, np.eye(8))
+    loaded = pickle.loads(pickled)
+    samples = residual(random, (16, 32), 8)
+    assert loaded.name == transform.name
+    assert np.array_equal(loaded.forward(samples), mrdct.Transform("mrdct-k4", 16).forward(samples))
+
+
+def test_a_wire_that_nothing_uses_is_a_warning():
+    with pytest.warns(RuntimeWarning, match="no output uses Y1"):
+        mrdct.Transform.from_graph("y0 = x0 + x1 + x2 + x3\nY1 = x0 - x3")
+
+
 def test_other_threads_run_during_a_transform():
     transform = mrdct.Transform("dct", 32)
     samples = np.zeros((1024, 4096), np.int16)

@@ -3,7 +3,7 @@
 use super::overflow::OverflowCheck;
 use crate::kernel::Cpu;
 use crate::metrics::merit;
-use crate::transform::file::{self, Content};
+use crate::transform::file::{self, Content, Reading, Remarks};
 use crate::transform::matrix::Matrix;
 use crate::transform::name::{Base, Name};
 use crate::transform::{Definition, Spec};
@@ -11,12 +11,25 @@ use crate::{Error, Transform};
 
 pub enum Source<'a> {
     Name(&'a str),
-    Matrix { rows: &'a [Vec<f64>], suffixes: &'a str },
-    Graph { text: &'a str, suffixes: &'a str },
+    Matrix {
+        rows: &'a [Vec<f64>],
+        suffixes: &'a str,
+    },
+    Graph {
+        text: &'a str,
+        suffixes: &'a str,
+    },
+    /// A `file:` transform as [`ArrayTransform::saved`] gave it, which needs its file no more.
+    Saved {
+        path: &'a str,
+        text: &'a str,
+        suffixes: &'a str,
+    },
 }
 
 pub struct ArrayTransform {
     name: String,
+    spec: Spec,
     transform: Transform,
     definition: Definition,
     bit_depth: u32,
@@ -24,22 +37,25 @@ pub struct ArrayTransform {
     overflow: Option<OverflowCheck>,
 }
 
-fn in_memory(label: &str, content: Content, suffixes: &str) -> Result<Spec, Error> {
+fn in_memory(label: &str, reading: Reading, suffixes: &str) -> Result<Spec, Error> {
     // Any built-in name can carry the suffixes.
     let carrier = format!("dct{suffixes}").parse::<Name>().ok();
     let advice = || Error::new(format!("'{suffixes}' are not suffixes of the form [-kK][-mmse][-enc]"));
-    Ok(Spec::new(Name { base: Base::File(label.into()), ..carrier.ok_or_else(advice)? }, Some(content)))
+    Ok(Spec::of_reading(Name { base: Base::File(label.into()), ..carrier.ok_or_else(advice)? }, reading))
 }
 
 impl Source<'_> {
     fn spec(&self) -> Result<Spec, Error> {
         match *self {
             Source::Name(name) => name.parse(),
-            Source::Matrix { rows, suffixes } => in_memory("matrix", file::of_rows(rows)?, suffixes),
-            Source::Graph { text, suffixes } => match file::parse(&text.replace("\r\n", "\n"))? {
-                graph @ Content::Graph(_) => in_memory("graph", graph, suffixes),
-                Content::Matrix { .. } => Err(Error::new("this is a matrix, and no graph from x0... to y0...")),
+            Source::Matrix { rows, suffixes } => {
+                in_memory("matrix", Reading { content: file::of_rows(rows)?, remarks: Remarks::default() }, suffixes)
+            }
+            Source::Graph { text, suffixes } => match file::read_text(&crate::text::with_plain_line_ends(text))? {
+                graph @ Reading { content: Content::Graph(_), .. } => in_memory("graph", graph, suffixes),
+                _ => Err(Error::new("this is a matrix, and no graph from x0... to y0...")),
             },
+            Source::Saved { path, text, suffixes } => in_memory(path, file::read_text(text)?, suffixes),
         }
     }
 }
@@ -101,8 +117,20 @@ impl ArrayTransform {
         let has_standard_inverse = spec.name.encoder_only || (spec.is("hevc") && !definition.has_best_inverse());
         let overflow = (!has_standard_inverse).then(|| OverflowCheck::new(&definition, bit_depth));
         let name = spec.name.to_string();
-        let name = if let Source::Name(_) = source { name } else { name.replacen("file:", "", 1) };
-        Ok(ArrayTransform { name, transform, definition, bit_depth, overflow })
+        let name =
+            if let Source::Name(_) | Source::Saved { .. } = source { name } else { name.replacen("file:", "", 1) };
+        Ok(ArrayTransform { name, spec, transform, definition, bit_depth, overflow })
+    }
+
+    /// The path, the content and the suffixes of a transform that is no built-in.
+    pub fn saved(&self) -> Option<(String, String, String)> {
+        let Base::File(path) = &self.spec.name.base else { return None };
+        Some((path.to_string_lossy().into(), self.spec.file.as_ref()?.text(), self.spec.name.file_suffixes()))
+    }
+
+    /// Why a graph may not mean what was read.
+    pub fn warnings(&self) -> &[String] {
+        &self.spec.remarks.warnings
     }
 
     /// The samples in one row of blocks. Panics unless both arrays hold the same whole number of those.

@@ -72,10 +72,7 @@ fn describe_file(spec: &Spec, progress: &dyn Progress) -> Result<()> {
         Content::Graph(written) => format!("a graph of {}, ", counted(written.counts().adds, "addition")),
     };
     progress.note(&format!("{name}: read {what}{} of {}", counted(matrix.height(), "row"), matrix.width()));
-    if !spec.passes_flat_input()? {
-        progress.note(&format!(
-            "warning: {name}: no row passes a flat input, so the mean of every block is lost. Is the first row missing?"
-        ));
-    }
+    spec.remarks.notes.iter().for_each(|note| progress.note(&format!("{name}: {}", printable(note))));
+    spec.warnings()?.iter().for_each(|warning| progress.note(&format!("warning: {name}: {}", printable(warning))));
     Ok(())
 }

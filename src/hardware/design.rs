@@ -7,12 +7,12 @@
 //! beats and the last columns, every second block is stored transposed, so each beat fills cells that were just read.
 
 use crate::system::{Usage, files};
-use crate::transform::Spec;
 use crate::transform::definition::Inverse;
 use crate::transform::file::Content;
 use crate::transform::graph::Graph;
-use crate::transform::matrix::Matrix;
+use crate::transform::matrix::{Matrix, peak};
 use crate::transform::name::Base;
+use crate::transform::{Definition, Spec};
 use anyhow::{Result, ensure};
 use std::ops::RangeInclusive;
 
@@ -61,6 +61,8 @@ pub struct Core {
     pub direction: Direction,
     /// Whether it is a lifting graph's steps undone.
     pub is_undone: bool,
+    /// Whether it is an inverse core that does not undo the forward one.
+    is_only_transposed: bool,
     /// Of the forward core's samples.
     pub input_bits: u32,
     /// O x I: T, its transpose, or a multiple of its inverse.
@@ -106,7 +108,27 @@ fn identifier(spec: &Spec, size: usize) -> String {
     (base + &keep + &size).replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }
 
+/// From the inverse of the matrix, so that a wrong `graph` cannot agree with it. Only the power of two is the graph's.
+fn multiple_of_inverse(definition: &Definition, graph: &Graph) -> Matrix {
+    let written = definition.shown_graph().matrix();
+    let lengths: Vec<f64> =
+        written.rows().map(|row| row.iter().map(|entry| entry * entry).sum::<f64>().sqrt()).collect();
+    let inverse = Matrix::from_fn(definition.size(), definition.keep(), |i, j| definition.inverse[i][j] / lengths[j]);
+    let factor = (peak(graph.matrix().entries()) / peak(inverse.entries())).log2().round().exp2();
+    Matrix::from_fn(inverse.height(), inverse.width(), |i, j| (factor * inverse[i][j]).round() + 0.0)
+}
+
 impl Core {
+    /// What its user must know, if it is an inverse core in name only.
+    pub fn caveat(&self) -> Option<String> {
+        self.is_only_transposed.then(|| {
+            format!(
+                "The inverse core of {} is only the transpose, and does not restore the samples. The true inverse multiplies.",
+                self.spec.title()
+            )
+        })
+    }
+
     /// The forward and the inverse core, at 8x8 if the name has that size. `-enc` has no inverse of its own, and that of
     /// `-mmse` multiplies.
     pub fn all(spec: &Spec, input_bits: u32) -> Result<Vec<Core>> {
@@ -121,6 +143,7 @@ impl Core {
             spec: spec.clone(),
             direction: Direction::Forward,
             is_undone: false,
+            is_only_transposed: false,
             input_bits,
             matrix: definition.matrix.clone(),
             graph: definition.graph.clone(),
@@ -131,12 +154,13 @@ impl Core {
             return Ok(vec![forward]);
         }
         let graph = definition.raw_inverse();
-        let is_undone = matches!(definition.inverse_kind, Inverse::Undone(_));
+        let is_undone = matches!(definition.inverse_kind, Inverse::Undone(..));
         let inverse = Core {
             name: name(Direction::Inverse),
             direction: Direction::Inverse,
             is_undone,
-            matrix: graph.matrix(),
+            matrix: if is_undone { multiple_of_inverse(&definition, &graph) } else { definition.matrix.transposed() },
+            is_only_transposed: !definition.has_inverse_graph(),
             graph,
             ..forward.clone()
         };

@@ -27,6 +27,7 @@ pub struct Verification {
     pub checks: Vec<Check>,
     /// What was asked for but could not be checked, and why.
     pub unchecked: Vec<String>,
+    pub caveats: Vec<String>,
 }
 
 pub fn run(specs: &[Spec], request: &Request, progress: &dyn Progress) -> Result<Verification> {
@@ -73,5 +74,5 @@ pub fn run(specs: &[Spec], request: &Request, progress: &dyn Progress) -> Result
             _ => {}
         }
     }
-    Ok(Verification { checks, unchecked })
+    Ok(Verification { checks, unchecked, caveats: cores.iter().filter_map(Core::caveat).collect() })
 }

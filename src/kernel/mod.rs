@@ -40,9 +40,11 @@ mod vector;
 mod wide;
 
 use crate::Error;
+use crate::transform::definition::Inverse as InverseKind;
 use crate::transform::graph::Graph;
 use crate::transform::matrix::Matrix;
 use crate::transform::name::Base;
+use crate::transform::written::Terms;
 use crate::transform::{Definition, Spec};
 pub use arithmetic::Arithmetic;
 pub use cpu::Cpu;
@@ -206,7 +208,10 @@ impl Planner {
                 return Plan::Long(plan.into());
             }
         }
-        if let Some(plan) = GraphPlan::inverse(definition, depth) {
+        // Streams exist in which a file with such steps was inverted by the matrix product, so that must stay.
+        let keeps_product =
+            self.key.flow.is_none() && matches!(definition.inverse_kind, InverseKind::Undone(_, Terms::Grouped));
+        if let Some(plan) = GraphPlan::inverse(definition, depth).filter(|_| !keeps_product) {
             return Plan::Graph(GraphPlan { flow: self.key.flow, ..plan });
         }
         if self.is_standard() {

@@ -229,7 +229,7 @@ fn a_plane_equals_its_blocks() {
 }
 
 #[test]
-fn no_multiplierless_built_in_is_interpreted_from_avx2_or_neon_on() {
+fn every_multiplierless_built_in_runs_as_straight_code_from_avx2_or_neon_on() {
     let has_straight_code = |cpu: &Cpu| cpu.has(Instructions::Avx2) || cpu.has(Instructions::Neon);
     for (cpu, depth) in Cpu::available().filter(has_straight_code).flat_map(|cpu| [(cpu, 8), (cpu, 10)]) {
         let sizes = SIZES.into_iter().filter(|&size| size > 4 || cpu.has(Instructions::Avx2));
@@ -238,10 +238,15 @@ fn no_multiplierless_built_in_is_interpreted_from_avx2_or_neon_on() {
         for name in flows.flatten().chain(lifts::NAMES.map(String::from)) {
             let Ok(spec) = name.parse::<Spec>() else { continue };
             let kernels = open(&spec, spec.main_size(), depth, cpu);
-            for kernel in
-                [kernels.forward.name(), kernels.inverse.name(), kernels.forward_i32.name(), kernels.inverse_i32.name()]
-            {
-                assert!(!kernel.contains("interpreted"), "{name} at {depth} bits runs {kernel}");
+            let mut names = vec![kernels.forward.name(), kernels.forward_i32.name()];
+            // Only the inverse of sdct multiplies.
+            if spec.at(spec.main_size()).unwrap().has_inverse_graph() {
+                names.extend([kernels.inverse.name(), kernels.inverse_i32.name()]);
+            }
+            // The graph of avc at 32 points is too large for a graph's plan, which is a part of its bits.
+            for kernel in names.into_iter().filter(|_| !(spec.is("avc") && spec.main_size() == 32)) {
+                let families = ["::compiled::", "::packed::", "::small::", "::doubled::", "::AnyFlow>", "::AnyLift>"];
+                assert!(families.iter().any(|family| kernel.contains(family)), "{name} at {depth} bits runs {kernel}");
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::graph::{Counts, Graph};
 use super::matrix::Matrix;
 use super::sharing;
-use super::written::{Outputs, Written};
+use super::written::{Outputs, Terms, Written};
 
 /// Between neighbouring samples of the first-order Markov source that stands for pictures.
 pub const CORRELATION: f64 = 0.95;
@@ -18,7 +18,7 @@ pub enum Inverse {
     /// The rows are orthogonal, so by the forward graph with its arrows reversed.
     Transposed,
     /// By the forward graph's steps undone.
-    Undone(Written),
+    Undone(Written, Terms),
     /// As a matrix product.
     Product,
     /// As a matrix product too: the best linear inverse of `-mmse`.
@@ -132,7 +132,7 @@ impl Definition {
     /// The inverse as a graph file's steps, which may halve.
     pub fn written_inverse(&self) -> Option<Written> {
         match &self.inverse_kind {
-            Inverse::Undone(undone) => Some(undone.clone()),
+            Inverse::Undone(undone, _) => Some(undone.clone()),
             Inverse::Transposed => self.written.as_ref().map(Written::transposed),
             Inverse::Product | Inverse::Best => None,
         }
@@ -140,7 +140,7 @@ impl Definition {
 
     /// Whether [`Definition::raw_inverse`] is the inverse, apart from the scale of its inputs.
     pub fn has_inverse_graph(&self) -> bool {
-        matches!(self.inverse_kind, Inverse::Transposed | Inverse::Undone(_))
+        matches!(self.inverse_kind, Inverse::Transposed | Inverse::Undone(..))
     }
 
     /// A multiplication for every entry, and the additions that sum them.
@@ -172,7 +172,7 @@ impl Definition {
     /// The way back in integers, as the hardware goes it: the steps undone, or else T'.
     pub fn raw_inverse(&self) -> Graph {
         match &self.inverse_kind {
-            Inverse::Undone(undone) => undone.in_integers(Outputs::ScaledAlike),
+            Inverse::Undone(undone, _) => undone.in_integers(Outputs::ScaledAlike),
             _ => self.graph.transposed(),
         }
     }

@@ -70,6 +70,11 @@ impl Name {
         Name { base: Base::BuiltIn(built_in), keep: 8, has_best_inverse: false, encoder_only: false, sizes: Vec::new() }
     }
 
+    /// What follows the path in the name of a `file:` transform.
+    pub fn file_suffixes(&self) -> String {
+        Name { base: Base::File(PathBuf::new()), ..self.clone() }.to_string().replacen("file:", "", 1)
+    }
+
     /// Moves the suffixes of `text` into `self`, and returns what stands before them.
     fn take_suffixes<'a>(&mut self, mut text: &'a str, is_path: bool) -> Result<&'a str, String> {
         let is_size_list = |list: &str| list.bytes().all(|b| b.is_ascii_digit() || b == b'+');

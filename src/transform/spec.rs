@@ -1,11 +1,11 @@
 //! A transform's name together with what it points to, and from that the mathematics of one block size.
 
 use super::definition::{Definition, Inverse};
-use super::file::{self, Content};
+use super::file::{self, Content, Reading, Remarks};
 use super::graph::Graph;
 use super::matrix::Matrix;
 use super::name::{Base, Name};
-use super::written::{Outputs, Written};
+use super::written::{Outputs, Terms, Written};
 use super::{catalogue, flow, lifts, sharing};
 use crate::Error;
 use std::str::FromStr;
@@ -17,6 +17,7 @@ pub struct Spec {
     pub file: Option<Content>,
     /// What the user calls it in results.
     pub label: Option<String>,
+    pub remarks: Remarks,
 }
 
 impl FromStr for Spec {
@@ -25,8 +26,10 @@ impl FromStr for Spec {
     /// Also checks that the transform exists at each of its sizes.
     fn from_str(text: &str) -> Result<Spec, Error> {
         let name: Name = text.parse()?;
-        let file = if let Base::File(path) = &name.base { Some(file::read(path)?) } else { None };
-        let spec = Spec::new(name, file);
+        let spec = match &name.base {
+            Base::File(path) => Spec::of_reading(name.clone(), file::read(path)?),
+            _ => Spec::new(name, None),
+        };
         spec.sizes().into_iter().try_for_each(|size| spec.rows(size).map(drop))?;
         Ok(spec)
     }
@@ -34,7 +37,11 @@ impl FromStr for Spec {
 
 impl Spec {
     pub fn new(name: Name, file: Option<Content>) -> Spec {
-        Spec { name, file, label: None }
+        Spec { name, file, label: None, remarks: Remarks::default() }
+    }
+
+    pub fn of_reading(name: Name, Reading { content, remarks }: Reading) -> Spec {
+        Spec { remarks, ..Spec::new(name, Some(content)) }
     }
 
     /// How tables, plots and CSV files show it.
@@ -65,10 +72,15 @@ impl Spec {
         self.name.base == Base::BuiltIn(built_in)
     }
 
-    /// Whether a kept row responds to a flat input. If none does, the mean of every block is lost.
-    pub fn passes_flat_input(&self) -> Result<bool, Error> {
+    /// Why its file may not mean what was read.
+    pub fn warnings(&self) -> Result<Vec<String>, Error> {
+        if self.file.is_none() {
+            return Ok(Vec::new());
+        }
         let (rows, keep) = self.rows(self.main_size())?;
-        Ok(rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01))
+        let passes_mean = rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01);
+        let lost = "no row passes a flat input, so the mean of every block is lost. Is the first row missing?";
+        Ok(self.remarks.warnings.iter().cloned().chain((!passes_mean).then(|| lost.into())).collect())
     }
 
     /// What its file holds. A built-in lift counts as a graph file.
@@ -121,8 +133,12 @@ impl Spec {
         let is_orthogonal = rows.has_orthogonal_rows();
         let inverse = if is_orthogonal { Some(unit.transposed()) } else { unit.pseudo_inverse() };
         let inverse = inverse.ok_or_else(|| self.refusal("its matrix is singular"))?.resized(size, keep);
-        let undone = || Some(whole?.undone()?.with_first_inputs(keep));
-        let kind = if is_orthogonal { Inverse::Transposed } else { undone().map_or(Inverse::Product, Inverse::Undone) };
+        let undone =
+            |terms: Terms| Some(Inverse::Undone(whole.as_ref()?.undone(terms)?.with_first_inputs(keep), terms));
+        let kind = match is_orthogonal {
+            true => Inverse::Transposed,
+            false => undone(Terms::OneByOne).or_else(|| undone(Terms::Grouped)).unwrap_or(Inverse::Product),
+        };
         let definition = Definition::new(matrix, graph, written, inverse, kind);
         // With all rows of an orthogonal matrix, the transpose is the best inverse already.
         match self.name.has_best_inverse && !(is_orthogonal && keep == size) {

@@ -67,6 +67,15 @@ pub enum Outputs {
     ScaledAlike,
 }
 
+/// How the lifting steps that are to be undone add their terms.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Terms {
+    /// `a += b/4; a += b/8`
+    OneByOne,
+    /// Also `a += b/4 + b/8`, whose inner sum the inverse must compute again.
+    Grouped,
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Written(Graph);
 
@@ -157,7 +166,7 @@ impl Written {
     }
 
     /// A graph for a multiple of the inverse, if every addition is a lifting step or half of a butterfly.
-    pub fn undone(&self) -> Option<Written> {
+    pub fn undone(&self, terms: Terms) -> Option<Written> {
         let graph = &self.0;
         let equation = |sum: usize| Some(Equation { sum, terms: graph.operands(sum).try_into().ok()? });
         let mut equations: Vec<Equation> = (0..graph.nodes().len()).rev().filter_map(equation).collect();
@@ -168,7 +177,9 @@ impl Written {
                 let (source, factor) = graph.source((node, 1.0));
                 known[source] = Some(Pending::new(signal).times(1.0 / factor));
             }
-            while undo_one(&mut equations, &mut known) {}
+            while undo_one(&mut equations, &mut known) || (terms == Terms::Grouped && redo_one(&equations, &mut known))
+            {
+            }
             let inputs: Vec<Pending> = known[..graph.inputs()].iter().flatten().copied().collect();
             is_whole = inputs.len() == graph.inputs();
             inputs.iter().map(|input| input.in_units_of(inputs[0].factor.abs())).collect()
@@ -210,6 +221,16 @@ impl Written {
     }
 }
 
+/// Computes one sum whose terms are known. False if there is none.
+fn redo_one<'a>(equations: &[Equation], known: &mut [Option<Pending<'a>>]) -> bool {
+    let redone = |&Equation { sum, terms }: &Equation| {
+        let [a, b] = terms.map(|(node, factor)| Some(known[node]?.times(factor)));
+        let (a, b) = a.zip(b).filter(|_| known[sum].is_none())?;
+        Some((sum, a.plus(b, a.factor.abs())))
+    };
+    equations.iter().find_map(redone).map(|(sum, value)| known[sum] = Some(value)).is_some()
+}
+
 /// Solves one lifting step or one butterfly whose results are known. False if there is none.
 fn undo_one<'a>(equations: &mut Vec<Equation>, known: &mut [Option<Pending<'a>>]) -> bool {
     let difference = |a: Pending<'a>, b: Pending<'a>| a.plus(b.times(-1.0), a.factor.abs());
@@ -225,7 +246,9 @@ fn undo_one<'a>(equations: &mut Vec<Equation>, known: &mut [Option<Pending<'a>>]
     }
     for first in equations.iter() {
         let [(a, first_a), (b, first_b)] = first.terms;
-        let Some(first_sum) = known[first.sum].filter(|_| known[a].is_none() && known[b].is_none()) else { continue };
+        let Some(first_sum) = known[first.sum].filter(|_| a != b && known[a].is_none() && known[b].is_none()) else {
+            continue;
+        };
         for second in equations.iter() {
             let factor =
                 |node: usize| second.terms.iter().find(|(operand, _)| *operand == node).map(|(_, factor)| *factor);

@@ -36,7 +36,7 @@ pub fn part(verification: &Verification, output: &Output) -> Result<Part> {
     Ok(Part {
         title: "The hardware cross-check".into(),
         findings: vec![format!("{} of {all} hardware cross-checks agree.", all - failed).into()],
-        warnings: problems(verification),
+        warnings: [problems(verification), verification.caveats.clone()].concat(),
         body: page::table(output, "verify", "Checks", note, &table)?,
         summary: table.terminal(),
         ..Part::default()

@@ -5,6 +5,7 @@ use super::expression;
 use super::fault::Fault;
 use super::functions;
 use super::index;
+use super::integers;
 use super::scope::{Scope, Variable};
 use super::token::{self, Token};
 use super::value::{self, Form, Value};
@@ -23,8 +24,8 @@ pub struct Assignment<'t, 'a> {
     pub operator: &'a str,
     pub source: &'t [Token<'a>],
     pub line: usize,
-    /// Whether it stands in a loop or a condition, and so may run any number of times.
-    pub is_conditional: bool,
+    /// What it stands in, if that may run any number of times.
+    pub within: Option<&'static str>,
 }
 
 /// The left side, taken apart.
@@ -125,12 +126,13 @@ impl Assignment<'_, '_> {
         let names = inputs.iter().flat_map(|input| input.sources.iter().chain([&input.name]));
         let sources: BTreeSet<String> = names.cloned().collect();
 
-        let value = match self.is_conditional {
-            true => {
-                Err(Fault::new(self.line, format!("{name} is set in a loop or a condition, which is not supported")))
-            }
-            false => self.value(target, source, scope),
+        let value = match self.within {
+            Some(block) => Err(Fault::new(self.line, format!("{name} is set in {block}, which is not supported"))),
+            None => self.value(target, source, scope),
         };
+        let has_integer_type =
+            integers::are_among(source, scope) || (is_in_place && old.is_some_and(|old| old.has_integer_type));
+        let value = value.and_then(|value| integers::checked(value, has_integer_type, self.line));
         let replaced = old.filter(|old| !sources.contains(name) && old.value != value);
         let value = match replaced {
             Some(old) if old.is_spelled_out && value.is_ok() => {
@@ -148,6 +150,7 @@ impl Assignment<'_, '_> {
         let is_measure = source.iter().any(|token| token.is_any(&MEASURES));
         Ok(Variable {
             sources,
+            has_integer_type,
             is_spelled_out: spells_out_a_row(source) || old.is_some_and(|old| old.is_spelled_out),
             has_unsupported_step: value.is_err() && !is_measure && inputs.iter().all(|input| input.value.is_ok()),
             is_shared: scope.dialect.has_nested_rows() && !is_in_place && is_view(source, scope),

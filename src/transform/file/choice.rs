@@ -47,8 +47,10 @@ pub fn choose(script: &Script) -> Result<Choice, Fault> {
         let cause = format!("it holds more than one matrix: this one, and the one of line {}; {advice}", chosen.line);
         return Err(Fault::new(rival.line, cause));
     }
+    // Beside a value that is unknown, an array without a negative entry is more likely a table than the transform.
     let may_be_meant = |other: &&Variable| {
-        other.has_unsupported_step && other.sources.contains(&chosen.name) && script.scope.dialect != Dialect::C
+        let is_derived = other.has_unsupported_step && other.sources.contains(&chosen.name);
+        (is_derived && script.scope.dialect != Dialect::C) || (other.value.is_err() && !has_signs(matrix))
     };
     if let Some(Variable { value: Err(fault), name, .. }) =
         variables.iter().find(may_be_meant).filter(|_| named.is_none())
@@ -73,17 +75,9 @@ fn plain_rows(script: &Script) -> Result<Choice, Fault> {
     Ok(Choice { rows: table::without_labels(script.rows.clone(), script.first_row)?, variable: None })
 }
 
-/// The function's result or `T`, if that is a matrix. It is a fault if it may be one, but is unknown.
+/// The function's result or `T`, if that is a matrix. It is a fault if it is unknown, since nothing may stand in for it.
 fn named<'s>(script: &'s Script) -> Result<Option<&'s Variable>, Fault> {
     let scope = &script.scope;
-    let comes_from_a_matrix = |variable: &Variable| {
-        variable.is_spelled_out
-            || variable
-                .sources
-                .iter()
-                .filter_map(|name| scope.get(name))
-                .any(|source| source.is_spelled_out || source.is_array())
-    };
     // In `y = T*x`, the function applies the matrix.
     let applies_it = |result: &Variable| {
         !result.is_spelled_out && script.parameters.iter().any(|&name| result.sources.contains(name))
@@ -91,7 +85,7 @@ fn named<'s>(script: &'s Script) -> Result<Option<&'s Variable>, Fault> {
     let result = script.result.and_then(|name| scope.get(name)).filter(|result| !applies_it(result));
     for variable in [result, scope.get("T")].into_iter().flatten() {
         match &variable.value {
-            Err(fault) if comes_from_a_matrix(variable) => return Err(fault.clone()),
+            Err(fault) => return Err(fault.clone()),
             Ok(value) if value.number().is_none() && !is_diagonal(&value.matrix) => return Ok(Some(variable)),
             _ => {}
         }
@@ -107,13 +101,16 @@ fn with_matrix(variable: &Variable) -> Option<(&Variable, &Matrix)> {
 /// entry, so they count only if there is nothing better.
 fn candidates(variables: &[Variable]) -> Vec<(&Variable, &Matrix)> {
     let likeness = |matrix: &Matrix| {
-        let has_signs = matrix.entries().iter().any(|&entry| entry < 0.0) && !is_diagonal(matrix);
-        (matrix.height() > 1 && matrix.width() > 2, has_signs, SIZES.contains(&matrix.width()))
+        (matrix.height() > 1 && matrix.width() > 2, has_signs(matrix), SIZES.contains(&matrix.width()))
     };
     let mut arrays: Vec<(&Variable, &Matrix)> = variables.iter().filter_map(with_matrix).collect();
     let best = arrays.iter().map(|(_, matrix)| likeness(matrix)).max();
     arrays.retain(|(_, matrix)| Some(likeness(matrix)) == best);
     arrays
+}
+
+fn has_signs(matrix: &Matrix) -> bool {
+    matrix.entries().iter().any(|&entry| entry < 0.0) && !is_diagonal(matrix)
 }
 
 fn is_diagonal(matrix: &Matrix) -> bool {

@@ -23,7 +23,10 @@ impl Dialect {
         let tight: String = code.split_whitespace().collect();
         if has(&["\\begin{", "\\frac", "\\matrix{", "\\pmatrix{"]) || (has(&["\\\\"]) && has(&["&"])) {
             Dialect::Latex
-        } else if has(&["{"]) && code.split(|c: char| !c.is_alphanumeric() && c != '_').any(is_c_type) && has(&[";"]) {
+        } else if (has(&["{"]) || text.lines().any(is_macro_of_rows))
+            && code.split(|c: char| !c.is_alphanumeric() && c != '_').any(is_c_type)
+            && has(&[";"])
+        {
             if starts_a_line(&["import ", "def "]) { Dialect::Python } else { Dialect::C }
         } else if has(&["np.", "numpy.", "array(", "torch."]) || starts_a_line(&["import numpy", "from numpy", "def "])
         {
@@ -37,6 +40,22 @@ impl Dialect {
         }
     }
 
+    /// The line that lets the language itself save a matrix which this reader cannot work out.
+    pub fn way_out(self) -> Option<&'static str> {
+        Some(match self {
+            Dialect::Matlab => {
+                "MATLAB or Octave can save a matrix T as plain numbers: dlmwrite('T.txt', double(T), 'precision', 17)"
+            }
+            Dialect::Python | Dialect::Lists => "NumPy can save a matrix T as plain numbers: np.savetxt('T.txt', T)",
+            Dialect::C => {
+                "`cc -E -P FILE` expands macros, and C can print an N x N matrix T as plain numbers: \
+                 for (int i = 0; i < N * N; i++) printf(\"%.17g%c\", (double) T[i / N][i % N], (i + 1) % N ? ' ' : '\\n');"
+            }
+            Dialect::Latex => "Plain numbers are always read: write one row of the matrix on each line",
+            Dialect::Graph => return None,
+        })
+    }
+
     /// Whether `[a, b]` stacks two rows, indices start at 0, and `*` works entry by entry.
     pub fn has_nested_rows(self) -> bool {
         matches!(self, Dialect::Python | Dialect::Lists | Dialect::C)
@@ -46,6 +65,10 @@ impl Dialect {
 /// Round brackets are rows only if they hold a row; in `sqrt((1 + a)/2)` they do not.
 fn is_nested(tight: &str) -> bool {
     ["[[", "{{", "},{"].iter().any(|nested| tight.contains(nested)) || !tight.contains('[') && tight.contains("),(")
+}
+
+fn is_macro_of_rows(line: &str) -> bool {
+    line.starts_with("#define") && line.contains('{')
 }
 
 fn is_c_type(word: &str) -> bool {

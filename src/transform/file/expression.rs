@@ -12,6 +12,7 @@ use super::dialect::Dialect;
 use super::fault::Fault;
 use super::functions::{self, MODULES};
 use super::index::{self, Index};
+use super::integers;
 use super::scope::{Row, Scope};
 use super::token::{self, Gap, Kind, Token};
 use super::value::{self, Form, Value};
@@ -48,12 +49,12 @@ pub fn split_at_spaces<'t, 'a>(tokens: &'t [Token<'a>], spacing: Spacing) -> Vec
 
 /// The value of all these tokens together. `line` is named if there are none.
 pub fn evaluate(tokens: &[Token], line: usize, scope: &Scope) -> Result<Value, Fault> {
-    Parser { rest: tokens, line, depth: 0, scope }.whole(tokens)
+    Parser { rest: tokens, line, depth: 0, has_integer_type: false, scope }.whole(tokens)
 }
 
 /// The indices in brackets that follow the name in an assignment. `T[1][2]` is read as `T[1, 2]`.
 pub fn indices(tokens: &[Token], line: usize, scope: &Scope) -> Result<Vec<Index>, Fault> {
-    let mut parser = Parser { rest: tokens, line, depth: 0, scope };
+    let mut parser = Parser { rest: tokens, line, depth: 0, has_integer_type: false, scope };
     let mut indices = Vec::new();
     while let Some(next) = parser.rest.first() {
         if !next.opens() || !matches!(indices[..], [] | [Index::One(_)]) {
@@ -69,6 +70,8 @@ struct Parser<'t, 'a> {
     /// Of the last token that was taken.
     line: usize,
     depth: usize,
+    /// Whether every step here must give whole numbers.
+    has_integer_type: bool,
     scope: &'t Scope,
 }
 
@@ -114,7 +117,8 @@ impl<'t, 'a> Parser<'t, 'a> {
         if self.depth == MAX_NESTING {
             return Err(self.fault(format!("it is nested deeper than the limit of {MAX_NESTING} levels")));
         }
-        Ok(Parser { rest: tokens, line: self.line, depth: self.depth + 1, scope: self.scope })
+        let has_integer_type = integers::are_among(tokens, self.scope);
+        Ok(Parser { rest: tokens, line: self.line, depth: self.depth + 1, has_integer_type, scope: self.scope })
     }
 
     fn whole(&self, tokens: &[Token<'a>]) -> Result<Value, Fault> {
@@ -139,7 +143,9 @@ impl<'t, 'a> Parser<'t, 'a> {
         right: fn(&mut Self) -> Result<Value, Fault>,
     ) -> Result<Value, Fault> {
         let right = right(self)?;
-        self.checked(value::operate(left, operator, &right, self.scope.dialect))
+        let result = self.checked(value::operate(left, operator, &right, self.scope.dialect))?;
+        let is_array = !result.is_scalar();
+        integers::checked(result, self.has_integer_type && is_array, self.line)
     }
 
     fn sum(&mut self) -> Result<Value, Fault> {

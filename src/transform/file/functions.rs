@@ -2,6 +2,7 @@
 
 use super::dialect::{Dialect, is_c_integer_type};
 use super::value::{self, Form, Value};
+use crate::transform::catalogue;
 use std::f64::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
 
 /// What may stand before a function's name, with a dot or two colons.
@@ -72,6 +73,19 @@ pub fn call(name: &str, arguments: &[Value], dialect: Dialect) -> Result<Value, 
         ("eye" | "identity", [size]) => {
             Value::array(Form::Table, size.count()?, size.count()?, |i, j| f64::from(i == j))
         }
+        ("dctmtx", [size]) => {
+            let exact = catalogue::dct(side(size)?);
+            Value::array(Form::Table, exact.height(), exact.width(), |i, j| exact[i][j])
+        }
+        ("hadamard", [size]) => {
+            Value::array(
+                Form::Table,
+                side(size)?,
+                side(size)?,
+                |i, j| if (i & j).count_ones() % 2 == 0 { 1.0 } else { -1.0 },
+            )
+        }
+        ("blkdiag", blocks) => block_diagonal(blocks),
         ("pow" | "power", [base, exponent]) => value::entry_by_entry(base, exponent, f64::powf),
         ("multiply", [a, b]) => value::entry_by_entry(a, b, |a, b| a * b),
         ("Rational" | "Fraction", [above, below]) => value::entry_by_entry(above, below, |a, b| a / b),
@@ -103,6 +117,23 @@ pub fn call(name: &str, arguments: &[Value], dialect: Dialect) -> Result<Value, 
         },
         _ => Err(format!("'{name:.40}' is not supported here; write out the numbers that it gives")),
     }
+}
+
+fn side(size: &Value) -> Result<usize, String> {
+    let side = size.count().ok().filter(|side| side.is_power_of_two() && *side <= 32);
+    side.ok_or_else(|| "its size must be a power of two, up to 32".into())
+}
+
+fn block_diagonal(blocks: &[Value]) -> Result<Value, String> {
+    let width = blocks.iter().map(|block| block.shape().1).sum();
+    let mut left = 0;
+    let widened = |block: &Value| {
+        let columns = left..left + block.shape().1;
+        left = columns.end;
+        let entry = |i: usize, j: usize| if columns.contains(&j) { block.matrix[i][j - columns.start] } else { 0.0 };
+        Value::array(Form::Table, block.shape().0, width, entry)
+    };
+    value::stacked(&blocks.iter().map(widened).collect::<Result<Vec<Value>, String>>()?, Form::Table)
 }
 
 /// As separate arguments, or as one array.

@@ -7,14 +7,14 @@
 
 mod assignment;
 mod choice;
+mod content;
 mod dialect;
 mod expression;
 mod fault;
 mod flow;
-#[cfg(test)]
-mod flow_tests;
 mod functions;
 mod index;
+mod integers;
 mod latex;
 mod lines;
 mod rows;
@@ -26,9 +26,10 @@ mod tests;
 mod token;
 mod value;
 
-use super::matrix::{Matrix, as_text};
-use super::written::Written;
+use super::matrix::Matrix;
 use crate::{Error, text};
+use choice::Choice;
+pub use content::{Content, Reading, Remarks};
 use dialect::Dialect;
 use fault::Fault;
 use scope::{Row, Scope};
@@ -36,50 +37,25 @@ use script::Script;
 use std::path::Path;
 use token::Token;
 
-#[derive(Debug, Clone, PartialEq)]
-pub enum Content {
-    Matrix {
-        rows: Matrix,
-        /// The name that the file gives it.
-        variable: Option<String>,
-    },
-    Graph(Written),
+pub fn read(path: &Path) -> Result<Reading, Error> {
+    read_text(&text::read(path)?).map_err(|error| Error::new(format!("{}: {error}", path.display())))
 }
 
-impl From<Matrix> for Content {
-    fn from(rows: Matrix) -> Content {
-        Content::Matrix { rows, variable: None }
-    }
-}
-
-impl Content {
-    pub fn matrix(&self) -> Matrix {
-        match self {
-            Content::Matrix { rows, .. } => rows.clone(),
-            Content::Graph(written) => written.graph().matrix(),
-        }
-    }
-
-    /// As a file that reads back to the same transform.
-    pub fn text(&self) -> String {
-        match self {
-            Content::Matrix { rows, .. } => as_text(rows.rows()),
-            Content::Graph(written) => written.text(),
-        }
-    }
-}
-
-pub fn read(path: &Path) -> Result<Content, Error> {
-    parse(&text::read(path)?).map_err(|error| Error::new(format!("{}: {error}", path.display())))
-}
-
-pub fn parse(text: &str) -> Result<Content, Error> {
+/// A file with both a flow and a matrix is that matrix. Beside a flow, scale factors and tables are no matrix.
+pub fn read_text(text: &str) -> Result<Reading, Error> {
     let text = text::plain(text);
-    let content = match token::tokenize(&text, Dialect::Graph) {
-        Ok(tokens) if flow::is_graph(&tokens) => flow::parse(&tokens).map(Content::Graph),
-        _ => matrix(text),
+    let has_signs = |rows: Matrix| rows.height() > 1 && rows.entries().iter().any(|&entry| entry < 0.0);
+    let reading = match matrix(&text) {
+        Ok(content) if has_signs(content.matrix()) => Ok(Reading { content, remarks: Remarks::default() }),
+        _ if flow::looks_like_one(&text) => flow::parse(&text),
+        other => other.map(|content| Reading { content, remarks: Remarks::default() }),
     };
-    content.map_err(|fault| Error::new(fault.to_string()))
+    reading.map_err(|fault| Error::new(fault.to_string()))
+}
+
+/// For a text that mrdct wrote, of which there is nothing to remark.
+pub fn parse(text: &str) -> Result<Content, Error> {
+    read_text(text).map(|reading| reading.content)
 }
 
 /// Finite numbers from memory, under the same rules as a file's.
@@ -91,15 +67,23 @@ pub fn of_rows(rows: &[Vec<f64>]) -> Result<Content, Error> {
     rows::to_matrix(&rows).map(Content::from).map_err(|fault| Error::new(fault.to_string().replacen("line", "row", 1)))
 }
 
-fn matrix(text: String) -> Result<Content, Fault> {
-    let dialect = Dialect::of(&text);
-    let text = if dialect == Dialect::Latex { latex::rewritten(&text)? } else { text };
+fn matrix(text: &str) -> Result<Content, Fault> {
+    let dialect = Dialect::of(text);
+    let advised = |fault: Fault| match dialect.way_out().filter(|_| text.contains('=') || dialect == Dialect::Latex) {
+        Some(way_out) => Fault::new(fault.line, format!("{}\n{way_out}", fault.cause)),
+        None => fault,
+    };
+    let choice = chosen_rows(text, dialect).map_err(advised)?;
+    Ok(Content::Matrix { rows: rows::written_to_matrix(&choice.rows)?, variable: choice.variable })
+}
+
+fn chosen_rows(text: &str, dialect: Dialect) -> Result<Choice, Fault> {
+    let text = if dialect == Dialect::Latex { latex::rewritten(text)? } else { text.into() };
     let tokens = token::tokenize(&text, dialect)?;
     let formulas = if dialect == Dialect::Latex { latex::statements(&tokens)? } else { Vec::new() };
     let lines: Vec<&[Token]> = match dialect {
         Dialect::Latex => formulas.iter().map(Vec::as_slice).collect(),
         _ => lines::of(&tokens, dialect),
     };
-    let choice = choice::choose(&Script::run(&lines, Scope::new(dialect, &text))?)?;
-    Ok(Content::Matrix { rows: rows::written_to_matrix(&choice.rows)?, variable: choice.variable })
+    choice::choose(&Script::run(&lines, Scope::new(dialect, &text))?)
 }

@@ -25,6 +25,8 @@ pub struct Variable {
     pub is_shared: bool,
     /// Whether C's `const` protects it.
     pub is_constant: bool,
+    /// Whether it has one of MATLAB's types of integers.
+    pub has_integer_type: bool,
 }
 
 impl Variable {
@@ -38,6 +40,7 @@ impl Variable {
             has_unsupported_step: false,
             is_shared: false,
             is_constant: false,
+            has_integer_type: false,
         }
     }
 

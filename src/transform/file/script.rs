@@ -37,9 +37,15 @@ pub struct Script<'t, 'a> {
     /// The variable that holds the result of the file's function, and that function's parameters.
     pub result: Option<&'a str>,
     pub parameters: Vec<&'a str>,
-    /// The open loops and conditions, each with its indentation.
-    blocks: Vec<usize>,
+    blocks: Vec<Block>,
     statements: usize,
+}
+
+/// An open stretch of statements that may run any number of times.
+struct Block {
+    indentation: usize,
+    /// For a message.
+    kind: &'static str,
 }
 
 impl<'t, 'a> Script<'t, 'a> {
@@ -75,7 +81,7 @@ impl<'t, 'a> Script<'t, 'a> {
     fn line(&mut self, line: &'t [Token<'a>]) -> Result<(), Fault> {
         let dialect = self.scope.dialect;
         if matches!(dialect, Dialect::Python | Dialect::Lists) {
-            self.blocks.retain(|&indentation| indentation < line[0].column);
+            self.blocks.retain(|block| block.indentation < line[0].column);
         }
         let equals = token::outermost(line).find(|(_, token)| token.assigns()).map(|(place, _)| place);
         let is_tuple =
@@ -164,8 +170,9 @@ impl<'t, 'a> Script<'t, 'a> {
         line: usize,
     ) -> Result<(), Fault> {
         // C lets nothing change what is declared const, wherever that is.
-        let is_conditional = !self.blocks.is_empty() && !target.iter().any(|token| token.is("const"));
-        Assignment { target, operator, source, line, is_conditional }.run(&mut self.scope)
+        let is_constant = target.iter().any(|token| token.is("const"));
+        let within = self.blocks.last().filter(|_| !is_constant).map(|block| block.kind);
+        Assignment { target, operator, source, line, within }.run(&mut self.scope)
     }
 
     /// A macro is pasted in as text, so only one that is a single value or in brackets means what it evaluates to.
@@ -190,7 +197,7 @@ impl<'t, 'a> Script<'t, 'a> {
     fn function(&mut self, tokens: &[Token<'a>], equals: Option<usize>) {
         // A function that follows the matrix may or may not be called.
         if self.scope.variables.iter().any(|variable| variable.is_spelled_out) {
-            self.blocks.push(tokens[0].column);
+            self.blocks.push(Block { indentation: tokens[0].column, kind: "a function that follows the matrix" });
             return;
         }
         let is_python = tokens[0].is("def");
@@ -228,7 +235,7 @@ impl<'t, 'a> Script<'t, 'a> {
         let continues_block = self.scope.dialect == Dialect::Matlab && tokens[0].is_any(&["else", "elseif"]);
         let is_title = table::is_title(tokens) && tokens.len() > 3 && tokens.iter().all(Token::is_word);
         if !continues_block && !is_title && !tokens.iter().any(|token| token.is("__name__")) {
-            self.blocks.push(tokens[0].column);
+            self.blocks.push(Block { indentation: tokens[0].column, kind: "a loop or a condition" });
         }
         // The body can follow on the same line, and a loop over rows can change them through its own variable.
         let is_over_array = tokens.iter().any(|token| token.is("in")) && !tokens.iter().any(|token| token.is("range"));
