@@ -107,12 +107,17 @@ pub fn common_conditions(
         Structure::RandomAccess => settings.set("IntraPeriod", ((clip.fps.whole() as usize + 16) / 32).max(1) * 32),
         Structure::LowDelayB | Structure::LowDelayP => {}
     }
-    if clip.level.is_none() {
-        let level = standard_level.or_else(|| lowest_level(clip));
-        settings.set(
-            "Level",
-            level.with_context(|| format!("{} is too large or too fast for every level of HEVC", clip.name))?,
-        );
+    // Some of HM's own files give a level that is too low for their clip.
+    let (stated, lowest) = (clip.level.as_deref().or(standard_level), lowest_level(clip));
+    let number = |level: Option<&str>| level?.parse::<f64>().ok();
+    let level = if stated.is_none() || number(stated).zip(number(lowest)).is_some_and(|(a, b)| a < b) {
+        lowest
+    } else {
+        stated
+    };
+    let level = level.with_context(|| format!("{} is too large or too fast for every level of HEVC", clip.name))?;
+    if clip.level.as_deref() != Some(level) {
+        settings.set("Level", level);
     }
     if Class::of(clip) == Some(Class::F) {
         settings.0.extend(Settings::read(&hm_source.join("cfg/per-class/classF.cfg"))?.0);

@@ -9,14 +9,19 @@ pub const PATCH: &str = include_str!("../../hm_patch/hm-18.0.patch");
 static LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libmrdct.a"));
 static SHARED_LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/shared-library"));
 const HEADER: &[u8] = include_bytes!("../../cpp_shim/mrdct.h");
+const SHIM: &str = include_str!("../../cpp_shim/mrdct_hm.cpp");
+const SHIM_HEADER: &str = include_str!("../../cpp_shim/mrdct_hm.h");
+const CMAKE: &str = include_str!("../../cpp_shim/mrdct.cmake");
+/// All that stands between HM and the library.
+pub const SPLICE: [&str; 4] = [SHIM, SHIM_HEADER, CMAKE, PATCH];
 
 /// What a patched tree holds in its `mrdct` folder. The patch is there so that a later version can take it out.
 pub static FILES: [(&str, &[u8]); 6] = [
     ("libmrdct.a", LIBRARY),
     ("mrdct.h", HEADER),
-    ("mrdct_hm.h", include_bytes!("../../cpp_shim/mrdct_hm.h")),
-    ("mrdct_hm.cpp", include_bytes!("../../cpp_shim/mrdct_hm.cpp")),
-    ("mrdct.cmake", include_bytes!("../../cpp_shim/mrdct.cmake")),
+    ("mrdct_hm.h", SHIM_HEADER.as_bytes()),
+    ("mrdct_hm.cpp", SHIM.as_bytes()),
+    ("mrdct.cmake", CMAKE.as_bytes()),
     ("applied.patch", PATCH.as_bytes()),
 ];
 

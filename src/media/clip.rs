@@ -72,13 +72,32 @@ fn open(footage: &Footage, request: Request, standard: &[Sequence], cache: &Cach
     Ok(Clip { name: footage.name(), source: Some(std::path::absolute(path)?), ..clip.at(path)? })
 }
 
+/// Between the flags and the name of a raw file, also of one that a per-sequence file stands for.
+fn contradictions(footage: &Footage, flags: Hints) -> Result<Vec<String>> {
+    match footage.kind {
+        Kind::Raw => file_name::contradictions(&files::name(&footage.path), flags),
+        Kind::Configuration => file_name::contradictions(Sequence::read(&footage.path)?.file_name(), flags),
+        _ => Ok(Vec::new()),
+    }
+}
+
 /// Opens every clip, or the built-in one if there is none, and gives each its own name.
 /// A raw file with the name of one of the `standard` sequences is taken to be that.
 pub fn open_all(paths: &[PathBuf], request: Request, standard: &[Sequence], cache: &Cache) -> Result<Clips> {
     let Found { footage, remarks } = Found::at(paths, request.flags)?;
     let has_raw = footage.iter().any(|footage| matches!(footage.kind, Kind::Raw | Kind::Configuration));
-    let mut clips =
-        footage.iter().map(|footage| open(footage, request, standard, cache)).collect::<Result<Vec<Clip>>>()?;
+    let mut clips = Vec::new();
+    for one in &footage {
+        let contradictions = contradictions(one, request.flags).at(&one.path)?;
+        if let Some(first) = contradictions.first().filter(|_| footage.len() > 1) {
+            let advice =
+                "A flag holds for every raw clip, so put each clip's format into its name, and leave the flag out";
+            bail!(Usage(format!("{}: {first}. {advice}", one.path.display())));
+        }
+        let mut clip = open(one, request, standard, cache)?;
+        clip.notes.extend(contradictions.iter().map(|contradiction| format!("{contradiction}, and the flag counts")));
+        clips.push(clip);
+    }
     if clips.is_empty() {
         clips.push(built_in(request, cache)?);
     }

@@ -90,7 +90,13 @@ impl Words {
         let before_chroma = self.find(&format!("({DEPTH})(?:b|b(?:its?)?(?:yuv|p)?(?:{CHROMA})p?)"))?;
         let after_chroma =
             self.find(&format!("(?:(?:yuv|i)(?:{CHROMA})p?|(?:{CHROMA})p|gray|gbrp)({DEPTH})(?:le|b|bits?)?"))?;
-        Ok([alone, before_chroma, after_chroma].concat())
+        // JVET writes size, rate, depth and colour primaries, as in 3840x2160p_60_10_709.
+        let joined = self.0.join("_");
+        let jvet = Regex::new(&format!(
+            r"{SIZE}p?_[\d.]+(?:p|fps|hz)?_(8|10|12|16)_(?:(?:bt)?(?:601|709|2020|2100)|{CHROMA})(?:_|$)"
+        ))?;
+        let after_rate = jvet.captures(&joined).map(|found| found[1].to_owned());
+        Ok([alone, before_chroma, after_chroma, after_rate.into_iter().collect()].concat())
     }
 
     fn chromas(&self) -> Result<Vec<String>> {
@@ -123,6 +129,23 @@ pub fn complete(name: &str, known: Hints) -> Result<Hints> {
         bit_depth: only::<u32>(known.bit_depth, &words.depths()?, "--bit-depth")?,
         chroma,
     })
+}
+
+/// Each flag that differs from all that the name says of the same thing.
+pub fn contradictions(name: &str, flags: Hints) -> Result<Vec<String>> {
+    let words = Words::of(name)?;
+    let all = [
+        contradiction(flags.size, &words.sizes()?, "--size"),
+        contradiction(flags.bit_depth, &words.depths()?, "--bit-depth"),
+        contradiction(flags.chroma, &words.chromas()?, "--chroma"),
+    ];
+    Ok(all.into_iter().flatten().collect())
+}
+
+fn contradiction<T: FromStr + PartialEq + Display>(given: Option<T>, found: &[String], flag: &str) -> Option<String> {
+    let values: Vec<T> = found.iter().filter_map(|text| text.parse().ok()).collect();
+    let given = given.filter(|given| !values.contains(given))?;
+    Some(format!("its name says {}, but {flag} says {given}", values.first()?))
 }
 
 fn only<T: FromStr + PartialEq + Display + Copy>(known: Option<T>, found: &[String], flag: &str) -> Result<Option<T>> {
@@ -169,7 +192,7 @@ mod tests {
             ("mobcal_720p5994.yuv", "1280x720 59.94 ? ?"),
             ("a_1920x1080_10_bit_422p.yuv", "1920x1080 ? 10 4:2:2"),
             ("a1920x1080@23.976fps.10bit444.yuv", "1920x1080 23.976 10 4:4:4"),
-            ("CatRobot1_3840x2160p_60_10_709_420.yuv", "3840x2160 60 ? 4:2:0"),
+            ("CatRobot1_3840x2160p_60_10_709_420.yuv", "3840x2160 60 10 4:2:0"),
             ("sc_map_1280x720_60_8bit.gbr", "1280x720 60 8 4:4:4"),
             ("100007.yuv", "? ? ? ?"),
         ] {

@@ -1,12 +1,12 @@
 //! A transform as a sweep keeps it: complete without the file that it came from.
 
+use super::fingerprint;
 use crate::kernel::{Arithmetic, Cpu, Kernels};
 use crate::transform::Spec;
 use crate::transform::file::{self, Content};
 use crate::transform::matrix::{Matrix, as_text};
 use crate::transform::name::{Base, Name};
 use anyhow::{Result, ensure};
-use std::path::PathBuf;
 
 pub const ANCHOR: &str = "stock";
 
@@ -24,11 +24,12 @@ pub struct Candidate {
     pub graph: Option<String>,
     /// The version of its arithmetic at 8 to 12 bits.
     pub arithmetic: [u32; 5],
+    /// Of a built-in that is new or edited: what it computes.
+    pub fingerprint: Option<String>,
 }
 
 impl Candidate {
     pub fn new(spec: &Spec) -> Result<Candidate> {
-        let unnamed = Name { base: Base::File(PathBuf::new()), ..spec.name.clone() }.to_string();
         let mut arithmetic = [Arithmetic::First as u32; 5];
         for (bit_depth, version) in (8..).zip(&mut arithmetic) {
             for size in spec.sizes() {
@@ -42,8 +43,9 @@ impl Candidate {
             sizes: spec.sizes(),
             matrix: spec.file.as_ref().map(|file| file.matrix().rows().map(<[f64]>::to_vec).collect()),
             graph: spec.file.as_ref().filter(|file| matches!(file, Content::Graph(_))).map(Content::text),
-            suffixes: if spec.file.is_some() { unnamed.trim_start_matches("file:").into() } else { String::new() },
+            suffixes: if spec.file.is_some() { spec.name.file_suffixes() } else { String::new() },
             arithmetic,
+            fingerprint: fingerprint::of_transform(spec)?,
         })
     }
 

@@ -116,20 +116,21 @@ impl Folder {
         record::write_manifest(&self.0.join(MANIFEST), plan)
     }
 
-    /// Gathers the old sweep's points while its manifest can still name their keys, and drops those that a
-    /// corrected kernel makes wrong.
+    /// Gathers the old sweep's points while its manifest can still name their keys, and drops those whose
+    /// transform now computes something else.
     fn carry_over(&self, old: &Plan, new: &Plan, progress: &dyn Progress) -> Result<()> {
         let mut results =
             if old.hm.folder == new.hm.folder { self.results(old).unwrap_or_default() } else { self.gather(old)? };
         let before = results.len();
-        let versions: HashMap<String, u32> = new.jobs().iter().map(|job| (job.name(), job.arithmetic())).collect();
-        for job in old.jobs().iter().filter(|job| versions.get(&job.name()) != Some(&job.arithmetic())) {
+        let versions: HashMap<String, String> = new.jobs().iter().map(|job| (job.name(), job.revision())).collect();
+        for job in old.jobs().iter().filter(|job| versions.get(&job.name()) != Some(&job.revision())) {
             results.remove(&job.name());
         }
         if results.len() < before {
             let count = before - results.len();
-            progress
-                .note(&format!("{count} of the points are encoded again: their matrix now has a more accurate kernel"));
+            progress.note(&format!(
+                "{count} of the points are encoded again: their transform has a more accurate kernel, or was edited"
+            ));
         }
         if before > 0 { record::write_results(&self.0.join(RESULTS), &results) } else { Ok(()) }
     }

@@ -63,6 +63,12 @@ impl Job<'_> {
         self.transform.arithmetic_at(self.setup.coded.bit_depth)
     }
 
+    /// The version of the arithmetic, and the fingerprints of whatever is not as it was released.
+    pub fn revision(&self) -> String {
+        let fingerprints = [&self.transform.fingerprint, &self.plan.splice].into_iter().flatten();
+        fingerprints.fold(self.arithmetic().to_string(), |revision, fingerprint| format!("{revision}+{fingerprint}"))
+    }
+
     /// A hash of all that the user chose and that decides the bitstream. No name or path is part of it.
     pub fn identity(&self) -> String {
         let Setup { clip, config_text, options, side_files, .. } = self.setup;
@@ -76,7 +82,7 @@ impl Job<'_> {
 
     /// Names the point in the cache. A new release or another build of HM gives the same key for the same bits.
     pub fn key(&self) -> String {
-        files::sha256(format!("{} {} {}", source::TREE_SHA256, self.arithmetic(), self.identity()))[..32].into()
+        files::sha256(format!("{} {} {}", source::TREE_SHA256, self.revision(), self.identity()))[..32].into()
     }
 
     /// Roughly proportional to the time that it takes.

@@ -2,6 +2,7 @@
 
 pub mod candidate;
 mod check;
+mod fingerprint;
 pub mod folder;
 pub mod job;
 pub mod local;

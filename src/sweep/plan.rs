@@ -1,6 +1,7 @@
 //! What a sweep consists of. Stored as `manifest.json`, it holds all that is needed to run or repeat it.
 
 use super::candidate::{ANCHOR, Candidate};
+use super::fingerprint;
 use super::qp::Qps;
 use crate::hm::build::Hm;
 use crate::hm::config::Config;
@@ -8,7 +9,8 @@ use crate::hm::options::{self, ShortNames};
 use crate::hm::setup::{Common, Setup};
 use crate::hm::source;
 use crate::lists::{unique, unique_by};
-use crate::media::{clip, sequence};
+use crate::media::clip::{self, Clip};
+use crate::media::sequence;
 use crate::system::cache::Cache;
 use crate::system::naming;
 use crate::system::{Progress, Usage, process};
@@ -68,9 +70,13 @@ pub struct Plan {
     pub directory: PathBuf,
     pub cache: PathBuf,
     pub hm: Hm,
+    /// The fingerprint of a shim and a patch that are edited.
+    pub splice: Option<String>,
     pub setups: Vec<Setup>,
     /// What must be said of the choice of clips, such as the files of a folder that were left out.
     pub remarks: Vec<String>,
+    /// Why a transform's file may not mean what was read.
+    pub warnings: Vec<String>,
     /// The anchor comes first.
     pub transforms: Vec<Candidate>,
     pub qps: Qps,
@@ -81,6 +87,13 @@ impl Plan {
     /// The anchor comes first. With one block size, `null` would code no picture at all.
     pub fn transforms_under<'a>(&'a self, setup: &Setup) -> Vec<&'a Candidate> {
         self.transforms.iter().filter(|transform| setup.only.is_none() || !transform.is_null()).collect()
+    }
+
+    /// The name of an earlier clip with the same frames, if there is one. Means count such clips once.
+    pub fn original_of(&self, clip: &Clip) -> Option<&str> {
+        let mut clips = self.setups.iter().map(|setup| &setup.clip);
+        let first = clips.find(|other| (&other.sha256, other.format) == (&clip.sha256, clip.format))?;
+        Some(first.name.as_str()).filter(|&name| name != clip.name)
     }
 
     /// Reads and checks every input, and encodes nothing.
@@ -108,12 +121,18 @@ impl Plan {
             }
         }
         clips.remarks.iter().for_each(|remark| progress.note(&format!("note: {remark}")));
+        let mut warnings = Vec::new();
+        for spec in &request.transforms {
+            warnings.extend(spec.warnings()?.iter().map(|warning| format!("{}: {warning}", spec.name)));
+        }
         Ok(Plan {
             mrdct: env!("CARGO_PKG_VERSION").into(),
             command: process::own_command_line(),
             directory: std::env::current_dir()?,
             cache: cache.root().into(),
             hm,
+            splice: fingerprint::of_splice(),
+            warnings,
             setups,
             remarks: clips.remarks,
             transforms: unique_by(transforms, |a, b| a.name == b.name),

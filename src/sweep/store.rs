@@ -38,7 +38,7 @@ impl Store {
 
     /// A damaged entry counts as none.
     pub fn load(&self, job: &Job) -> Option<Entry> {
-        let is_unchanged = job.arithmetic() == Arithmetic::First as u32;
+        let is_unchanged = job.revision() == (Arithmetic::First as u32).to_string();
         let mut builds = self.builds.iter().filter(|_| is_unchanged);
         self.entry(&job.key(), &job.plan.hm)
             .or_else(|| builds.find_map(|build| self.entry(&first_key(job, build), build)))

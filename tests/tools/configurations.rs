@@ -160,4 +160,6 @@ fn known_sequences_are_averaged_by_class() {
             .read("out/tables/bd_class.tex")
             .contains(r"Class & Y, \% & U, \% & V, \% & Encode time, \% & Decode time, \%")
     );
+    let others = format!("Others & {:.2} &", rates[2].number("bd_rate_y"));
+    assert!(sandbox.read("out/tables/bd_class.tex").replace("$-$", "-").contains(&others));
 }

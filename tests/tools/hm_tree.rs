@@ -159,3 +159,16 @@ fn the_private_apt_runs_none_of_the_systems_hooks() {
     sandbox.shell("APT_CONFIG=$PWD/apt.conf apt-get -oDir::State::lists=$PWD/lists -oDir::Cache=$PWD update");
     assert!(sandbox.path("hooked").exists());
 }
+
+#[test]
+fn the_profile_guided_build_gives_the_release_builds_points() {
+    let sandbox = Sandbox::with_hm();
+    let sweep = "mrdct sweep clip_64x64_25.yuv --qp 24,35 --config ra --transforms lift14";
+    sandbox.run(&format!("{sweep} --out release")).ok();
+    sandbox.shell("rm -r cache/points").ok();
+    sandbox.run("mrdct hm build --pgo").ok().says("4 of 4");
+    sandbox.run(&format!("{sweep} --out pgo")).ok().says("4 to encode with the pgo-");
+    let streams =
+        |out: &str| sandbox.points(out).iter().map(|point| point["stream_sha256"].to_owned()).collect::<Vec<_>>();
+    assert_eq!(streams("pgo"), streams("release"));
+}

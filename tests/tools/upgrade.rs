@@ -1,4 +1,4 @@
-//! A sweep that the first release made, with the points that it left in the cache.
+//! Sweeps that earlier releases made, with the points that they left in the cache.
 
 use crate::common::{ROOT, Sandbox, row};
 
@@ -52,4 +52,46 @@ fn the_key_holds_no_build() {
     sandbox.run(&format!("{sweep} --out a")).ok();
     sandbox.run(&format!("{sweep} --out b --build pgo")).ok().says("2 cached, 0 to encode");
     row(&sandbox.points("b"), "transform=mrdct build=release");
+}
+
+fn after_the_second_release() -> Sandbox {
+    let sandbox = Sandbox::with_hm();
+    sandbox.shell(&format!("cp -R '{ROOT}'/tests/stored/release-2/sweep/. .")).ok();
+    sandbox
+}
+
+const SECOND_SWEEP: &str =
+    "mrdct sweep clip_32x32_30.yuv --qp 12 --config ai-only8 --transforms lift14,file:grouped.txt@8";
+
+#[test]
+fn the_second_releases_points_are_found_in_its_cache_and_in_its_folder() {
+    let sandbox = after_the_second_release();
+    let stored = sandbox.points("out");
+    sandbox.run(&format!("{SECOND_SWEEP} --out new")).ok().says("3 cached, 0 to encode");
+    sandbox.shell("rm -r cache/points").ok();
+    sandbox.run(&format!("{SECOND_SWEEP} --out out")).ok().says("3 cached, 0 to encode");
+    assert_eq!([sandbox.points("new"), sandbox.points("out")], [stored.clone(), stored.clone()]);
+    // Today's encoder gives the same streams, also for a graph that has since got a lifting inverse.
+    sandbox.run(&format!("{SECOND_SWEEP} --out again")).ok().says("0 cached");
+    assert_eq!(sandbox.points("again"), stored);
+}
+
+/// The stored sweep is made to say that it ran with another `lift14`, or with another shim.
+#[test]
+fn points_of_an_edited_built_in_or_shim_are_not_taken_for_todays() {
+    for (old, new, again) in
+        [("\"name\": \"lift14\",", "\"fingerprint\": \"1\",", 1), ("\"format\": 2,", "\"splice\": \"1\",", 3)]
+    {
+        let sandbox = after_the_second_release();
+        let manifest = sandbox.read("out/manifest.json").replacen(old, &format!("{old} {new}"), 1);
+        let mut manifest: serde_json::Value = serde_json::from_str(&manifest).unwrap();
+        manifest["cache"] = sandbox.path("cache").to_str().into();
+        sandbox.write("out/manifest.json", manifest.to_string());
+        sandbox.shell("cp -R out unfinished && rm unfinished/results.json").ok();
+        assert_eq!(sandbox.run("mrdct jobs list unfinished --remaining").ok().stdout.lines().count(), again);
+        sandbox
+            .run(&format!("{SECOND_SWEEP} --out out"))
+            .ok()
+            .says(&format!("{again} of the points are encoded again"));
+    }
 }

@@ -34,6 +34,8 @@ impl Figure {
 #[derive(Clone)]
 pub struct Comparison<'a> {
     pub sequence: String,
+    /// Whether an earlier sequence has the same frames, so that this one is in no mean.
+    pub is_repeat: bool,
     pub class: Option<Class>,
     pub config: &'a str,
     /// The configuration without its `-onlyN`, if it has one.
@@ -146,6 +148,7 @@ fn compare<'a>(anchor: &Curve<'a>, test: &Curve<'a>, qps: &Qps) -> Comparison<'a
     let has_rate = found[Metric::Y as usize].0.rate.is_some();
     Comparison {
         sequence: test.setup.clip.name.clone(),
+        is_repeat: test.is_repeat,
         class: Class::of(&test.setup.clip),
         plain_config: test.setup.plain_config(),
         shape: test.shape,
@@ -188,11 +191,12 @@ pub fn per_sequence<'a>(setups: &[Vec<Curve<'a>>], qps: &Qps) -> Vec<Comparison<
 /// One row for each configuration and transform. A mean over only some of the sequences is never given.
 pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
     let average = |(config, transform): (&'a str, &'a Candidate)| {
-        let rows: Vec<&Comparison> =
+        let mut rows: Vec<&Comparison> =
             rows.iter().filter(|row| (row.config, row.transform) == (config, transform)).collect();
         if let [only] = rows[..] {
             return only.clone();
         }
+        rows.retain(|row| !row.is_repeat);
         let all = |value: &dyn Fn(&Comparison) -> Option<f64>| {
             rows.iter().map(|row| value(row)).collect::<Option<Vec<f64>>>()
         };
@@ -205,6 +209,7 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
         let qps: std::collections::BTreeSet<Qp> = rows.iter().flat_map(|row| row.qps.0.clone()).collect();
         Comparison {
             sequence: format!("mean of {}", rows.len()),
+            is_repeat: false,
             class: rows[0].class.filter(|_| rows.iter().all(|row| row.class == rows[0].class)),
             config,
             plain_config: rows[0].plain_config.clone(),
@@ -230,12 +235,16 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
     with_shares(unique(rows.iter().map(|row| (row.config, row.transform))).into_iter().map(average).collect())
 }
 
-/// The same over the sequences of each class. Sequences that are in none are left out.
+/// The same over the sequences of each class, and last over those of none. Nothing if no sequence has a class.
 pub fn by_class<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
-    let mut classes: Vec<Class> = unique(rows.iter().filter_map(|row| row.class));
-    classes.sort_unstable();
-    let of_class = |class: Class| {
-        averaged(&rows.iter().filter(|row| row.class == Some(class)).cloned().collect::<Vec<Comparison>>())
+    let counted = || rows.iter().filter(|row| !row.is_repeat);
+    let mut classes: Vec<Option<Class>> = unique(counted().map(|row| row.class));
+    classes.sort_unstable_by_key(|class| (class.is_none(), *class));
+    if classes == [None] {
+        return Vec::new();
+    }
+    let of_class = |class: Option<Class>| {
+        averaged(&counted().filter(|row| row.class == class).cloned().collect::<Vec<Comparison>>())
     };
     let mut means: Vec<Comparison> = classes.into_iter().flat_map(of_class).collect();
     means.sort_by_key(|mean| rows.iter().position(|row| (row.config, row.transform) == (mean.config, mean.transform)));

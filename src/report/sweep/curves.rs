@@ -77,6 +77,8 @@ pub struct Curve<'a> {
     pub setup: &'a Setup,
     pub transform: &'a Candidate,
     pub shape: Shape,
+    /// Whether an earlier clip has the same frames.
+    pub is_repeat: bool,
     pub points: BTreeMap<Qp, &'a Point>,
     /// Per plane, the fewest lossless frames at any point of this setup: those, such as black ones, that always are.
     always_lossless: [usize; 3],
@@ -89,6 +91,7 @@ pub fn of<'a>(plan: &'a Plan, results: &'a Results) -> Result<Vec<Vec<Curve<'a>>
     let mut setups = Vec::new();
     for setup in &plan.setups {
         let mut curves = Vec::new();
+        let is_repeat = plan.original_of(&setup.clip).is_some();
         for transform in plan.transforms_under(setup) {
             let point = |&qp: &Qp| Some((qp, results.get(&Job { plan, setup, transform, qp }.name())?));
             let shape = match shapes.entry((&transform.name, setup.only)) {
@@ -96,7 +99,7 @@ pub fn of<'a>(plan: &'a Plan, results: &'a Results) -> Result<Vec<Vec<Curve<'a>>
                 Entry::Vacant(new) => *new.insert(Shape::of(transform, setup.only)?),
             };
             let points = plan.qps.0.iter().filter_map(point).collect();
-            curves.push(Curve { setup, transform, shape, points, always_lossless: [0; 3] });
+            curves.push(Curve { setup, transform, shape, is_repeat, points, always_lossless: [0; 3] });
         }
         let fewest = |plane: usize| {
             curves.iter().flat_map(|curve| curve.points.values()).map(|point| point.lossless[plane]).min()

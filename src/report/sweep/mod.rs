@@ -45,6 +45,7 @@ pub fn write(folder: &Folder) -> Result<Report> {
     let [main, range] = [&headline, &plan.qps].map(|qps| comparison::per_sequence(&setups, qps));
     let [main_means, range_means] = [&main, &range].map(|rows| comparison::averaged(rows));
     let by_class = comparison::by_class(&main);
+    let with_class: Vec<Comparison> = by_class.iter().filter(|row| row.class.is_some()).cloned().collect();
     let ranking = Ranking::new(&main, &main_means);
     let points = tables::points(&setups);
     output.write("points.csv", points.csv()?)?;
@@ -54,7 +55,7 @@ pub fn write(folder: &Folder) -> Result<Report> {
         ("bd_mean", &main_means),
         ("bd_range", &range),
         ("bd_range_mean", &range_means),
-        ("bd_class", &by_class),
+        ("bd_class", &with_class),
     ] {
         output.write(&format!("{name}.csv"), tables::bd(rows).csv()?)?;
     }

@@ -81,7 +81,7 @@ impl<'a> Ranking<'a> {
     /// The luma BD-rates behind a mean, in the order of the clips.
     fn rates(&self, mean: &Comparison) -> Vec<Option<f64>> {
         let rows = self.rows.iter().filter(|row| row.config == mean.config && row.transform == mean.transform);
-        rows.map(Comparison::comparable_rate).collect()
+        rows.filter(|row| !row.is_repeat).map(Comparison::comparable_rate).collect()
     }
 
     /// The transforms that have a mean with an interval, best first.

@@ -141,7 +141,7 @@ pub fn classes(by_class: &[Comparison], means: &[Comparison]) -> Table {
     let mut rows: Vec<(String, &Comparison)> = Vec::new();
     for mean in means.iter().filter(|_| !by_class.is_empty()) {
         let classes = by_class.iter().filter(|row| (row.config, row.transform) == (mean.config, mean.transform));
-        rows.extend(classes.map(|row| (row.class.map_or("", Class::name).to_owned(), row)));
+        rows.extend(classes.map(|row| (row.class.map_or("Others", Class::name).to_owned(), row)));
         rows.push(("Overall".into(), mean));
     }
     let mut table = Table::of(&rows)

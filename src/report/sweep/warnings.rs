@@ -37,7 +37,7 @@ fn chroma(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
             mean(curve.points.keys().filter_map(|&qp| Some(anchor.at(qp, metric)?.1 - curve.at(qp, metric)?.1)))
         };
         if let [Some(luma), Some(u), Some(v)] = [Metric::Y, Metric::U, Metric::V].map(loss) {
-            losses.push((curve, luma, (u + v) / 2.0));
+            losses.push((curve, luma.max(0.0), (u + v) / 2.0));
         }
     }
     losses.retain(|(_, luma, chroma)| chroma - luma > CHROMA_MARGIN);
@@ -46,10 +46,10 @@ fn chroma(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
         plan.transforms.iter().filter_map(|transform| losses.iter().find(|(curve, ..)| curve.transform == transform));
     let warning = |(curve, luma, chroma): &(&Curve, f64, f64)| {
         format!(
-            "{}: at equal QP, {} loses {chroma:.1} dB in chroma but {} dB in luma, so its luma BD-rate understates the cost.",
+            "{}: at equal QP, {} loses {chroma:.1} dB in chroma but {} in luma, so its luma BD-rate understates the cost.",
             curve.setup.title(),
             curve.transform.title(),
-            fixed(*luma, 1)
+            if *luma > 0.0 { format!("{} dB", fixed(*luma, 1)) } else { "nothing".into() }
         )
     };
     worst.map(warning).collect()
@@ -59,7 +59,11 @@ fn of_scenes(plan: &Plan) -> Vec<String> {
     if plan.setups.iter().any(|setup| setup.clip.source.is_none()) {
         return vec!["The clip is synthetic. It shows that the tools work; do not publish its figures.".into()];
     }
-    let scenes = unique(plan.setups.iter().map(|setup| &setup.clip.name)).len();
+    let scenes = unique(plan.setups.iter().map(|setup| (&setup.clip.sha256, setup.clip.format))).len();
+    let repeats = plan.setups.iter().filter_map(|setup| {
+        let remark = format!("the same frames as {}, which every mean counts once", plan.original_of(&setup.clip)?);
+        Some((setup.clip.name.clone(), remark))
+    });
     let figures = if scenes < MIN_VALUES { "the figures hold" } else { "each interval holds" };
     let these = if scenes == 1 { "this" } else { "these" };
     let few = format!(
@@ -69,7 +73,7 @@ fn of_scenes(plan: &Plan) -> Vec<String> {
     let stills = plan.setups.iter().filter(|setup| !setup.is_intra && setup.coded_frames() == 1);
     let remark = "a single frame is coded all intra, whatever the configuration";
     let stills = grouped(stills.map(|setup| (setup.title(), remark.into())).collect());
-    (scenes < FEW_SCENES).then_some(few).into_iter().chain(stills).collect()
+    [grouped(repeats.collect()), Vec::from_iter((scenes < FEW_SCENES).then_some(few)), stills].concat()
 }
 
 /// What the page keeps folded.
@@ -139,7 +143,7 @@ fn lossless(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
 
 /// What the terminal and the top of the page show.
 pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
-    let mut warnings = Vec::new();
+    let mut warnings = plan.warnings.clone();
     let finished = setups.iter().flatten().map(|curve| curve.points.len()).sum::<usize>();
     let planned = plan.jobs().len();
     if finished < planned {

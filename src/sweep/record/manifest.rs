@@ -24,10 +24,14 @@ struct ManifestRecord {
     directory: PathBuf,
     cache: PathBuf,
     hm: HmRecord,
+    /// In versions 1 and 2, the splice and the built-ins were all as released.
+    splice: Option<String>,
     setups: Vec<SetupRecord>,
     /// Versions 1 and 2 had none.
     #[serde(default)]
     remarks: Vec<String>,
+    #[serde(default)]
+    warnings: Vec<String>,
     transforms: Vec<TransformRecord>,
     qps: Vec<u8>,
     keep: KeepRecord,
@@ -105,6 +109,7 @@ struct TransformRecord {
     graph: Option<String>,
     /// At 8 to 12 bits. Version 1 had only the first.
     arithmetic: Option<[u32; 5]>,
+    fingerprint: Option<String>,
 }
 
 pub fn write_manifest(path: &Path, plan: &Plan) -> Result<()> {
@@ -117,7 +122,9 @@ pub fn write_manifest(path: &Path, plan: &Plan) -> Result<()> {
         cache: plan.cache.clone(),
         hm: HmRecord { version, flavour, folder },
         setups: plan.setups.iter().cloned().map(SetupRecord::new).collect(),
+        splice: plan.splice.clone(),
         remarks: plan.remarks.clone(),
+        warnings: plan.warnings.clone(),
         transforms: plan.transforms.iter().cloned().map(TransformRecord::new).collect(),
         qps: plan.qps.0.iter().map(|qp| qp.0).collect(),
         keep: KeepRecord { streams: plan.keep.streams, recon: plan.keep.recon },
@@ -144,7 +151,9 @@ impl ManifestRecord {
             cache: self.cache,
             hm: Hm { version, flavour, folder },
             setups: self.setups.into_iter().map(SetupRecord::into_setup).collect::<Result<Vec<Setup>>>()?,
+            splice: self.splice,
             remarks: self.remarks,
+            warnings: self.warnings,
             transforms: self.transforms.into_iter().map(TransformRecord::into_candidate).collect(),
             qps: Qps(self.qps.into_iter().map(Qp).collect()),
             keep: Keep { streams: self.keep.streams, recon: self.keep.recon },
@@ -244,12 +253,12 @@ impl FormatRecord {
 
 impl TransformRecord {
     fn new(candidate: Candidate) -> TransformRecord {
-        let Candidate { name, label, sizes, matrix, suffixes, graph, arithmetic } = candidate;
-        TransformRecord { name, label, sizes, matrix, suffixes, graph, arithmetic: Some(arithmetic) }
+        let Candidate { name, label, sizes, matrix, suffixes, graph, fingerprint, arithmetic } = candidate;
+        TransformRecord { name, label, sizes, matrix, suffixes, graph, fingerprint, arithmetic: Some(arithmetic) }
     }
 
     fn into_candidate(self) -> Candidate {
-        let TransformRecord { name, label, sizes, matrix, suffixes, graph, arithmetic } = self;
-        Candidate { name, label, sizes, matrix, suffixes, graph, arithmetic: arithmetic.unwrap_or([1; 5]) }
+        let TransformRecord { name, label, sizes, matrix, suffixes, graph, fingerprint, arithmetic } = self;
+        Candidate { name, label, sizes, matrix, suffixes, graph, fingerprint, arithmetic: arithmetic.unwrap_or([1; 5]) }
     }
 }
