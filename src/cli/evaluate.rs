@@ -20,9 +20,9 @@ pub struct Arguments {
     /// Images or folders of them, for the image experiment
     #[arg(long, value_name = "FILE|DIR", num_args = 1..)]
     images: Vec<PathBuf>,
-    /// A standard-cell library in Liberty format, for area, speed and power
+    /// A standard-cell library in Liberty format, for area, speed and power. Give it once for each of its files
     #[arg(long, value_name = "FILE")]
-    liberty: Option<PathBuf>,
+    liberty: Vec<PathBuf>,
     /// QPs, such as 22,27,32,37 or 20..39. That range also shows how noisy each BD-rate is
     #[arg(long, default_value = "22,27,32,37", allow_hyphen_values = true)]
     qp: Qps,

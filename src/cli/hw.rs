@@ -104,9 +104,9 @@ struct Subject {
 pub struct Synth {
     #[command(flatten)]
     subject: Subject,
-    /// A standard-cell library in Liberty format
+    /// A standard-cell library in Liberty format, plain or gzipped. Give it once for each of the library's files
     #[arg(id = "library", long = "liberty", value_name = "FILE")]
-    liberty: Option<PathBuf>,
+    liberty: Vec<PathBuf>,
     /// Plot area and energy against the BD-rates in this sweep's folder
     #[arg(long, value_name = "DIR", requires = "library")]
     sweep: Option<PathBuf>,
@@ -131,7 +131,7 @@ pub struct Layout {
     /// The number of FPGA runs; the clock rate is their median
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=99))]
     seeds: u32,
-    /// A folder of standard cells, with one .lib, one .lef and one .par file
+    /// A folder of standard cells, with its .lib files, one .lef and one .par file
     #[arg(id = "library", long = "cells", value_name = "DIR")]
     cells: Option<PathBuf>,
     /// The most metal layers to route on
@@ -182,7 +182,7 @@ impl Subject {
 fn synthesise(arguments: &Synth, progress: &dyn Progress) -> Result<()> {
     let cores = arguments.subject.cores(progress)?;
     let request = synth::Request {
-        library: arguments.liberty.as_deref().map(Library::read).transpose()?,
+        library: Library::read_any(&arguments.liberty)?,
         workload: arguments.subject.workload(&cores, progress)?,
         cores,
     };
@@ -214,13 +214,14 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             let request =
                 Request { input_bits, blocks: blocks as usize, seed, source, simulate: !no_verilog, rtl, vcd };
             let outcome = verify::run(&specs(&cores.names, progress)?, &request, progress)?;
+            outcome.caveats.iter().for_each(|caveat| progress.note(&format!("note: {caveat}")));
             print(verification::checks(&outcome).terminal())?;
             ending::fail_on(&verification::problems(&outcome))
         }
-        Command::Rtl { cores, out } => cores
-            .read(progress)?
-            .iter()
-            .try_for_each(|core| bench::export(core, &out)?.iter().try_for_each(|path| print(path.to_string_lossy()))),
+        Command::Rtl { cores, out } => cores.read(progress)?.iter().try_for_each(|core| {
+            core.caveat().inspect(|caveat| progress.note(&format!("note: {caveat}")));
+            bench::export(core, &out)?.iter().try_for_each(|path| print(path.to_string_lossy()))
+        }),
         Command::Synth(arguments) => synthesise(&arguments, progress),
         Command::Layout(arguments) => lay_out(&arguments, progress),
     }

@@ -66,7 +66,7 @@ fn asic(core: &Core, library: &Library, workload: Option<&Workload>, folder: &To
 pub fn run(request: &Request, output: &Output, progress: &dyn Progress) -> Result<Synthesis> {
     let library = request.library.as_ref();
     let mut versions = tools::versions(if library.is_some() { &[YOSYS, OPENSTA] } else { &[YOSYS] })?;
-    versions.extend(library.map(|library| Version::of_file(&library.name, &library.text)));
+    versions.extend(library.iter().flat_map(|library| library.versions.clone()));
     progress.begin("Synthesising", request.cores.len() as u64);
     let estimate = |core: &Core| {
         let folder = ToolFolder::new(output, format!("logs/{}", core.name))?;

@@ -26,6 +26,7 @@ pub const GRAYWOLF: Tool = Tool { program: "graywolf", package: "graywolf", vers
 pub const QROUTER: Tool = Tool { program: "qrouter", package: "qrouter", version: &["-v", "0", "-h"] };
 
 /// What a result was made with.
+#[derive(Clone)]
 pub struct Version {
     pub of: String,
     pub version: String,

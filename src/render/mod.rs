@@ -48,6 +48,16 @@ pub fn fixed(value: f64, decimals: usize) -> String {
     text.strip_prefix('-').filter(|digits| digits.chars().all(|c| "0.".contains(c))).unwrap_or(&text).to_owned()
 }
 
+/// At least `least`, and enough for three significant digits.
+fn decimals_for(value: f64, least: usize) -> usize {
+    if value.is_normal() { least.max((2.0 - value.abs().log10().floor()).clamp(0.0, 20.0) as usize) } else { least }
+}
+
+/// With at least so many decimals, and at least three significant digits.
+pub fn significant(value: f64, decimals: usize) -> String {
+    fixed(value, decimals_for(value, decimals))
+}
+
 /// "1 clip", "2 clips".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

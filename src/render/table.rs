@@ -1,6 +1,6 @@
 //! One table, written for the terminal or as CSV, LaTeX or HTML.
 
-use super::{fixed, printable};
+use super::{decimals_for, fixed, printable};
 use anyhow::Result;
 use maud::{Markup, html};
 
@@ -75,6 +75,18 @@ impl<'a, T> Builder<'a, T> {
     ) -> Self {
         let numbers = self.items.iter().map(|item| cell(item).into().filter(|number| number.is_finite())).collect();
         self.with(key, title, Cells::Numbers(numbers, decimals))
+    }
+
+    /// A number that can be of any size. It gets more decimals where three digits need them.
+    pub fn quantity<N: Into<Option<f64>>>(
+        self,
+        key: &str,
+        title: &str,
+        decimals: usize,
+        cell: impl Fn(&'a T) -> N,
+    ) -> Self {
+        let needed = self.items.iter().filter_map(|item| Some(decimals_for(cell(item).into()?, decimals))).max();
+        self.number(key, title, needed.unwrap_or(decimals), cell)
     }
 
     pub fn count<N: Into<Option<usize>>>(self, key: &str, title: &str, cell: impl Fn(&'a T) -> N) -> Self {

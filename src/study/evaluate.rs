@@ -26,7 +26,7 @@ pub struct Evaluation {
     /// Its transforms are the ones to evaluate.
     pub sweep: Sweep,
     pub images: Vec<PathBuf>,
-    pub liberty: Option<PathBuf>,
+    pub liberty: Vec<PathBuf>,
     pub out: PathBuf,
 }
 
@@ -121,7 +121,7 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
     parts.attempt("Synthesis", progress, || {
         let request = synth::Request {
             cores: Core::of_each(&buildable, INPUT_BITS)?,
-            library: evaluation.liberty.as_deref().map(Library::read).transpose()?,
+            library: Library::read_any(&evaluation.liberty)?,
             workload: None,
         };
         super::hardware::synthesis(&request, None, &out.join("synth"), progress)

@@ -20,7 +20,7 @@ fn costs(sweep: &Path, cores: &[Core]) -> Result<Vec<Cost>> {
         let built = Candidate::new(&core.spec)?;
         let coded = plan.transforms.iter().find(|coded| coded.name == built.name);
         ensure!(
-            coded.is_none_or(|coded| coded.content() == built.content()),
+            coded.is_none_or(|coded| (coded.content(), &coded.fingerprint) == (built.content(), &built.fingerprint)),
             "{}: {} has changed since this sweep; run the sweep again",
             sweep.display(),
             built.name

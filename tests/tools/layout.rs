@@ -101,6 +101,13 @@ fn what_is_missing_is_named() {
         .fails(1, "qflow graywolf qrouter opensta");
     sandbox.shell(&format!("mkdir cells && cp {OSU018}/*.lib cells")).ok();
     sandbox.run("mrdct hw layout --cells cells").fails(1, "no .lef file");
+    sandbox
+        .shell(
+            "mkdir bin && printf '#!/bin/sh\\necho Qflow version 1.4 revision 100\\n' >bin/qflow && chmod +x bin/qflow",
+        )
+        .ok();
+    let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
+    run(sandbox.command(&format!("mrdct hw layout --cells {OSU018}")).env("PATH", path)).fails(1, "no longer BLIF");
     sandbox.run("mrdct hw layout dct").fails(2, "no hardware");
     sandbox.run("mrdct hw layout --images a.png").fails(2, "--cells");
 }

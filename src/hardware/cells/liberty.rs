@@ -1,24 +1,61 @@
-//! The syntax of a Liberty file: nested groups of attributes.
+//! The syntax of a Liberty file, read and written: nested groups of attributes.
 //!
 //! The crates for it refuse files that Yosys and OpenSTA take, such as those with buses or without semicolons.
 
 use anyhow::{Context, Result, bail, ensure};
+use std::fmt;
 
 const MAX_DEPTH: usize = 32;
 
 /// `kind (names) { ... }`
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Group {
     pub kind: String,
     pub names: Vec<String>,
-    attributes: Vec<Attribute>,
-    groups: Vec<Group>,
+    pub attributes: Vec<Attribute>,
+    pub groups: Vec<Group>,
 }
 
 /// `name : value;` or `name (values);`
-struct Attribute {
-    name: String,
+#[derive(PartialEq)]
+pub struct Attribute {
+    pub name: String,
     values: Vec<String>,
+    has_brackets: bool,
+}
+
+/// Only plain words and numbers go without quotes.
+fn spelled(values: &[String]) -> String {
+    let spell = |value: &String| {
+        let is_word = !value.starts_with(|c: char| c.is_ascii_digit())
+            && value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        match !value.is_empty() && (is_word || value.parse::<f64>().is_ok()) {
+            true => value.clone(),
+            false => format!("\"{}\"", value.replace(['\\', '\n'], " ")),
+        }
+    };
+    values.iter().map(spell).collect::<Vec<String>>().join(", ")
+}
+
+/// In the strictest form, which every tool takes.
+impl fmt::Display for Group {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{} ({}) {{", self.kind, spelled(&self.names))?;
+        for Attribute { name, values, has_brackets } in &self.attributes {
+            match has_brackets {
+                true if name == "values" || name.starts_with("index_") => {
+                    writeln!(f, "{name} (\"{}\");", values.join("\", \"").replace(['\\', '\n'], " "))?
+                }
+                true => writeln!(f, "{name} ({});", spelled(values))?,
+                false if name.ends_with("function") => {
+                    writeln!(f, "{name} : \"{}\";", values.concat().replace(['\\', '\n'], " "))?
+                }
+                false => writeln!(f, "{name} : {};", spelled(values))?,
+            }
+        }
+        self.groups.iter().try_for_each(|group| group.fmt(f))?;
+        writeln!(f, "}}")
+    }
 }
 
 impl Group {
@@ -38,10 +75,6 @@ impl Group {
 
     pub fn groups<'a>(&'a self, kind: &'a str) -> impl Iterator<Item = &'a Group> {
         self.groups.iter().filter(move |group| group.kind == kind)
-    }
-
-    pub fn into_group(self, kind: &str) -> Option<Group> {
-        self.groups.into_iter().find(|group| group.kind == kind)
     }
 
     pub fn values(&self, name: &str) -> Option<&[String]> {
@@ -128,7 +161,11 @@ impl Reader<'_> {
             }
             let name = self.word(&[':', '(', ')', '{', '}', ';', ' ', '\t', '\n'])?;
             if self.take(':') {
-                group.attributes.push(Attribute { name, values: vec![self.word(&[';', '}', '\n'])?] });
+                group.attributes.push(Attribute {
+                    name,
+                    values: vec![self.word(&[';', '}', '\n'])?],
+                    has_brackets: false,
+                });
             } else if self.take('(') {
                 let values = self.arguments()?;
                 if self.take('{') {
@@ -136,8 +173,11 @@ impl Reader<'_> {
                     self.fill(&mut inner, depth + 1)?;
                     group.groups.push(inner);
                 } else {
-                    ensure!(name != "include_file", "include_file is not followed; join the files into one");
-                    group.attributes.push(Attribute { name, values });
+                    ensure!(
+                        name != "include_file",
+                        "include_file is not followed; give each file with a --liberty of its own"
+                    );
+                    group.attributes.push(Attribute { name, values, has_brackets: true });
                 }
             } else {
                 bail!("a colon or a bracket must follow '{name:.40}'");

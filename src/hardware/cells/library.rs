@@ -1,21 +1,20 @@
-//! A library of standard cells, from a Liberty file. A cell is read when a netlist uses it.
+//! A library of standard cells, from Liberty files. A cell is read when a netlist uses it.
 
 use super::cell::{Arc, Cell, FlipFlop, Input, Output};
+use super::files;
 use super::function::Function;
 use super::liberty::Group;
 use super::lookup::{Blend, Lookup, Units};
+use crate::hardware::tools::Version;
 use crate::lists::mean;
-use crate::system::files::{self, At};
+use crate::system::files::{At, name};
 use anyhow::{Context, Result, ensure};
-use std::path::Path;
-
-const MAX_BYTES: u64 = 256 << 20;
+use std::path::PathBuf;
 
 pub struct Library {
-    /// The file's name.
+    /// The names of its files.
     pub name: String,
-    /// The file as plain text with `\n` line ends, for the other tools.
-    pub text: String,
+    pub versions: Vec<Version>,
     pub volts: f64,
     units: Units,
     leakage_unit_mw: f64,
@@ -38,13 +37,19 @@ fn relates_to(group: &Group, input: &str) -> bool {
 }
 
 impl Library {
-    pub fn read(path: &Path) -> Result<Library> {
-        Library::parse(files::name(path), files::read_text(path, MAX_BYTES)?).at(path)
+    /// `None` if there are no files.
+    pub fn read_any(paths: &[PathBuf]) -> Result<Option<Library>> {
+        let (mut joined, mut versions, mut room) = (None, Vec::new(), files::MAX_BYTES);
+        for path in paths {
+            let text = files::read(path, room)?;
+            room = room.saturating_sub(text.len() as u64);
+            files::join(&mut joined, &text).at(path)?;
+            versions.push(Version::of_file(&name(path), &text));
+        }
+        joined.map(|group| Library::new(group, versions).at(&paths[0])).transpose()
     }
 
-    pub fn parse(name: String, text: String) -> Result<Library> {
-        let file = Group::parse(&text).context("not a Liberty file")?;
-        let group = file.into_group("library").context("not a Liberty file: it holds no library")?;
+    fn new(group: Group, versions: Vec<Version>) -> Result<Library> {
         let unit = |name: &str, default: Option<&str>, base: &str| {
             let text = group.values(name).map(<[String]>::concat).or(default.map(String::from));
             quantity(&text.with_context(|| format!("it gives no {name}"))?, base)
@@ -59,7 +64,13 @@ impl Library {
             None => group.number("nom_voltage")?,
         };
         let volts = volt * voltage.context("it gives no voltage")?;
-        Ok(Library { name, text, volts, units, leakage_unit_mw, group })
+        let name = versions.iter().map(|file| file.of.as_str()).collect::<Vec<&str>>().join(" and ");
+        Ok(Library { name, versions, volts, units, leakage_unit_mw, group })
+    }
+
+    /// As one file for the other tools, without a model of wires.
+    pub fn text(&self) -> String {
+        self.group.to_string()
     }
 
     /// In the order of the file.

@@ -17,7 +17,7 @@ pub struct Mapped {
 
 /// Leaves the library in the folder, as `cells.lib`.
 pub fn map(core: &Core, library: &Library, folder: &ToolFolder) -> Result<Mapped> {
-    folder.put("cells.lib", &library.text)?;
+    folder.put("cells.lib", &library.text())?;
     let is_driver = |name: &&str| ["buf", "inv"].iter().any(|kind| name.to_lowercase().contains(kind));
     let driver = library.cell_names().find(is_driver).context("the library has no buffer and no inverter")?;
     // Unless a cell drives them, ABC takes the flip-flops for infinitely strong, and buffers none of their loads.

@@ -5,6 +5,7 @@
 
 pub mod cell;
 mod circuit;
+mod files;
 mod function;
 mod liberty;
 pub mod library;

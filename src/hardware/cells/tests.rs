@@ -20,8 +20,14 @@ const NETS: [&str; 6] = ["low", "high", "clk", "q", "d", "y"];
 /// A flip-flop that changes on every clock.
 const TOGGLE: [&str; 2] = ["DFF CLK=clk D=d Q=q", "INV A=q Y=d"];
 
+fn library_of(text: String) -> anyhow::Result<Library> {
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(&file, text)?;
+    Ok(Library::read_any(&[file.path().into()])?.unwrap())
+}
+
 fn small() -> Library {
-    Library::parse("small.lib".into(), SMALL.into()).unwrap()
+    library_of(SMALL.into()).unwrap()
 }
 
 fn circuit(library: &Library, gates: &[&str], wiring: Wiring) -> Circuit {
@@ -77,7 +83,7 @@ fn the_energy_of_a_toggling_flip_flop_is_as_worked_out_by_hand() {
     assert_eq!(femtojoules(&wired, &activity(&wired)), [16.0, 22.0, 12.0]);
 
     // Energies and capacitances are both in the unit of capacitance.
-    let in_femtofarads = Library::parse("ff.lib".into(), SMALL.replace("(1, pf)", "(100, ff)")).unwrap();
+    let in_femtofarads = library_of(SMALL.replace("(1, pf)", "(100, ff)")).unwrap();
     let tenth = circuit(&in_femtofarads, &TOGGLE, Wiring::Ideal);
     assert_eq!(femtojoules(&tenth, &activity(&tenth)), [1.6, 2.0, 0.9]);
 }
@@ -87,7 +93,7 @@ fn an_idle_flip_flop_of_a_real_library_costs_one_rise_and_one_fall_of_its_clock_
     let Some(data) = std::env::var_os("MRDCT_DATA").filter(|folder| !folder.is_empty()) else {
         return std::io::stderr().write_all(b"SKIPPED an_idle_flip_flop: MRDCT_DATA is not set\n").unwrap();
     };
-    let library = Library::read(&Path::new(&data).join("cells/gscl45nm.lib")).unwrap();
+    let library = Library::read_any(&[Path::new(&data).join("cells/gscl45nm.lib")]).unwrap().unwrap();
     let idle = circuit(&library, &["DFFPOSX1 CLK=clk D=low Q=q"], Wiring::Ideal);
     assert_eq!(idle.input_slew, 0.06);
     // The first entries of its tables are 1.076 and 15.37 fJ. OpenSTA 2.0.17 gives 28.1.
@@ -152,7 +158,7 @@ fn values_under_icarus(netlist: &Netlist, stream: &Stream, folder: &ToolFolder) 
 
 #[test]
 fn the_gates_change_as_under_icarus_and_a_wrong_gate_is_caught() {
-    let library = Library::read(Path::new(&format!("{OSU018}.lib"))).unwrap();
+    let library = Library::read_any(&[format!("{OSU018}.lib").into()]).unwrap().unwrap();
     let core = Core::all(&"mrdct-k4@4".parse().unwrap(), 8).unwrap().remove(0);
     let mut stream = Stream::disturbed(&core, &stimulus::random(&core, 30, 1)).unwrap();
     // By then no register holds its unknown first value.
@@ -198,7 +204,7 @@ fn functions_follow_libertys_order_of_operators() {
 #[test]
 fn a_library_that_cannot_be_understood_is_refused() {
     let error = |text: String| {
-        let library = Library::parse("bad.lib".into(), text);
+        let library = library_of(text);
         format!("{:#}", library.and_then(|library| library.cell("DFF")).err().unwrap())
     };
     assert!(error(SMALL[..SMALL.len() - 9].into()).contains("the file ends too early"));
@@ -209,6 +215,25 @@ fn a_library_that_cannot_be_understood_is_refused() {
     assert!(error(SMALL.replace("0.008", "0,008")).contains("capacitance is not a single number"));
     assert!(error(SMALL.replace("input_transition_time", "humidity")).contains("depends on humidity"));
     assert!(error("a(){".repeat(100_000)).contains("nested"));
-    let bare = Library::parse("bare.lib".into(), SMALL.replace(";\n", "\n")).unwrap();
+    let bare = library_of(SMALL.replace(";\n", "\n")).unwrap();
     assert_eq!(bare.cell("DFF").unwrap().inputs[0].capacitance, 0.008);
+}
+
+#[test]
+fn joined_libraries_keep_their_own_templates_and_read_back_as_written() {
+    let stretched = SMALL.replace("0, 0.01\"); }", "0, 0.02\"); }");
+    let renamed = stretched.replace("cell (", "cell (OTHER_");
+    let joined = library_of(SMALL.to_owned() + &renamed).unwrap();
+    let again = library_of(joined.text()).unwrap();
+    let delay = |library: &Library, cell: &str| library.cell(cell).unwrap().outputs[0].arcs[0].energy.at(0.03, 0.07);
+    assert_ne!(delay(&joined, "INV"), delay(&joined, "OTHER_INV"));
+    for library in [joined, again] {
+        assert_eq!(delay(&library, "INV"), delay(&small(), "INV"));
+        assert_eq!(delay(&library, "OTHER_INV"), delay(&library_of(stretched.clone()).unwrap(), "INV"));
+    }
+    let error = |other: String| format!("{:#}", library_of(SMALL.to_owned() + &other).err().unwrap());
+    assert!(
+        error(SMALL.replace("0.008", "0.009")).contains("one corner")
+            && error(SMALL.replace("(1, pf)", "(1, ff)")).contains("capacitive_load_unit")
+    );
 }

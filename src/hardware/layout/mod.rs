@@ -81,6 +81,7 @@ impl Layout {
 /// A core that fails does not stop the others, which may have run for an hour.
 pub fn run(request: &Request, output: &Output, progress: &dyn Progress) -> Result<Layouts> {
     let mut versions = tools::versions(&unique(request.targets.iter().flat_map(Target::tools).copied()))?;
+    qflow::check_version(&versions)?;
     for target in &request.targets {
         if let Target::Cells(technology) = target {
             versions.extend(technology.versions());

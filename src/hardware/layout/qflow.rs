@@ -2,7 +2,7 @@
 
 use super::technology::Technology;
 use crate::hardware::cells::netlist::Netlist;
-use crate::hardware::tools::{self, Announce, ToolFolder};
+use crate::hardware::tools::{self, Announce, ToolFolder, Version};
 use anyhow::{Result, bail};
 use std::process::Command;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -10,6 +10,18 @@ use std::thread;
 use std::time::Duration;
 
 const MINUTE: Duration = Duration::from_secs(60);
+
+pub fn check_version(versions: &[Version]) -> Result<()> {
+    for Version { version, .. } in versions.iter().filter(|tool| tool.of == "qflow") {
+        let numbers: Vec<u32> = version.split(['.', ' ']).map_while(|number| number.parse().ok()).collect();
+        if numbers[..] >= [1, 4][..] {
+            bail!(
+                "this is qflow {version}, which reads Verilog and no longer BLIF. mrdct needs qflow 1.3, as Debian has it"
+            );
+        }
+    }
+    Ok(())
+}
 
 /// A project as qflow expects it after its own synthesis.
 fn set_up(netlist: &Netlist, technology: &Technology, folder: &ToolFolder) -> Result<()> {

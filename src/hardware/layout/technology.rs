@@ -4,7 +4,7 @@ use super::lef::Lef;
 use crate::hardware::cells::library::Library;
 use crate::hardware::tools::Version;
 use crate::system::files::{self, At};
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
 /// In fF/µm: metal 1 of FreePDK45, as the Nangate Open Cell Library gives it.
@@ -29,14 +29,19 @@ pub struct Technology {
     pub settings: Settings,
 }
 
-fn only_file(folder: &Path, extension: &str, content: &str) -> Result<PathBuf> {
+/// Those of a folder's files whose names have one of these endings. There is at least one.
+fn files_ending(folder: &Path, endings: &[&str], content: &str) -> Result<Vec<PathBuf>> {
     let mut paths = files::list(folder)?;
-    paths.retain(|path| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension)));
+    paths.retain(|path| endings.iter().any(|ending| files::name(path).to_lowercase().ends_with(ending)));
     paths.retain(|path| !files::name(path).starts_with('.'));
-    match &paths[..] {
+    ensure!(!paths.is_empty(), "{}: no {} file with {content} is there", folder.display(), endings[0]);
+    Ok(paths)
+}
+
+fn only_file(folder: &Path, ending: &str, content: &str) -> Result<PathBuf> {
+    match &files_ending(folder, &[ending], content)?[..] {
         [path] => Ok(path.clone()),
-        [] => bail!("{}: no .{extension} file with {content} is there", folder.display()),
-        _ => bail!("{}: it holds {} .{extension} files; name a folder with one", folder.display(), paths.len()),
+        paths => bail!("{}: it holds {} {ending} files; name a folder with one", folder.display(), paths.len()),
     }
 }
 
@@ -45,12 +50,12 @@ impl Technology {
         if !folder.metadata().at(folder)?.is_dir() {
             bail!("{}: name the folder that holds the .lib, .lef and .par files", folder.display());
         }
-        let liberty = only_file(folder, "lib", "the cells' timing and energy")?;
+        let liberty = files_ending(folder, &[".lib", ".lib.gz"], "the cells' timing and energy")?;
         Ok(Technology {
-            name: files::stem(&liberty),
-            library: Library::read(&liberty)?,
-            lef: Lef::read(&only_file(folder, "lef", "the cells' outlines and the metal layers")?)?,
-            placer_rules: crate::text::read(&only_file(folder, "par", "graywolf's rules")?)?,
+            name: files::stem(&liberty[0]).trim_end_matches(".lib").into(),
+            library: Library::read_any(&liberty)?.context("there is no library")?,
+            lef: Lef::read(&only_file(folder, ".lef", "the cells' outlines and the metal layers")?)?,
+            placer_rules: crate::text::read(&only_file(folder, ".par", "graywolf's rules")?)?,
             settings,
         })
     }
@@ -70,11 +75,11 @@ impl Technology {
         assumed.or(self.lef.layers[layer].pf_per_micron).unwrap_or(WIRE_CAPACITANCE / 1000.0)
     }
 
-    pub fn versions(&self) -> [Version; 3] {
-        [
-            Version::of_file(&self.library.name, &self.library.text),
+    pub fn versions(&self) -> Vec<Version> {
+        let own = [
             Version::of_file(&format!("{}, outlines", self.name), &self.lef.text),
             Version::of_file(&format!("{}, placer rules", self.name), &self.placer_rules),
-        ]
+        ];
+        [&self.library.versions[..], &own].concat()
     }
 }

@@ -24,7 +24,7 @@ pub struct Axis {
 impl Axis {
     pub fn new(values: impl Iterator<Item = f64>, scale: Scale) -> Axis {
         let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v), high.max(v)));
-        let margin = if high - low > 1e-6 {
+        let margin = if high - low > 1e-6 * high.abs().min(1.0) {
             0.04 * (high - low)
         } else if scale == Scale::Logarithmic {
             0.1

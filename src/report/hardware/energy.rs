@@ -10,14 +10,14 @@ pub const SHOWN: &[&str] = &["pj_per_block", "clock_pj", "registers_pj", "logic_
 
 pub fn columns<'a, T>(table: Builder<'a, T>, analysis: fn(&T) -> Option<&Analysis>) -> Builder<'a, T> {
     table
-        .number("pj_per_block", "pJ a block", 1, |row| Some(analysis(row)?.per_block.total()))
-        .number("clock_pj", "Clock", 1, |row| Some(analysis(row)?.per_block.clock))
-        .number("registers_pj", "Registers", 1, |row| Some(analysis(row)?.per_block.registers))
-        .number("logic_pj", "Logic", 1, |row| Some(analysis(row)?.per_block.logic))
+        .quantity("pj_per_block", "pJ a block", 1, |row| Some(analysis(row)?.per_block.total()))
+        .quantity("clock_pj", "Clock", 1, |row| Some(analysis(row)?.per_block.clock))
+        .quantity("registers_pj", "Registers", 1, |row| Some(analysis(row)?.per_block.registers))
+        .quantity("logic_pj", "Logic", 1, |row| Some(analysis(row)?.per_block.logic))
         .number("glitch_percent", "Glitches, %", 0, |row| Some(100.0 * analysis(row)?.power.glitch_share?))
         .count("simulated_blocks", "Blocks", |row| analysis(row)?.blocks)
-        .number("rising_path_ns", "Rising path, ns", 3, |row| Some(analysis(row)?.timing.rising_path))
-        .number("falling_path_ns", "Falling path, ns", 3, |row| Some(analysis(row)?.timing.falling_path))
+        .quantity("rising_path_ns", "Rising path, ns", 3, |row| Some(analysis(row)?.timing.rising_path))
+        .quantity("falling_path_ns", "Falling path, ns", 3, |row| Some(analysis(row)?.timing.falling_path))
 }
 
 pub fn assumed_activity(analysis: &Analysis) -> Option<f64> {

@@ -3,10 +3,12 @@
 use super::savings::{self, Measure};
 use super::{energy, versions};
 use crate::hardware::analysis::Analysis;
+use crate::hardware::design::Core;
 use crate::hardware::layout::asic::LEGEND;
 use crate::hardware::layout::technology::Technology;
 use crate::hardware::layout::{Figures, Layout, Layouts, Request, Target};
 use crate::render::page::{self, Part};
+use crate::render::significant;
 use crate::render::table::Table;
 use crate::report::paper;
 use crate::system::output::Output;
@@ -43,7 +45,7 @@ fn table(layouts: &[Layout]) -> Table {
         .text("transform", "Transform", |row| row.core.spec.title())
         .text("core", "Core", |row| row.core.direction.name())
         .text("target", "Target", |row| &row.target)
-        .number("area_mm2", "Die, mm²", 4, |row| Some(row.cells()?.area_mm2()))
+        .quantity("area_mm2", "Die, mm²", 4, |row| Some(row.cells()?.area_mm2()))
         .count("luts", "LUTs", |row| Some(row.fpga()?.luts))
         .count("flip_flops", "Flip-flops", |row| match &row.figures {
             Figures::Ice40(routed) => routed.flip_flops,
@@ -53,7 +55,7 @@ fn table(layouts: &[Layout]) -> Table {
             Figures::Ice40(routed) => routed.median_mhz(),
             Figures::Cells(routed) => routed.analysis.timing.max_mhz(),
         })
-        .number("mw_per_mhz", "mW/MHz", 4, |row| Some(analysis(row)?.power.mw_per_mhz()))
+        .quantity("mw_per_mhz", "mW/MHz", 4, |row| Some(analysis(row)?.power.mw_per_mhz()))
         .count("input_bits", "Bits", |row| row.core.input_bits as usize)
         .count("cells", "Cells", |row| match &row.figures {
             Figures::Ice40(routed) => routed.logic_cells,
@@ -61,10 +63,10 @@ fn table(layouts: &[Layout]) -> Table {
         })
         .number("mhz_lowest", "Lowest", 1, |row| row.fpga()?.mhz.first().copied())
         .number("mhz_highest", "Highest", 1, |row| row.fpga()?.mhz.last().copied())
-        .number("wire_mm", "Wire, mm", 1, |row| Some(row.cells()?.wire_mm))
-        .number("wire_pf", "Wire, pF", 2, |row| Some(row.cells()?.wire_pf))
+        .quantity("wire_mm", "Wire, mm", 1, |row| Some(row.cells()?.wire_mm))
+        .quantity("wire_pf", "Wire, pF", 2, |row| Some(row.cells()?.wire_pf))
         .number("hold_slack_ns", "Hold slack, ns", 3, |row| Some(analysis(row)?.timing.hold_slack))
-        .number("static_mw", "Static, mW", 4, |row| Some(analysis(row)?.power.static_mw))
+        .quantity("static_mw", "Static, mW", 4, |row| Some(analysis(row)?.power.static_mw))
         .number("assumed_activity", "Activity", 1, |row| energy::assumed_activity(analysis(row)?))
         .number("paper_area_mm2", "The paper's mm²", 3, |row| Some(papers(row)?.area_mm2))
         .number("paper_mhz", "The paper's MHz", 1, |row| Some(papers(row)?.max_mhz))
@@ -78,10 +80,10 @@ fn finding(layout: &Layout) -> String {
             format!("{} logic cells and runs at {:.0} MHz", routed.logic_cells, routed.median_mhz())
         }
         Figures::Cells(routed) => format!(
-            "{:.4} mm², runs at {:.0} MHz and needs {:.0} pJ for a block",
-            routed.area_mm2(),
+            "{} mm², runs at {:.0} MHz and needs {} pJ for a block",
+            significant(routed.area_mm2(), 4),
             routed.analysis.timing.max_mhz(),
-            routed.analysis.per_block.total()
+            significant(routed.analysis.per_block.total(), 0)
         ),
     };
     format!(
@@ -127,6 +129,7 @@ pub fn part(request: &Request, layouts: &Layouts, output: &Output) -> Result<Par
     let routed = &layouts.routed;
     output.write("layout.csv", table(routed).csv()?)?;
     let mut part = Part { title: "After place and route".into(), ..Part::default() };
+    part.warnings.extend(request.cores.iter().filter_map(Core::caveat));
     part.findings.extend(routed.iter().map(|layout| finding(layout).into()));
     part.warnings.extend(layouts.failures.iter().cloned());
     for target in &request.targets {

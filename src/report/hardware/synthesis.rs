@@ -3,9 +3,10 @@
 use super::savings::{self, Measure};
 use super::trade::{self, Point};
 use super::{energy, versions};
-use crate::hardware::design::Direction;
+use crate::hardware::design::{Core, Direction};
 use crate::hardware::synth::{Estimate, Request, Synthesis};
 use crate::render::page::Part;
+use crate::render::significant;
 use crate::render::table::Table;
 use crate::report::costs::Cost;
 use crate::report::paper;
@@ -41,13 +42,13 @@ fn estimates(estimates: &[Estimate]) -> Table {
         .count("luts", "LUTs", |row| row.fpga.luts)
         .count("flip_flops", "Flip-flops", |row| row.fpga.flip_flops)
         .count("carry4", "CARRY4", |row| row.fpga.carry_chains)
-        .number("area_mm2", "Area, mm²", 4, |row| Some(row.asic?.area_mm2))
-        .number("critical_path_ns", "Path, ns", 3, path)
+        .quantity("area_mm2", "Area, mm²", 4, |row| Some(row.asic?.area_mm2))
+        .quantity("critical_path_ns", "Path, ns", 3, path)
         .number("fmax_mhz", "MHz", 1, |row| Some(row.asic?.analysis.timing.max_mhz()))
-        .number("at", "AT", 4, |row| Some(row.asic?.area_mm2 * path(row)?))
-        .number("at2", "AT²", 4, |row| Some(row.asic?.area_mm2 * path(row)?.powi(2)))
-        .number("static_mw", "Static, mW", 4, |row| Some(row.asic?.analysis.power.static_mw))
-        .number("dynamic_mw_per_mhz", "mW/MHz", 4, |row| Some(row.asic?.analysis.power.mw_per_mhz()))
+        .quantity("at", "AT", 4, |row| Some(row.asic?.area_mm2 * path(row)?))
+        .quantity("at2", "AT²", 4, |row| Some(row.asic?.area_mm2 * path(row)?.powi(2)))
+        .quantity("static_mw", "Static, mW", 4, |row| Some(row.asic?.analysis.power.static_mw))
+        .quantity("dynamic_mw_per_mhz", "mW/MHz", 4, |row| Some(row.asic?.analysis.power.mw_per_mhz()))
         .number("assumed_activity", "Activity", 1, |row| energy::assumed_activity(&row.asic?.analysis))
         .number("mblocks_per_s", "M blocks/s", 1, block_rate)
         .number("frames_per_s_1080p", "1080p RGB/s", 0, |row| {
@@ -68,7 +69,11 @@ fn estimates(estimates: &[Estimate]) -> Table {
 
 fn finding(row: &Estimate) -> String {
     let asic = row.asic.map_or(String::new(), |asic| {
-        format!(", and {:.4} mm² of standard cells at up to {:.0} MHz", asic.area_mm2, asic.analysis.timing.max_mhz())
+        format!(
+            ", and {} mm² of standard cells at up to {:.0} MHz",
+            significant(asic.area_mm2, 4),
+            asic.analysis.timing.max_mhz()
+        )
     });
     format!(
         "The forward core of {} takes {} LUTs and {} flip-flops{asic}.",
@@ -86,6 +91,7 @@ pub fn part(request: &Request, synthesis: &Synthesis, costs: &[Cost], output: &O
     output.write("synth_savings.csv", savings.csv()?)?;
     let mut part = Part { title: "Synthesis".into(), ..Part::default() };
     part.warnings.push("Hardware figures are estimates before layout. The paper's are after place and route.".into());
+    part.warnings.extend(request.cores.iter().filter_map(Core::caveat));
 
     let fpga = all.select(&[
         "transform",

@@ -84,8 +84,8 @@ pub fn plots(points: &[Point], costs: &[Cost], output: &Output, warnings: &mut V
         .text("config", "Config", |row| row.config)
         .text("transform", "Transform", |row| row.title)
         .number("bd_rate_y", "BD-rate, %", 2, |row| row.bd_rate)
-        .number("area_mm2", "Area, mm²", 4, |row| row.point.area_mm2)
-        .number("pj_per_block", "pJ a block", 1, |row| row.point.pj_per_block);
+        .quantity("area_mm2", "Area, mm²", 4, |row| row.point.area_mm2)
+        .quantity("pj_per_block", "pJ a block", 1, |row| row.point.pj_per_block);
     output.write("hardware_against_bd_rate.csv", table.finish().csv()?)?;
     Ok(html! { div.figures { @for plot in plots { (plot) } } })
 }
