@@ -2,23 +2,24 @@
 
 use super::ending;
 use super::terminal::print;
-use crate::hm::log_folder::{self, LogFolder};
-use crate::lists::unique;
-use crate::metrics::bd::{self, Series};
-use crate::metrics::curve_file::{self, Columns, CurveFile};
+use crate::metrics::curve_file::Columns;
+use crate::metrics::curve_file::clips::Choice;
 use crate::metrics::interpolation::Method;
-use crate::render::{counted, fixed, printable};
-use crate::system::files::At;
+use crate::metrics::statistics::Interval;
+use crate::render::table::Table;
+use crate::render::{fixed, printable};
+use crate::study::bd::{self, ClipFigures, Comparison, Request, Side};
 use crate::system::{Progress, Usage};
 use anyhow::{Result, ensure};
 use clap::{ValueEnum, builder::PossibleValue};
+use serde_json::json;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The reference curve: a table with a rate and a PSNR column, or a folder of HM's encoder logs
+    /// The reference, for one clip or several: a table with a rate and a PSNR column, or a folder of logs from HM, VTM or SHM
     anchor: PathBuf,
-    /// The curve to compare with it
+    /// The curves to compare with it
     test: PathBuf,
     /// The interpolation between the points
     #[arg(long, default_value = "pchip", ignore_case = true)]
@@ -29,6 +30,15 @@ pub struct Arguments {
     /// The quality column's header, or its number from 1. Given twice, the second is for the test
     #[arg(long, value_name = "NAME|N")]
     quality_column: Vec<String>,
+    /// Of several transforms or codecs, take this one. Given twice, the second is for the test
+    #[arg(long, value_name = "NAME")]
+    transform: Vec<String>,
+    /// Of several configurations, take this one. Given twice, the second is for the test
+    #[arg(long, value_name = "NAME")]
+    config: Vec<String>,
+    /// Of a scalable stream's layers, take this one, with its own rate alone. Given twice, the second is for the test
+    #[arg(long, value_name = "N")]
+    layer: Vec<String>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -48,60 +58,73 @@ impl ValueEnum for Method {
     }
 }
 
-/// The curve, and the logs if it comes from a folder of them.
-fn read(path: &Path, columns: Columns, progress: &dyn Progress) -> Result<(CurveFile, Option<LogFolder>)> {
-    let logs = path.is_dir().then(|| log_folder::read(path)).transpose()?;
-    let curve = match &logs {
-        Some(logs) => CurveFile::of(&logs.sheet, columns).at(path)?,
-        None => curve_file::read(path, columns)?,
+impl Arguments {
+    /// `pick` takes a flag's first or last value.
+    fn side<'a>(&'a self, path: &'a Path, pick: fn(&[String]) -> Option<&String>) -> Side<'a> {
+        let [rate, quality, transform, config, layer] =
+            self.paired_flags().map(|values| pick(values).map(String::as_str));
+        Side { path, columns: Columns { rate, quality }, choice: Choice { transform, config, layer } }
+    }
+
+    fn paired_flags(&self) -> [&[String]; 5] {
+        [&self.rate_column, &self.quality_column, &self.transform, &self.config, &self.layer]
+    }
+}
+
+fn as_json(comparison: &Comparison) -> String {
+    let (rate, rate_interval) = comparison.mean(|clip| clip.rate);
+    let (quality, quality_interval) = comparison.mean(|clip| clip.quality);
+    let clip = |clip: &ClipFigures| json!({ "name": clip.name, "bd_rate": clip.rate, "bd_psnr": clip.quality });
+    let all = json!({
+        "bd_rate": rate,
+        "bd_rate_low": rate_interval.map(|interval| interval.low),
+        "bd_rate_high": rate_interval.map(|interval| interval.high),
+        "bd_psnr": quality,
+        "bd_psnr_low": quality_interval.map(|interval| interval.low),
+        "bd_psnr_high": quality_interval.map(|interval| interval.high),
+        "measure": comparison.measure.0,
+        "sequences": comparison.clips.iter().map(clip).collect::<Vec<serde_json::Value>>(),
+        "warnings": comparison.warnings,
+    });
+    all.to_string()
+}
+
+fn as_text(comparison: &Comparison) -> String {
+    let (measure, unit) = (printable(&comparison.measure.0), comparison.measure.1);
+    let shown = |(mean, interval): (Option<f64>, Option<Interval>), unit: &str| {
+        let Some(mean) = mean else { return "none".into() };
+        let interval =
+            interval.map(|Interval { low, high }| format!(" (95%: {} to {})", fixed(low, 6), fixed(high, 6)));
+        format!("{} {unit}", fixed(mean, 6)).trim_end().to_owned() + &interval.unwrap_or_default()
     };
-    let others = logs.as_ref().map_or(0, |logs| logs.others);
-    let others = if others > 0 {
-        format!("; {} that no encoder wrote left out", counted(others, "file"))
-    } else {
-        String::new()
-    };
-    progress.note(&printable(&format!(
-        "{}: {}, the rate from {} and the quality from {}{others}",
-        path.display(),
-        counted(curve.points.len(), "point"),
-        curve.rate_column,
-        curve.quality_column
-    )));
-    Ok((curve, logs))
+    let means = format!(
+        "BD-rate: {}\nBD-{measure}: {}",
+        shown(comparison.mean(|clip| clip.rate), "%"),
+        shown(comparison.mean(|clip| clip.quality), unit)
+    );
+    if comparison.clips.len() == 1 {
+        return means;
+    }
+    let table = Table::of(&comparison.clips)
+        .text("name", "Sequence", |clip| &clip.name)
+        .number("rate", "BD-rate, %", 6, |clip| clip.rate)
+        .number("quality", format!("BD-{measure}, {unit}").trim_end_matches([',', ' ']), 6, |clip| clip.quality);
+    format!("{}\nThe mean of {} clips:\n{means}", table.finish().terminal(), comparison.clips.len())
 }
 
 pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
-    let Arguments { rate_column: rates, quality_column: qualities, .. } = arguments;
-    ensure!(rates.len().max(qualities.len()) <= 2, Usage("a column is named once, or once for each curve".into()));
-    let first = Columns { rate: rates.first().map(String::as_str), quality: qualities.first().map(String::as_str) };
-    let last = Columns { rate: rates.last().map(String::as_str), quality: qualities.last().map(String::as_str) };
-    let (anchor, anchor_logs) = read(&arguments.anchor, first, progress)?;
-    let (test, test_logs) = read(&arguments.test, last, progress)?;
-    anchor.check_same_unit(&test)?;
-    if qualities.len() < 2 {
-        anchor.check_same_measure(&test)?;
+    let is_twice_at_most = arguments.paired_flags().iter().all(|values| values.len() <= 2);
+    ensure!(is_twice_at_most, Usage("a column or a choice is named once, or once for each side".into()));
+    let request = Request {
+        anchor: arguments.side(&arguments.anchor, <[String]>::first),
+        test: arguments.side(&arguments.test, <[String]>::last),
+        method: arguments.method,
+        trusts_measures: arguments.quality_column.len() == 2,
+    };
+    let comparison = bd::run(&request, progress)?;
+    comparison.warnings.iter().for_each(|warning| progress.note(&format!("warning: {}", printable(warning))));
+    if comparison.clips.iter().any(|clip| clip.rate.or(clip.quality).is_some()) {
+        print(if arguments.json { as_json(&comparison) } else { as_text(&comparison) })?;
     }
-    let mut warnings = Vec::new();
-    if let Some((anchor, test)) = anchor_logs.zip(test_logs) {
-        ensure!(anchor.format == test.format, "the anchor coded {}, but the test {}", anchor.format, test.format);
-        if anchor.clip != test.clip {
-            warnings.push(format!("the anchor coded {}, and the test {}", anchor.clip, test.clip));
-        }
-    }
-
-    let curves = [Series::new("anchor", &anchor.points), Series::new("test", &test.points)];
-    let figures = [bd::rate, bd::quality].map(|difference| difference(&curves[0], &curves[1], arguments.method));
-    warnings.extend(unique(figures.iter().flatten().filter_map(|figure| figure.warning.clone())));
-    warnings.iter().for_each(|warning| progress.note(&format!("warning: {warning}")));
-    let [rate, psnr] = figures.each_ref().map(|figure| figure.as_ref().ok().map(|figure| figure.value));
-    if rate.or(psnr).is_some() {
-        let shown =
-            |value: Option<f64>, unit: &str| value.map_or("none".into(), |value| format!("{} {unit}", fixed(value, 6)));
-        print(match arguments.json {
-            true => serde_json::json!({ "bd_rate": rate, "bd_psnr": psnr, "warnings": warnings }).to_string(),
-            false => format!("BD-rate: {}\nBD-PSNR: {}", shown(rate, "%"), shown(psnr, "dB")),
-        })?;
-    }
-    ending::fail_on(&unique(figures.into_iter().filter_map(Result::err)))
+    ending::fail_on(&comparison.failures)
 }

@@ -68,8 +68,8 @@ enum Command {
     /// Run a planned sweep under any scheduler
     #[command(subcommand, after_help = examples("sweep clip.y4m --plan-only --out run\njobs list run\njobs run run 17\njobs collect run"))]
     Jobs(jobs::Command),
-    /// BD-rate and BD-PSNR between two curves: tables, or folders of HM's logs
-    #[command(after_help = examples("bd anchor.csv test.csv\nbd anchor.csv test.csv --method akima --quality-column vmaf --json\nbd a.txt b.txt --rate-column 2 --quality-column 3\nbd logs/anchor logs/test"))]
+    /// BD-rate and BD-PSNR of one clip or several, from tables or from folders of logs
+    #[command(after_help = examples("bd anchor.csv test.csv\nbd anchor.csv test.csv --method akima --quality-column vmaf --json\nbd a.txt b.txt --rate-column 2 --quality-column 3\nbd logs/anchor logs/test\nbd run/points.csv run/points.csv --config ai --transform mrdct"))]
     Bd(bd::Arguments),
     /// Operation counts, figures of merit, matrices and flow graphs
     #[command(after_help = examples_and_names("transforms\ntransforms mrdct@4+8+16+32 --csv\ntransforms file:my.txt --svg graph.svg\ntransforms avc --emit c"))]

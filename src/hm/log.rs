@@ -62,8 +62,10 @@ pub fn encoder(log: &str) -> Result<EncoderLog> {
     }
     pictures.sort_by_key(|picture| picture.poc);
     ensure!(log.contains("Total Time:"), "the encoder's log ends early; is the disk full?");
-    let kbps =
-        summary(log).and_then(|columns| columns.get(1)?.1.parse().ok()).context("the encoder's log has no summary")?;
+    let kbps = summaries(log)
+        .first()
+        .and_then(|summary| summary.columns.get(1)?.1.parse().ok())
+        .context("the encoder's log has no summary")?;
     Ok(EncoderLog {
         transform: field(log, "Transform")?,
         profile: field(log, "Profile")?,
@@ -73,13 +75,37 @@ pub fn encoder(log: &str) -> Result<EncoderLog> {
     })
 }
 
-/// The header and the value of each column of the summary over all pictures: the frames, the rate, then the PSNRs.
-pub fn summary(log: &str) -> Option<Vec<(&str, &str)>> {
-    let mut lines = log.split_once("SUMMARY")?.1.lines().skip(1);
-    let headers = lines.next()?.split_once('|')?.1.split_whitespace();
-    // With MSEBasedSequencePSNR the usual figures follow a label.
-    let (frames, values) = lines.next()?.trim_start().trim_start_matches("Average:").split_once(" a ")?;
-    Some([("Frames", frames.trim())].into_iter().chain(headers.zip(values.split_whitespace())).collect())
+/// The figures over all pictures.
+pub struct Summary<'a> {
+    /// Empty if the log names none.
+    pub layer: &'a str,
+    /// The header and the value of each column: the frames, the rate, then the PSNRs.
+    pub columns: Vec<(&'a str, &'a str)>,
+}
+
+/// One for each layer. VTM names the layer above a table, and SHM before each row.
+pub fn summaries(log: &str) -> Vec<Summary<'_>> {
+    let mut summaries = Vec::new();
+    let (mut headers, mut layer) = (None, "");
+    for line in log.lines().take_while(|line| !line.contains("SUMMARY INTERLACED")) {
+        if let Some((_, number)) = line.split_once("LayerId").filter(|_| !line.contains("POC")) {
+            layer = number.trim();
+        } else if let Some((_, rest)) = line.split_once("Total Frames") {
+            headers = rest.split_once('|').map(|(_, names)| names);
+        } else if let (Some(names), Some((before, values))) = (headers, line.split_once(" a ")) {
+            // With MSEBasedSequencePSNR, a second row follows the usual one.
+            let words: Vec<&str> = before.split_whitespace().collect();
+            let Some(frames) = words.last().filter(|frames| frames.parse::<usize>().is_ok() && !before.contains("MSE"))
+            else {
+                continue;
+            };
+            let own_layer = words[0].strip_prefix('L').filter(|number| number.parse::<usize>().is_ok());
+            let columns =
+                [("Frames", *frames)].into_iter().chain(names.split_whitespace().zip(values.split_whitespace()));
+            summaries.push(Summary { layer: own_layer.unwrap_or(layer), columns: columns.collect() });
+        }
+    }
+    summaries
 }
 
 /// The encoder's log with the clip's name as its input file, which is where RDPlot takes a sequence's name from.

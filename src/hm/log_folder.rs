@@ -1,92 +1,120 @@
-//! A folder of the encoder's logs, one for each QP, as a table of their summaries.
+//! A folder of an encoder's logs, as a table of their summaries. HM, VTM and SHM write them much alike.
 
 use super::log;
 use crate::metrics::curve_file::{Row, Sheet};
 use crate::system::files::{self, At};
 use crate::text;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
+use regex_lite::Regex;
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const MAX_LOG_BYTES: u64 = 64 << 20;
 /// An encoder's log names its program within so many bytes, even after warnings.
 const HEAD_BYTES: u64 = 16 << 10;
+/// As deep as a sweep keeps its logs below `logs/`.
+const MAX_DEPTH: usize = 2;
+/// They follow the summary's own columns.
+const LABELS: [&str; 7] = ["Sequence", "Name", "Config", "Transform", "Layer", "Coded format", "Coding"];
 
+#[derive(Default)]
 pub struct LogFolder {
     pub sheet: Sheet,
-    /// The name of the input file.
-    pub clip: String,
-    /// Its size, frame rate and number of frames.
-    pub format: String,
-    /// The files that are no encoder logs.
-    pub others: usize,
+    /// The files and subfolders that are no encoder's logs.
+    pub others: Vec<PathBuf>,
+    pub warnings: Vec<String>,
 }
 
-struct Log {
-    name: String,
-    clip: String,
-    format: String,
-    /// Settings that the points of one curve share.
-    coding: String,
-    headers: Vec<String>,
-    cells: Vec<String>,
-}
-
-pub fn read(folder: &Path) -> Result<LogFolder> {
-    let paths = files::list(folder)?;
-    let mut logs = Vec::new();
-    for path in paths.iter().filter(|path| path.is_file()) {
-        logs.extend(read_log(path).at(path)?);
-    }
-    let first = logs.first().with_context(|| format!("{}: it holds no log of HM's encoder", folder.display()))?;
-    for other in &logs {
-        for (ours, theirs) in
-            [(&first.clip, &other.clip), (&first.format, &other.format), (&first.coding, &other.coding)]
-        {
-            if ours != theirs {
-                let (a, b) = (&first.name, &other.name);
-                bail!(
-                    "{}: it holds more than one curve: {a} has {ours}, and {b} has {theirs}. Keep one curve in each folder",
-                    folder.display()
-                );
-            }
+/// The logs of the folder itself or, if it has none, those of its subfolders.
+fn find(folder: &Path, depth: usize, others: &mut Vec<PathBuf>) -> Result<Vec<PathBuf>> {
+    let (mut logs, mut subfolders) = (Vec::new(), Vec::new());
+    for path in files::list(folder)? {
+        match path.is_dir() {
+            true => subfolders.push(path),
+            false if is_log(&path).at(&path)? => logs.push(path),
+            false => others.push(path),
         }
     }
-    let width = logs.iter().map(|log| log.headers.iter().zip(&first.headers).take_while(|(a, b)| a == b).count()).min();
-    Ok(LogFolder {
-        clip: first.clip.clone(),
-        format: first.format.clone(),
-        others: paths.len() - logs.len(),
-        sheet: Sheet {
-            headers: first.headers[..width.unwrap_or(0)].to_vec(),
-            rows: logs.into_iter().map(|log| Row { place: log.name, cells: log.cells }).collect(),
-        },
-    })
+    if logs.is_empty() && depth < MAX_DEPTH {
+        let below = subfolders.iter().map(|subfolder| find(subfolder, depth + 1, others));
+        return Ok(below.collect::<Result<Vec<Vec<PathBuf>>>>()?.concat());
+    }
+    others.extend(subfolders);
+    Ok(logs)
 }
 
-/// `None` for any other file.
-fn read_log(path: &Path) -> Result<Option<Log>> {
+fn is_log(path: &Path) -> Result<bool> {
     let mut head = Vec::new();
-    File::open(path)?.take(HEAD_BYTES).read_to_end(&mut head)?;
+    if path.is_file() {
+        File::open(path)?.take(HEAD_BYTES).read_to_end(&mut head)?;
+    }
     ensure!(!head.is_empty() || path.extension().is_none_or(|extension| extension != "log"), "this log is empty");
     let head = text::decode(&head);
-    if !head.contains("Encoder Version") && !head.contains("SUMMARY ---") {
-        return Ok(None);
+    Ok(["Encoder Version", "VVC Encoder", "SUMMARY ---", "LayerId"].iter().any(|mark| head.contains(mark)))
+}
+
+/// A sweep's folder stands for its `logs/`.
+pub fn read(folder: &Path) -> Result<LogFolder> {
+    let folder = if folder.join("manifest.json").exists() { &folder.join("logs") } else { folder };
+    let mut found = LogFolder::default();
+    let mut rows: Vec<(Row, [String; 7])> = Vec::new();
+    for path in find(folder, 0, &mut found.others)? {
+        let place = path.strip_prefix(folder)?.display().to_string();
+        let text = files::read_text(&path, MAX_LOG_BYTES)?;
+        if text.lines().any(|line| line.contains("POC") && line.contains("[Y 999.99")) {
+            found.warnings.push(format!("{place} is left out: a lossless frame spoils its mean PSNR"));
+            continue;
+        }
+        let summaries = log::summaries(&text);
+        let first = summaries.first().context("it has no summary, so its encode has not finished").at(&path)?;
+        let is_single = summaries[1..].iter().all(|other| other.layer != first.layer);
+        ensure!(is_single, "{}: it holds more than one summary; keep one encode in each log", path.display());
+        for summary in summaries {
+            let (headers, cells): (Vec<String>, Vec<String>) = summary
+                .columns
+                .iter()
+                .map(|&(header, cell)| (header.replace("Bitrate", "Bitrate, kbps"), cell.into()))
+                .unzip();
+            let shared = found.sheet.headers.iter().zip(&headers).take_while(|(a, b)| a == b).count();
+            found.sheet.headers = headers[..if rows.is_empty() { headers.len() } else { shared }].to_vec();
+            rows.push((Row { place: place.clone(), cells }, labels(&path, &place, &text, &summary)?));
+        }
     }
-    let text = text::decode(&files::read_limited(path, MAX_LOG_BYTES)?);
-    let summary = log::summary(&text).context("it has no summary, so its encode has not finished")?;
-    ensure!(text.matches("SUMMARY ---").count() == 1, "it holds more than one summary; keep one encode in each log");
-    let has_lossless = text.lines().any(|line| line.starts_with("POC") && line.contains("[Y 999.99"));
-    ensure!(!has_lossless, "it has a lossless frame, whose PSNR of 999.99 spoils HM's mean. Leave that log out");
-    let field = |name: &str| log::field(&text, name).unwrap_or_default();
+    ensure!(!rows.is_empty(), "{}: it holds no usable log of an encoder", folder.display());
+    for (mut row, labels) in rows {
+        row.cells.truncate(found.sheet.headers.len());
+        row.cells.extend(labels);
+        found.sheet.rows.push(row);
+    }
+    found.sheet.headers.extend(LABELS.map(String::from));
+    Ok(found)
+}
+
+/// The values of [`LABELS`].
+fn labels(path: &Path, place: &str, text: &str, summary: &log::Summary) -> Result<[String; 7]> {
+    let field = |name: &str| log::field(text, name).unwrap_or_default();
+    let folders: Vec<PathBuf> = std::path::absolute(path)?.ancestors().skip(1).map(Path::to_owned).collect();
+    let is_of_sweep = folders.get(3).is_some_and(|sweep| sweep.join("manifest.json").exists());
+    let [transform, config] = [0, 1].map(|up| if is_of_sweep { files::name(&folders[up]) } else { String::new() });
     let coding = ["Transform", "Profile", "Intra period", "GOP size"].map(|name| format!("{name} {}", field(name)));
-    Ok(Some(Log {
-        name: files::name(path),
-        clip: field("Input          File").rsplit(['/', '\\']).next().unwrap_or_default().into(),
-        format: format!("{} frames of {}", summary[0].1, field("Real     Format")),
-        coding: coding.join(", "),
-        headers: summary.iter().map(|(header, _)| header.replace("Bitrate", "Bitrate, kbps")).collect(),
-        cells: summary.iter().map(|(_, value)| (*value).into()).collect(),
-    }))
+    let format = format!("{} frames {}", summary.columns[0].1, field("Real     Format"));
+    Ok([
+        field("Input          File"),
+        without_qp(place)?,
+        config,
+        transform,
+        summary.layer.into(),
+        format.trim_end().into(),
+        coding.join(", "),
+    ])
+}
+
+/// A log's name without its extension and its QP, which is marked as such or is the last number.
+fn without_qp(place: &str) -> Result<String> {
+    let name = Path::new(place).with_extension("").to_string_lossy().replace('/', "_");
+    let marked = Regex::new(r"(?i)qp[-_= ]?\d+")?;
+    let name =
+        if marked.is_match(&name) { marked.replace(&name, "") } else { Regex::new(r"\d+(\D*)$")?.replace(&name, "$1") };
+    Ok(name.trim_matches(['_', '-', '.', ' ']).into())
 }

@@ -1,5 +1,6 @@
 //! Each experiment from request to report, and `evaluate`, which composes them.
 
+pub mod bd;
 pub mod evaluate;
 pub mod hardware;
 pub mod search;

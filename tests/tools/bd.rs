@@ -1,4 +1,4 @@
-use crate::common::{ROOT, Sandbox};
+use crate::common::{ROOT, Sandbox, frames, row};
 
 const ANCHOR: &str = "rate,psnr\n9487.76,40.037\n4593.60,38.615\n2486.44,36.845\n1358.24,34.851\n";
 const TEST: &str = "rate,psnr\n9787.80,40.121\n4469.00,38.651\n2451.52,36.970\n1356.24,34.987\n";
@@ -113,13 +113,99 @@ fn folders_of_logs_give_the_sweeps_own_figure() {
     let sandbox = Sandbox::with_hm();
     sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 22,27,32,37 --transforms mrdct-k4 --config ai,ldp --out out").ok();
     let logs = "mrdct bd out/logs/ai/stock out/logs/ai/mrdct-k4 --json";
-    crate::common::row(&sandbox.csv("out/bd.csv"), "config=ai").is_near(
-        "bd_rate_y",
-        figure(sandbox.run(logs), "bd_rate"),
-        0.005,
-    );
+    row(&sandbox.csv("out/bd.csv"), "config=ai").is_near("bd_rate_y", figure(sandbox.run(logs), "bd_rate"), 0.005);
     sandbox.shell("cp out/logs/ldp/stock/*QP22_enc.log out/logs/ai/stock/other.txt").ok();
     sandbox.run(logs).fails(1, "more than one curve");
     sandbox.shell("head -n 30 out/logs/ai/stock/*QP22_enc.log >out/logs/ai/stock/other.txt").ok();
     sandbox.run(logs).fails(1, "other.txt: it has no summary");
+}
+
+#[test]
+fn a_sweeps_own_logs_and_points_give_its_figures_for_each_clip_and_their_mean() {
+    let sandbox = Sandbox::with_hm();
+    for width in [32, 48, 64] {
+        sandbox
+            .write(&format!("clips/a_{width}x32.yuv"), frames(&[(width, 32), (width / 2, 16), (width / 2, 16)], 8, 1));
+    }
+    sandbox.run("mrdct sweep clips --qp 22,27,32,37 --config ai,ai-only8 --transforms mrdct,rdct --out out").ok();
+    let rates = sandbox.csv("out/bd.csv");
+    let mean = row(&sandbox.csv("out/bd_mean.csv"), "config=ai-only8 transform=rdct").clone();
+    for sides in [
+        "out/logs/ai-only8/stock out/logs/ai-only8/rdct",
+        "out/logs out/logs --config ai-only8 --transform rdct",
+        "out/points.csv out/points.csv --config ai-only8 --transform rdct",
+        "out out/points.csv --config ai-only8 --transform stock --transform rdct",
+    ] {
+        let json: serde_json::Value =
+            serde_json::from_str(&sandbox.run(&format!("mrdct bd {sides} --json")).ok().stdout).unwrap();
+        for (column, key) in [("bd_rate_y", "bd_rate"), ("bd_rate_y_low", "bd_rate_low"), ("bd_psnr_y", "bd_psnr")] {
+            mean.is_near(column, json[key].as_f64().unwrap(), 0.01);
+        }
+        assert_eq!(json["sequences"].as_array().unwrap().len(), 3);
+        for clip in json["sequences"].as_array().unwrap() {
+            let own =
+                row(&rates, &format!("sequence={} config=ai-only8 transform=rdct", clip["name"].as_str().unwrap()));
+            own.is_near("bd_rate_y", clip["bd_rate"].as_f64().unwrap(), 0.005);
+        }
+    }
+    sandbox
+        .run("mrdct bd out/points.csv out/points.csv")
+        .fails(1, "which config, of ai, ai-only8? Choose with --config");
+    sandbox.shell("rm out/logs/ai/rdct/a_48x32*").ok();
+    sandbox
+        .run("mrdct bd out/logs/ai/stock out/logs/ai/rdct")
+        .ok()
+        .says("only the anchor has a_48x32")
+        .says("mean of 2 clips");
+}
+
+#[test]
+fn x265s_own_csv_gives_the_figures_of_its_plain_columns() {
+    let sandbox = Sandbox::new();
+    for width in [64, 128] {
+        sandbox.write(&format!("{width}.yuv"), frames(&[(width, 64), (width / 2, 32), (width / 2, 32)], 8, 4));
+    }
+    sandbox
+        .shell(
+            "for preset in ultrafast slow; do for width in 64 128; do for qp in 22 27 32 37; do
+               x265 --input $width.yuv --input-res ${width}x64 --fps 25 --qp $qp --preset $preset --psnr --ssim --csv $preset.csv -o a.hevc
+             done; done; { echo kbps,psnr; sed -n 2,5p $preset.csv | cut -d, -f5,6; } >$preset.txt; done",
+        )
+        .ok();
+    let all: serde_json::Value =
+        serde_json::from_str(&sandbox.run("mrdct bd ultrafast.csv slow.csv --json").ok().stdout).unwrap();
+    assert_eq!([&all["sequences"][0]["name"], &all["sequences"][1]["name"]], ["64", "128"]);
+    assert_eq!(
+        all["sequences"][0]["bd_rate"],
+        figure(sandbox.run("mrdct bd ultrafast.txt slow.txt --json"), "bd_rate")
+    );
+}
+
+#[test]
+fn clips_in_merged_cells_are_told_apart_and_unnamed_ones_are_refused() {
+    let table = |header: &str, factor: f64| {
+        let mut text = format!("{header},QP,kbps,PSNR\n");
+        for (name, scale) in [("one", 1.0), ("two", 1.1), ("Average", 1.05)] {
+            for (i, qp) in [37, 32, 27, 22].into_iter().enumerate() {
+                let rate = factor * scale * 2f64.powi(i as i32);
+                text += &format!("{},{qp},{rate},{}\n", if i == 0 { name } else { "" }, 30.0 + 3.0 * i as f64 + scale);
+            }
+        }
+        text
+    };
+    let both = bd(table("Video", 1000.0), &table("Video", 800.0), "").says("'Average' are left out");
+    assert!((figure(both, "bd_rate") + 20.0).abs() < 1e-9);
+    let one_point_each = "sequence,kbps,psnr\na,1000,30\nb,2000,33\nc,4000,36\nd,8000,39\n";
+    bd(one_point_each, one_point_each, "").fails(1, "too few points");
+    bd(table("What", 1000.0), &table("What", 800.0), "").fails(1, "its QPs repeat");
+}
+
+#[test]
+fn two_rates_that_agree_within_each_file_but_not_between_them_are_a_question() {
+    let table = |factor: f64| {
+        (0..4).fold("kbps,bytes,psnr".to_owned(), |text, i| {
+            format!("{text}\n{},{},{}", 1000 << i, factor * f64::from(1 << i), 30 + 3 * i)
+        })
+    };
+    bd(table(5000.0), &table(4000.0), "").fails(1, "They give different figures");
 }

@@ -2,6 +2,7 @@
 
 mod abi;
 mod bd;
+mod cases;
 mod clips;
 mod common;
 mod configurations;

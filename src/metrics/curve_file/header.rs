@@ -13,7 +13,16 @@ pub fn is_usual(header: &str) -> bool {
 
 /// As [`Measure::preference`], for a column that has a header.
 pub fn quality_preference(header: &str) -> Option<u8> {
-    Measure::of(header).preference().filter(|_| !bare(header).is_empty())
+    Measure::of(header).preference().filter(|_| !bare(header).is_empty() && !is_of_one_slice_type(header))
+}
+
+/// Such as x265's `I kbps` and `B-PSNR Y`.
+fn is_of_one_slice_type(header: &str) -> bool {
+    let words: Vec<&str> = header.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let is_type = |word: &&str| ["I", "P", "B"].iter().any(|kind| word.eq_ignore_ascii_case(kind));
+    // The B of "b/s" and of "size (B)" is a unit.
+    let ends_in_type = words.last().is_some_and(|last| is_type(last) && header.ends_with(last));
+    words.len() > 1 && !header.contains('/') && (words.first().is_some_and(is_type) || ends_in_type)
 }
 
 /// From the best to the worst.
@@ -26,9 +35,10 @@ pub enum Rate {
 
 /// A target is what the encoder was asked for, and not what it gave.
 pub fn rate(header: &str) -> Option<Rate> {
+    let is_partial = is_of_one_slice_type(header);
     let header = bare(header);
     let has = |words: &[&str]| words.iter().any(|word| header.contains(word));
-    if has(&["target", "framerate", "bdrate", "max", "requested", "nominal", "psnr", "depth"]) {
+    if is_partial || has(&["target", "framerate", "bdrate", "max", "requested", "nominal", "psnr", "depth"]) {
         None
     } else if has(&["bitrate", "bps", "bitss", "kbit", "mbit", "bitspers"])
         || header.starts_with("rate")

@@ -1,5 +1,6 @@
 //! Takes a rate-distortion curve from a table. Where two columns could be meant, it asks.
 
+pub mod clips;
 mod header;
 mod sheet;
 
@@ -16,8 +17,8 @@ const RATE_FLAG: &str = "--rate-column";
 const QUALITY_FLAG: &str = "--quality-column";
 /// Without a header, the column whose values lie here is the PSNR.
 const LIKELY_PSNR: RangeInclusive<f64> = 15.0..=100.0;
-/// Columns that name the curve that a row belongs to.
-const LABELS: [&str; 7] = ["sequence", "config", "transform", "slices", "codec", "encoder", "clip"];
+/// A file's size also holds headers that no rate counts.
+const AMOUNT_TOLERANCE: f64 = 0.02;
 
 /// The user's choice of columns: by header, or by number from 1.
 #[derive(Debug, Clone, Copy, Default)]
@@ -33,9 +34,14 @@ pub struct CurveFile {
     pub quality_column: String,
     unit: Option<&'static str>,
     measure: Measure,
+    quality_header: String,
+    /// Each other column that could be the rate, and its ratio to the one that was taken.
+    other_rates: Vec<(String, f64)>,
+    /// What a log says of the frames.
+    format: Option<String>,
 }
 
-pub fn read(path: &Path, columns: Columns) -> Result<CurveFile> {
+pub fn read(path: &Path, columns: Columns) -> Result<Sheet> {
     let text = text::plain(&text::read(path)?);
     let fits = |headers: &[String]| {
         let has = |chosen: Option<&str>, is_usual: fn(&str) -> bool| match chosen {
@@ -46,12 +52,11 @@ pub fn read(path: &Path, columns: Columns) -> Result<CurveFile> {
             && has(columns.rate, |header| header::rate(header).is_some())
             && has(columns.quality, |header| header::quality_preference(header).is_some())
     };
-    Sheet::parse(&text, fits).and_then(|sheet| CurveFile::of(&sheet, columns)).at(path)
+    Sheet::parse(&text, fits).at(path)
 }
 
 impl CurveFile {
     pub fn of(sheet: &Sheet, columns: Columns) -> Result<CurveFile> {
-        check_one_curve(sheet)?;
         let quality = match columns.quality {
             Some(name) => chosen(sheet, name, QUALITY_FLAG)?,
             None => usual_quality(sheet)?,
@@ -70,7 +75,16 @@ impl CurveFile {
                 sheet.rows[index].place
             );
         }
+        let ratio = |column: usize| {
+            let others = sheet.numbers(column, &[quality, column]).ok()?;
+            others.iter().any(|other| *other != others[0]).then(|| (sheet.header(column).into(), others[0] / rates[0]))
+        };
+        let others =
+            (0..sheet.width()).filter(|&column| column != rate && header::rate(sheet.header(column)).is_some());
         Ok(CurveFile {
+            quality_header: sheet.header(quality).into(),
+            other_rates: others.filter(|_| columns.rate.is_none()).filter_map(ratio).collect(),
+            format: sheet.column(&["codedformat"]).zip(sheet.rows.first()).map(|(column, row)| row.cell(column).into()),
             points: rates.into_iter().zip(qualities).collect(),
             rate_column: sheet.describe(rate),
             quality_column: sheet.describe(quality),
@@ -79,35 +93,45 @@ impl CurveFile {
         })
     }
 
-    pub fn check_same_unit(&self, test: &CurveFile) -> Result<()> {
+    /// What the quality is called, and its unit.
+    pub fn measure(&self) -> (String, &'static str) {
+        match self.measure {
+            Measure::Other(ref name) if !name.ends_with("psnr") => {
+                let is_in_db = bare(&self.quality_header).ends_with("db");
+                (name.to_uppercase(), if is_in_db { "dB" } else { "" })
+            }
+            _ => ("PSNR".into(), "dB"),
+        }
+    }
+
+    pub fn check_comparable(&self, test: &CurveFile, trusts_measures: bool) -> Result<()> {
         if let Some((first, second)) = self.unit.zip(test.unit).filter(|(first, second)| first != second) {
             bail!("the anchor's rates are in {first}, but the test's in {second}");
         }
-        Ok(())
-    }
-
-    pub fn check_same_measure(&self, test: &CurveFile) -> Result<()> {
         ensure!(
-            self.measure.could_equal(&test.measure),
+            trusts_measures || self.measure.could_equal(&test.measure),
             "the anchor measures {}, but the test {}. Choose columns that measure the same with {QUALITY_FLAG}; \
              give it twice, for the anchor and for the test, if these two do",
             self.measure,
             test.measure
         );
-        Ok(())
-    }
-}
-
-fn check_one_curve(sheet: &Sheet) -> Result<()> {
-    for (column, header) in sheet.headers.iter().enumerate().filter(|(_, header)| LABELS.contains(&&*bare(header))) {
-        let mut names = sheet.rows.iter().map(|row| row.cell(column)).filter(|name| !name.is_empty());
-        if let Some((first, other)) = names.next().and_then(|first| Some((first, names.find(|name| *name != first)?))) {
-            bail!(
-                "it holds more than one curve: its {header} is both '{first}' and '{other}'. Keep one curve in each file"
+        if let Some((ours, theirs)) = self.format.as_ref().zip(test.format.as_ref()) {
+            // Not every log says the picture's size.
+            ensure!(
+                ours.starts_with(theirs) || theirs.starts_with(ours),
+                "the anchor coded {ours}, but the test {theirs}"
             );
         }
+        for (header, factor) in &self.other_rates {
+            let theirs = test.other_rates.iter().find(|(other, _)| other == header);
+            ensure!(
+                theirs.is_none_or(|(_, other)| (other / factor - 1.0).abs() < 2.0 * AMOUNT_TOLERANCE),
+                "is the rate in {} or in '{header}'? They give different figures; choose with {RATE_FLAG}",
+                self.rate_column
+            );
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 /// The one of `columns`, or a question.
@@ -168,8 +192,7 @@ fn usual_rate(sheet: &Sheet, quality: usize) -> Result<usize> {
     if let [best, ..] = columns[..] {
         let rates = sheet.numbers(best, &[quality, best])?;
         let is_another_curve = |column: usize| {
-            // A file's size also holds headers that no rate counts.
-            let tolerance = if kind(column) == Some(Rate::Amount) { 0.02 } else { 0.001 };
+            let tolerance = if kind(column) == Some(Rate::Amount) { AMOUNT_TOLERANCE } else { 0.001 };
             sheet.numbers(column, &[quality, column]).is_ok_and(|others| {
                 let differs =
                     |(other, rate): (&f64, &f64)| (other / rate * rates[0] / others[0] - 1.0).abs() > tolerance;

@@ -8,12 +8,14 @@ const SEPARATORS: [u8; 5] = *b"\t;,| ";
 /// Titles and headers are looked for in so many lines.
 const TOP: usize = 50;
 
+#[derive(Default)]
 pub struct Sheet {
     /// Empty if the file has none.
     pub headers: Vec<String>,
     pub rows: Vec<Row>,
 }
 
+#[derive(Clone)]
 pub struct Row {
     /// Such as "line 3".
     pub place: String,
@@ -31,7 +33,15 @@ fn cells(line: &str, separator: u8) -> Vec<String> {
         if separator == b' ' { line.split_whitespace().collect::<Vec<&str>>().join(" ") } else { line.to_owned() };
     let mut reader = csv::ReaderBuilder::new().delimiter(separator).has_headers(false).from_reader(line.as_bytes());
     let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-    record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect()
+    let mut cells: Vec<String> = Vec::new();
+    for cell in record.iter().map(|cell| cell.trim().trim_matches('"')) {
+        match cells.last_mut() {
+            // A unit in brackets belongs to the word before it.
+            Some(word) if separator == b' ' && cell.starts_with(['(', '[']) => *word = format!("{word} {cell}"),
+            _ => cells.push(cell.into()),
+        }
+    }
+    cells
 }
 
 /// HM's summary has two words above its first column, and a bar above the letter that names the kind of slices.
