@@ -29,6 +29,11 @@ fn grouped(remarks: Vec<(String, String)>) -> Vec<String> {
     unique(remarks.iter().map(|(_, remark)| remark)).into_iter().map(line).collect()
 }
 
+/// The losses are in dB. A gain in luma is no sign of a loss in chroma.
+fn gives_up_on_chroma(luma: f64, chroma: f64) -> bool {
+    chroma - luma.max(0.0) > CHROMA_MARGIN
+}
+
 /// An encoder that gives up on chroma saves bits, which the luma BD-rate counts as a gain. This names the worst case.
 fn chroma(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     let mut losses: Vec<(&Curve, f64, f64)> = Vec::new();
@@ -37,10 +42,10 @@ fn chroma(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
             mean(curve.points.keys().filter_map(|&qp| Some(anchor.at(qp, metric)?.1 - curve.at(qp, metric)?.1)))
         };
         if let [Some(luma), Some(u), Some(v)] = [Metric::Y, Metric::U, Metric::V].map(loss) {
-            losses.push((curve, luma.max(0.0), (u + v) / 2.0));
+            losses.push((curve, luma, (u + v) / 2.0));
         }
     }
-    losses.retain(|(_, luma, chroma)| chroma - luma > CHROMA_MARGIN);
+    losses.retain(|&(_, luma, chroma)| gives_up_on_chroma(luma, chroma));
     losses.sort_by(|(_, a_luma, a_chroma), (_, b_luma, b_chroma)| (b_chroma - b_luma).total_cmp(&(a_chroma - a_luma)));
     let worst =
         plan.transforms.iter().filter_map(|transform| losses.iter().find(|(curve, ..)| curve.transform == transform));
@@ -160,4 +165,15 @@ pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
         warnings.push("HM reads the ScalingListFile only with --ScalingList=2.".into());
     }
     [warnings, of_scenes(plan), missing_controls(plan), chroma(plan, setups), lossless(plan, setups)].concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::gives_up_on_chroma;
+
+    #[test]
+    fn a_gain_in_luma_is_no_loss_in_chroma() {
+        assert!(!gives_up_on_chroma(-1.9, -0.3) && !gives_up_on_chroma(-1.9, 0.5) && !gives_up_on_chroma(2.0, 2.5));
+        assert!(gives_up_on_chroma(0.4, 3.0) && gives_up_on_chroma(-0.1, 3.0));
+    }
 }
