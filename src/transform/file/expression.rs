@@ -47,8 +47,20 @@ pub fn split_at_spaces<'t, 'a>(tokens: &'t [Token<'a>], spacing: Spacing) -> Vec
     starts.windows(2).map(|ends| &tokens[ends[0]..ends[1]]).filter(|piece| !piece.is_empty()).collect()
 }
 
+fn too_deep(line: usize) -> Fault {
+    Fault::new(line, format!("it is nested deeper than the limit of {MAX_NESTING} levels"))
+}
+
 /// The value of all these tokens together. `line` is named if there are none.
 pub fn evaluate(tokens: &[Token], line: usize, scope: &Scope) -> Result<Value, Fault> {
+    // Each level reads all within it again, so the parser would take long to find this.
+    let mut depth = 0usize;
+    for token in tokens {
+        depth = (depth + usize::from(token.opens())).saturating_sub(token.closes().into());
+        if depth > MAX_NESTING {
+            return Err(too_deep(token.line));
+        }
+    }
     Parser { rest: tokens, line, depth: 0, has_integer_type: false, scope }.whole(tokens)
 }
 
@@ -115,7 +127,7 @@ impl<'t, 'a> Parser<'t, 'a> {
         't: 'i,
     {
         if self.depth == MAX_NESTING {
-            return Err(self.fault(format!("it is nested deeper than the limit of {MAX_NESTING} levels")));
+            return Err(too_deep(self.line));
         }
         let has_integer_type = integers::are_among(tokens, self.scope);
         Ok(Parser { rest: tokens, line: self.line, depth: self.depth + 1, has_integer_type, scope: self.scope })

@@ -1,6 +1,5 @@
 //! MATLAB rounds every result that has an integer among its operands. Such a rounding is refused, and not copied.
 
-use super::dialect::Dialect;
 use super::fault::Fault;
 use super::functions;
 use super::scope::Scope;
@@ -10,7 +9,7 @@ use std::collections::BTreeSet;
 
 /// Whether the tokens hold an integer type, or a variable of one, outside `double(...)` and `single(...)`.
 pub fn are_among(tokens: &[Token], scope: &Scope) -> bool {
-    if scope.dialect != Dialect::Matlab || tokens.len() < 3 && !tokens.iter().any(Token::is_word) {
+    if !scope.has_integer_type || tokens.len() < 3 && !tokens.iter().any(Token::is_word) {
         return false;
     }
     let typed = scope.variables.iter().filter(|variable| variable.has_integer_type);

@@ -64,13 +64,24 @@ pub struct Scope {
     pub literals: RefCell<Vec<Vec<Row>>>,
     /// Whether the file names a floating-point type anywhere.
     pub has_real_type: bool,
+    /// Whether the file may name one of MATLAB's integer types.
+    pub has_integer_type: bool,
     work: Cell<usize>,
 }
 
 impl Scope {
     pub fn new(dialect: Dialect, text: &str) -> Scope {
         let has_real_type = ["float", "double", "zeros(", "ones(("].iter().any(|word| text.contains(word));
-        Scope { dialect, variables: Vec::new(), literals: RefCell::default(), has_real_type, work: Cell::new(0) }
+        let has_integer_type =
+            dialect == Dialect::Matlab && ["int8", "int16", "int32", "int64"].iter().any(|word| text.contains(word));
+        Scope {
+            dialect,
+            variables: Vec::new(),
+            literals: RefCell::default(),
+            has_real_type,
+            has_integer_type,
+            work: Cell::new(0),
+        }
     }
 
     pub fn get(&self, name: &str) -> Option<&Variable> {

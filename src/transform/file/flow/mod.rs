@@ -32,7 +32,8 @@ pub fn looks_like_one(text: &str) -> bool {
 pub fn parse(text: &str) -> Result<Reading, Fault> {
     let tokens = token::tokenize(text, Dialect::Graph)?;
     name::check_one_direction(&tokens)?;
-    let tokens = name::with_elements(&tokens);
+    let mut tokens = name::with_elements(&tokens);
+    tokens.dedup_by(|next, last| next.kind == Kind::LineEnd && last.kind == Kind::LineEnd);
     if let Some(token) = tokens.iter().filter(|token| token.kind != Kind::LineEnd).nth(MAX_TOKENS) {
         let cause = format!("the graph is longer than the limit of {MAX_TOKENS} names, numbers and signs");
         return Err(Fault::new(token.line, cause));
