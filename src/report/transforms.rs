@@ -104,7 +104,7 @@ impl Row {
         };
         let kind = match self.definition.inverse_kind {
             Inverse::Transposed => "Its rows are orthogonal",
-            Inverse::Undone(..) => "Its rows are not orthogonal; the inverse runs its steps backwards",
+            Inverse::Undone(..) => "Its rows are not orthogonal; the inverse is its steps undone",
             Inverse::Product => "Its rows are not orthogonal, so the inverse is not the transpose",
             Inverse::Best => "Its inverse is the best linear one, which multiplies",
         };
