@@ -18,11 +18,7 @@ pub fn read(path: &Path) -> Result<String, Error> {
     if text.contains('\0') {
         return Err(fail(&"not a text file; save it as plain text or CSV"));
     }
-    Ok(with_plain_line_ends(&text))
-}
-
-pub fn with_plain_line_ends(text: &str) -> String {
-    text.replace("\r\n", "\n").replace('\r', "\n")
+    Ok(text)
 }
 
 /// Replaces the minus signs and spaces of word processors, so that numbers parse.
@@ -50,11 +46,12 @@ pub fn without_comment<'a>(line: &'a str, marks: &[&str]) -> &'a str {
     line.char_indices().find(|&(i, _)| is_comment(&line[i..])).map_or(line, |(i, _)| &line[..i])
 }
 
+/// From any encoding that people save, and with `\n` line ends.
 pub fn decode(bytes: &[u8]) -> String {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect::<Vec<u16>>())
     };
-    match bytes {
+    let text: String = match bytes {
         [0xef, 0xbb, 0xbf, rest @ ..] => String::from_utf8_lossy(rest).into_owned(),
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
@@ -62,5 +59,6 @@ pub fn decode(bytes: &[u8]) -> String {
         [0, 1..=127, 0, ..] => utf16(bytes, u16::from_be_bytes),
         // Digits and separators are the same in every legacy code page, so Latin-1 serves for them all.
         _ => str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&b| char::from(b)).collect(), str::to_owned),
-    }
+    };
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }

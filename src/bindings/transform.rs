@@ -3,7 +3,7 @@
 use super::overflow::OverflowCheck;
 use crate::kernel::Cpu;
 use crate::metrics::merit;
-use crate::transform::file::{self, Content, Reading, Remarks};
+use crate::transform::file::{self, Content, Reading};
 use crate::transform::matrix::Matrix;
 use crate::transform::name::{Base, Name};
 use crate::transform::{Definition, Spec};
@@ -49,9 +49,9 @@ impl Source<'_> {
         match *self {
             Source::Name(name) => name.parse(),
             Source::Matrix { rows, suffixes } => {
-                in_memory("matrix", Reading { content: file::of_rows(rows)?, remarks: Remarks::default() }, suffixes)
+                in_memory("matrix", file::of_rows(rows)?.into(), suffixes)
             }
-            Source::Graph { text, suffixes } => match file::read_text(&crate::text::with_plain_line_ends(text))? {
+            Source::Graph { text, suffixes } => match file::read_text(&crate::text::decode(text.as_bytes()))? {
                 graph @ Reading { content: Content::Graph(_), .. } => in_memory("graph", graph, suffixes),
                 _ => Err(Error::new("this is a matrix, and no graph from x0... to y0...")),
             },

@@ -5,6 +5,7 @@ use crate::metrics::curve_file::{Row, Sheet};
 use crate::system::files::{self, At};
 use crate::text;
 use anyhow::{Context, Result, ensure};
+use once_cell::sync::OnceCell;
 use regex_lite::Regex;
 use std::fs::File;
 use std::io::Read;
@@ -113,8 +114,9 @@ fn labels(path: &Path, place: &str, text: &str, summary: &log::Summary) -> Resul
 /// A log's name without its extension and its QP, which is marked as such or is the last number.
 fn without_qp(place: &str) -> Result<String> {
     let name = Path::new(place).with_extension("").to_string_lossy().replace('/', "_");
-    let marked = Regex::new(r"(?i)qp[-_= ]?\d+")?;
-    let name =
-        if marked.is_match(&name) { marked.replace(&name, "") } else { Regex::new(r"\d+(\D*)$")?.replace(&name, "$1") };
+    static PATTERNS: OnceCell<[Regex; 2]> = OnceCell::new();
+    let [marked, last_number] =
+        PATTERNS.get_or_try_init(|| anyhow::Ok([Regex::new(r"(?i)qp[-_= ]?\d+")?, Regex::new(r"\d+(\D*)$")?]))?;
+    let name = if marked.is_match(&name) { marked.replace(&name, "") } else { last_number.replace(&name, "$1") };
     Ok(name.trim_matches(['_', '-', '.', ' ']).into())
 }

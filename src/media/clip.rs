@@ -272,7 +272,8 @@ fn decoded(footage: &Footage, request: Request, cache: &Cache) -> Result<Clip> {
         Some(pattern) => Input::numbered(pattern, pattern.numbers(request.frames)?[0]),
         None => Input::file(&footage.path),
     };
-    let video = match Video::open(input, request.frames) {
+    let frames = ffmpeg::frames(&input, request.frames)?;
+    let video = match Video::new(input, &frames) {
         // HEVC cannot code this JPEG's own planes, as with an odd size or 4:1:1, so it goes by way of RGB.
         Err(_) if footage.kind == Kind::Jpeg => {
             let mut clip = from_pictures(footage, request, cache)?;

@@ -24,7 +24,7 @@ struct Probed {
 }
 
 #[derive(Deserialize)]
-struct Frame {
+pub struct Frame {
     width: usize,
     height: usize,
     pix_fmt: String,
@@ -88,13 +88,19 @@ pub fn require() -> Result<()> {
     process::require(&[("ffmpeg", "ffmpeg"), ("ffprobe", "ffmpeg")])
 }
 
+/// What ffprobe says of the first `wanted` frames, or of all.
+pub fn frames(input: &Input, wanted: Option<usize>) -> Result<Vec<Frame>> {
+    let interval = wanted.map(|wanted| format!("%+#{}", wanted.saturating_mul(2).saturating_add(REORDERING)));
+    let mut options = vec!["-show_entries", "frame=width,height,pix_fmt,interlaced_frame"];
+    options.extend(interval.iter().flat_map(|interval| ["-read_intervals", interval]));
+    let mut frames = probe(input, &options)?.frames;
+    frames.truncate(wanted.unwrap_or(usize::MAX));
+    Ok(frames)
+}
+
 impl Video {
-    pub fn open(input: Input, wanted: Option<usize>) -> Result<Video> {
-        let interval = wanted.map(|wanted| format!("%+#{}", wanted.saturating_mul(2).saturating_add(REORDERING)));
-        let mut options = vec!["-show_entries", "frame=width,height,pix_fmt,interlaced_frame"];
-        options.extend(interval.iter().flat_map(|interval| ["-read_intervals", interval]));
-        let mut frames = probe(&input, &options)?.frames;
-        frames.truncate(wanted.unwrap_or(usize::MAX));
+    /// Fails if HEVC cannot code these frames as they are.
+    pub fn new(input: Input, frames: &[Frame]) -> Result<Video> {
         let first = frames.first().context("it holds no video")?;
         if let Some(index) = frames.iter().position(|frame| frame.describe() != first.describe()) {
             bail!(

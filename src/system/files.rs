@@ -188,5 +188,5 @@ pub fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>> {
 
 /// A text file of up to `limit` bytes in any encoding that people save, with `\n` line ends.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
-    Ok(crate::text::with_plain_line_ends(&crate::text::decode(&read_limited(path, limit)?)))
+    Ok(crate::text::decode(&read_limited(path, limit)?))
 }

@@ -122,11 +122,7 @@ fn folders_of_logs_give_the_sweeps_own_figure() {
 
 #[test]
 fn a_sweeps_own_logs_and_points_give_its_figures_for_each_clip_and_their_mean() {
-    let sandbox = Sandbox::with_hm();
-    for width in [32, 48, 64] {
-        sandbox
-            .write(&format!("clips/a_{width}x32.yuv"), frames(&[(width, 32), (width / 2, 16), (width / 2, 16)], 8, 1));
-    }
+    let sandbox = Sandbox::with_three_clips();
     sandbox.run("mrdct sweep clips --qp 22,27,32,37 --config ai,ai-only8 --transforms mrdct,rdct --out out").ok();
     let rates = sandbox.csv("out/bd.csv");
     let mean = row(&sandbox.csv("out/bd_mean.csv"), "config=ai-only8 transform=rdct").clone();

@@ -131,6 +131,16 @@ impl Sandbox {
         sandbox
     }
 
+    /// Also with three clips of one frame in `clips/`.
+    pub fn with_three_clips() -> Sandbox {
+        let sandbox = Sandbox::with_hm();
+        for width in [32, 48, 64] {
+            let planes = [(width, 32), (width / 2, 16), (width / 2, 16)];
+            sandbox.write(&format!("clips/a_{width}x32.yuv"), frames(&planes, 8, 1));
+        }
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

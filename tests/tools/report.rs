@@ -55,11 +55,7 @@ fn a_report_is_redrawn_from_its_folder_alone_and_keeps_names_as_text() {
 
 #[test]
 fn the_page_opens_with_curves_and_one_table_and_the_terminal_ends_with_that_table() {
-    let sandbox = Sandbox::with_hm();
-    for width in [32, 48, 64] {
-        sandbox
-            .write(&format!("clips/a_{width}x32.yuv"), frames(&[(width, 32), (width / 2, 16), (width / 2, 16)], 8, 1));
-    }
+    let sandbox = Sandbox::with_three_clips();
     let sweep = "sweep clips --qp 22,27,32,37 --config ai-only8 --transforms mrdct,rdct,avc --out out";
     let terminal = sandbox.shell(&format!("'{MRDCT}' {sweep} 2>&1")).ok().stdout;
     let ending: Vec<&str> = terminal.lines().rev().take(2).collect();

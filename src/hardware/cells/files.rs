@@ -37,7 +37,7 @@ pub fn read(path: &Path, limit: u64) -> Result<String> {
         path.display(),
         MAX_BYTES >> 20
     );
-    Ok(text::with_plain_line_ends(&text::decode(&bytes)))
+    Ok(text::decode(&bytes))
 }
 
 /// Adds every library in `text` to `joined`.

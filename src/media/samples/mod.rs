@@ -81,7 +81,9 @@ fn of_picture(path: &Path) -> Result<(Size, Vec<Vec<u8>>)> {
 }
 
 fn of_clip(path: &Path) -> Result<(Size, Vec<Vec<u8>>)> {
-    let video = Video::open(Input::file(path), Some(CLIP_FRAMES))?;
+    let input = Input::file(path);
+    let frames = ffmpeg::frames(&input, Some(CLIP_FRAMES))?;
+    let video = Video::new(input, &frames)?;
     let format = video.pixels.format;
     let is_expected = (format.bit_depth, format.chroma, video.frames) == (8, Chroma::Yuv420, CLIP_FRAMES);
     ensure!(is_expected, "ffmpeg finds {} frames of {format}", video.frames);

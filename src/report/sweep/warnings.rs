@@ -64,7 +64,8 @@ fn of_scenes(plan: &Plan) -> Vec<String> {
     if plan.setups.iter().any(|setup| setup.clip.source.is_none()) {
         return vec!["The clip is synthetic. It shows that the tools work; do not publish its figures.".into()];
     }
-    let scenes = unique(plan.setups.iter().map(|setup| (&setup.clip.sha256, setup.clip.format))).len();
+    let originals = plan.setups.iter().filter(|setup| plan.original_of(&setup.clip).is_none());
+    let scenes = unique(originals.map(|setup| &setup.clip.name)).len();
     let repeats = plan.setups.iter().filter_map(|setup| {
         let remark = format!("the same frames as {}, which every mean counts once", plan.original_of(&setup.clip)?);
         Some((setup.clip.name.clone(), remark))

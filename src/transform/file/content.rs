@@ -48,3 +48,9 @@ pub struct Reading {
     pub content: Content,
     pub remarks: Remarks,
 }
+
+impl From<Content> for Reading {
+    fn from(content: Content) -> Reading {
+        Reading { content, remarks: Remarks::default() }
+    }
+}

@@ -56,7 +56,7 @@ pub fn evaluate(tokens: &[Token], line: usize, scope: &Scope) -> Result<Value, F
     // Each level reads all within it again, so the parser would take long to find this.
     let mut depth = 0usize;
     for token in tokens {
-        depth = (depth + usize::from(token.opens())).saturating_sub(token.closes().into());
+        depth = token.depth_after(depth);
         if depth > MAX_NESTING {
             return Err(too_deep(token.line));
         }

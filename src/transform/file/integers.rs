@@ -17,7 +17,7 @@ pub fn are_among(tokens: &[Token], scope: &Scope) -> bool {
     let mut depth = 0usize;
     let mut converted_from = None;
     tokens.iter().filter(|token| !token.is_number()).any(|token| {
-        depth = (depth + usize::from(token.opens())).saturating_sub(token.closes().into());
+        depth = token.depth_after(depth);
         if converted_from.is_some() {
             converted_from = converted_from.filter(|&outer| depth > outer);
             return false;

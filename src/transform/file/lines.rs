@@ -52,7 +52,7 @@ fn of_c<'t, 'a>(tokens: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
             expects_value = false;
         } else {
             expects_value |= token.assigns() && depth == 0;
-            depth = (depth + usize::from(token.opens())).saturating_sub(token.closes().into());
+            depth = token.depth_after(depth);
         }
     }
     lines.push(&tokens[start..]);

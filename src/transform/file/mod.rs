@@ -46,9 +46,8 @@ pub fn read_text(text: &str) -> Result<Reading, Error> {
     let text = text::plain(text);
     let has_signs = |rows: Matrix| rows.height() > 1 && rows.entries().iter().any(|&entry| entry < 0.0);
     let reading = match matrix(&text) {
-        Ok(content) if has_signs(content.matrix()) => Ok(Reading { content, remarks: Remarks::default() }),
-        _ if flow::looks_like_one(&text) => flow::parse(&text),
-        other => other.map(|content| Reading { content, remarks: Remarks::default() }),
+        Ok(content) if has_signs(content.matrix()) => Ok(content.into()),
+        other => flow::read(&text).unwrap_or_else(|| other.map(Reading::from)),
     };
     reading.map_err(|fault| Error::new(fault.to_string()))
 }

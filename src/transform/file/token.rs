@@ -77,6 +77,11 @@ impl Token<'_> {
         self.is_any(&[")", "]", "}"])
     }
 
+    /// How many brackets are open after it, if `depth` were before.
+    pub fn depth_after(&self, depth: usize) -> usize {
+        (depth + usize::from(self.opens())).saturating_sub(self.closes().into())
+    }
+
     /// `=`, `+=` and the like, but no comparison.
     pub fn assigns(&self) -> bool {
         self.kind == Kind::Symbol && self.text.ends_with('=') && !self.is_any(&["==", "<=", ">=", "!=", "~="])

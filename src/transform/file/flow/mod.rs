@@ -15,7 +15,7 @@ use super::dialect::Dialect;
 use super::fault::Fault;
 use super::rows;
 use super::scope::Row;
-use super::token::{self, Kind};
+use super::token::{self, Kind, Token};
 use crate::transform::graph::Graph;
 use crate::transform::written::{MAX_GROWTH, Written};
 use ports::Ports;
@@ -23,16 +23,15 @@ use ports::Ports;
 /// Enough for 32 points at 16 additions a point, each with a shift on a line of its own.
 const MAX_TOKENS: usize = 8000;
 
-/// Whether it computes with numbered values as matrix files seldom do.
-pub fn looks_like_one(text: &str) -> bool {
-    let tokens = token::tokenize(text, Dialect::Graph).map(|tokens| name::with_elements(&tokens));
-    tokens.is_ok_and(|tokens| ports::has_inputs(&tokens) || ports::has_butterflies(&tokens))
+/// `None` unless the text computes with numbered values, as matrix files seldom do.
+pub fn read(text: &str) -> Option<Result<Reading, Fault>> {
+    let plain = token::tokenize(text, Dialect::Graph).ok()?;
+    let tokens = name::with_elements(&plain);
+    let is_flow = ports::has_inputs(&tokens) || ports::has_butterflies(&tokens);
+    is_flow.then(|| name::check_one_direction(&plain).and_then(|()| parse(tokens)))
 }
 
-pub fn parse(text: &str) -> Result<Reading, Fault> {
-    let tokens = token::tokenize(text, Dialect::Graph)?;
-    name::check_one_direction(&tokens)?;
-    let mut tokens = name::with_elements(&tokens);
+fn parse(mut tokens: Vec<Token>) -> Result<Reading, Fault> {
     tokens.dedup_by(|next, last| next.kind == Kind::LineEnd && last.kind == Kind::LineEnd);
     if let Some(token) = tokens.iter().filter(|token| token.kind != Kind::LineEnd).nth(MAX_TOKENS) {
         let cause = format!("the graph is longer than the limit of {MAX_TOKENS} names, numbers and signs");

@@ -75,7 +75,7 @@ fn split<'t, 'a>(tokens: &'t [Token<'a>]) -> Vec<Statement<'t, 'a>> {
             statements.push(Statement { tokens: &so_far[..length], end: token.text });
             (start, depth) = (place + 1, 0);
         } else {
-            depth = (depth + usize::from(token.opens())).saturating_sub(token.closes().into());
+            depth = token.depth_after(depth);
         }
     }
     statements.push(Statement { tokens: &tokens[start..], end: "\n" });
