@@ -5,7 +5,7 @@
 //! and each buffer covers the blocks that the header describes, without overlapping the other.
 
 use crate::kernel::{Cpu, Raw};
-use crate::transform::Spec;
+use crate::spec::{Spec, environment};
 use crate::{Error, Transform};
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int};
@@ -73,7 +73,7 @@ pub extern "C" fn mrdct_last_error() -> *const c_char {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mrdct_open(name: *const c_char, size: c_int, bit_depth: c_int) -> *mut Transform {
     // SAFETY: see the module.
-    open(unsafe { text(name, "name") }, size, bit_depth, Cpu::from_environment())
+    open(unsafe { text(name, "name") }, size, bit_depth, environment::cpu())
 }
 
 #[unsafe(no_mangle)]
@@ -85,7 +85,7 @@ pub unsafe extern "C" fn mrdct_open_cpu(
 ) -> *mut Transform {
     // SAFETY: see the module.
     let (name, cpu) = unsafe { (text(name, "name"), text(cpu, "CPU level")) };
-    open(name, size, bit_depth, cpu.and_then(Cpu::at_most))
+    open(name, size, bit_depth, cpu.and_then(environment::cpu_named))
 }
 
 #[unsafe(no_mangle)]

@@ -1,9 +1,9 @@
 //! The safe face of the kernels: a transform opened by name, run on slices.
 
 use crate::Error;
-use crate::kernel::{Arithmetic, Cpu, Kernels};
-use crate::transform::Spec;
-use crate::transform::name::SIZES;
+use crate::kernel::{Cpu, Kernels};
+use crate::spec::{Spec, environment};
+use crate::transform::SIZES;
 use std::{ffi::CString, fmt};
 
 /// One transform at one block size and bit depth. It is immutable, and can be shared between threads.
@@ -26,7 +26,7 @@ impl Transform {
     /// # Errors
     /// If the name, size, depth, matrix file or `MRDCT_CPU` is not valid.
     pub fn open(name: &str, size: usize, bit_depth: u32) -> Result<Transform, Error> {
-        Transform::new(&name.parse()?, size, bit_depth, Cpu::from_environment()?)
+        Transform::new(&name.parse()?, size, bit_depth, environment::cpu()?)
     }
 
     pub(crate) fn new(spec: &Spec, size: usize, bit_depth: u32, cpu: Cpu) -> Result<Transform, Error> {
@@ -34,16 +34,16 @@ impl Transform {
         if !SIZES.contains(&size) {
             return Err(Error::new(format!("block size {size} is not supported; use 4, 8, 16 or 32")));
         }
-        if !name.sizes.is_empty() && !name.sizes.contains(&size) {
+        if !name.suffixes.sizes.is_empty() && !name.suffixes.sizes.contains(&size) {
             return Err(Error::new(format!("transform '{name}': {size} is not among the sizes after its '@'")));
         }
         if !(8..=12).contains(&bit_depth) {
             return Err(Error::new(format!("bit depth {bit_depth} is not supported; use 8 to 12")));
         }
         Ok(Transform {
-            kernels: Kernels::new(spec, size, bit_depth, cpu, Arithmetic::from_environment()?)?,
+            kernels: spec.kernels(size, bit_depth, cpu, environment::arithmetic()?)?,
             name: CString::new(name.to_string()).map_err(|_| Error::new("a name cannot hold a NUL character"))?,
-            encoder_only: name.encoder_only,
+            encoder_only: name.suffixes.encoder_only,
             cpu,
             size,
         })

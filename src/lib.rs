@@ -22,6 +22,7 @@ mod error;
 mod ffi;
 mod handle;
 mod kernel;
+mod spec;
 mod text;
 mod transform;
 

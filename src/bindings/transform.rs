@@ -1,12 +1,13 @@
 //! A transform on whole arrays, in which the coefficients of a block take the place of its samples.
 
 use super::overflow::OverflowCheck;
-use crate::kernel::Cpu;
 use crate::metrics::merit;
-use crate::transform::file::{self, Content, Reading};
+use crate::spec::Spec;
+use crate::spec::environment;
+use crate::spec::file::{self, Content, Reading};
+use crate::spec::name::{Base, Name};
+use crate::transform::Definition;
 use crate::transform::matrix::Matrix;
-use crate::transform::name::{Base, Name};
-use crate::transform::{Definition, Spec};
 use crate::{Error, Transform};
 
 pub enum Source<'a> {
@@ -38,19 +39,14 @@ pub struct ArrayTransform {
 }
 
 fn in_memory(label: &str, reading: Reading, suffixes: &str) -> Result<Spec, Error> {
-    // Any built-in name can carry the suffixes.
-    let carrier = format!("dct{suffixes}").parse::<Name>().ok();
-    let advice = || Error::new(format!("'{suffixes}' are not suffixes of the form [-kK][-mmse][-enc]"));
-    Ok(Spec::of_reading(Name { base: Base::File(label.into()), ..carrier.ok_or_else(advice)? }, reading))
+    Ok(Spec::of_reading(Name::of_file(label, suffixes.parse()?), reading))
 }
 
 impl Source<'_> {
     fn spec(&self) -> Result<Spec, Error> {
         match *self {
             Source::Name(name) => name.parse(),
-            Source::Matrix { rows, suffixes } => {
-                in_memory("matrix", file::of_rows(rows)?.into(), suffixes)
-            }
+            Source::Matrix { rows, suffixes } => in_memory("matrix", file::of_rows(rows)?.into(), suffixes),
             Source::Graph { text, suffixes } => match file::read_text(&crate::text::decode(text.as_bytes()))? {
                 graph @ Reading { content: Content::Graph(_), .. } => in_memory("graph", graph, suffixes),
                 _ => Err(Error::new("this is a matrix, and no graph from x0... to y0...")),
@@ -112,9 +108,10 @@ impl ArrayTransform {
     pub fn open(source: Source, size: Option<usize>, bit_depth: u32) -> Result<ArrayTransform, Error> {
         let spec = source.spec()?;
         let size = size.unwrap_or(spec.main_size());
-        let transform = Transform::new(&spec, size, bit_depth, Cpu::from_environment()?)?;
+        let transform = Transform::new(&spec, size, bit_depth, environment::cpu()?)?;
         let definition = spec.at(size)?;
-        let has_standard_inverse = spec.name.encoder_only || (spec.is("hevc") && !definition.has_best_inverse());
+        let has_standard_inverse =
+            spec.name.suffixes.encoder_only || (spec.is("hevc") && !definition.has_best_inverse());
         let overflow = (!has_standard_inverse).then(|| OverflowCheck::new(&definition, bit_depth));
         let name = spec.name.to_string();
         let name =
@@ -125,7 +122,7 @@ impl ArrayTransform {
     /// The path, the content and the suffixes of a transform that is no built-in.
     pub fn saved(&self) -> Option<(String, String, String)> {
         let Base::File(path) = &self.spec.name.base else { return None };
-        Some((path.to_string_lossy().into(), self.spec.file.as_ref()?.text(), self.spec.name.file_suffixes()))
+        Some((path.to_string_lossy().into(), self.spec.file.as_ref()?.text(), self.spec.name.suffixes.to_string()))
     }
 
     /// Why a graph may not mean what was read.

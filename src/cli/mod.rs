@@ -15,7 +15,9 @@ mod sweep;
 mod terminal;
 mod transforms;
 
+use crate::spec::environment;
 use crate::system::{Progress, Usage, process};
+use crate::transform::catalogue::BUILT_INS;
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 use std::ffi::OsString;
@@ -23,14 +25,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use terminal::{Terminal, print};
 
-const NAMES: &str = "Transforms are named BASE[-kK][-mmse][-enc][@SIZES]:
-  BASE    mrdct, rdct, sdct, bas2008, bas2009, bas2013, pairwise, imrdct, lodct, oliveira, avc,
-          lift10, lift14, lift18, lift24, lift28, dct, hevc, null, stock,
-          or file:PATH for a matrix or a flow graph
-  -kK     keep the first K rows of 8; mrdct-k4 is the paper's pruned transform
-  -mmse   use the best linear inverse, which multiplies
-  -enc    replace only the forward transform, so that the stream stays standard HEVC
-  @SIZES  the block sizes to replace, such as @4+8+16+32; 8 by default
+const SUFFIXES: &str = "  -kK        keep the first K rows of 8; mrdct-k4 is the paper's pruned transform
+  -mmse      use the best linear inverse, which multiplies
+  -enc       replace only the forward transform, so that the stream stays standard HEVC
+  @SIZES     the block sizes to replace, such as @4+8+16+32; 8 by default
 LABEL=NAME, such as idea=file:idea.txt, shows a transform under that label in tables, plots and CSV files.";
 
 fn examples(commands: &str) -> String {
@@ -38,7 +36,13 @@ fn examples(commands: &str) -> String {
 }
 
 fn examples_and_names(commands: &str) -> String {
-    format!("{}\n\n{NAMES}", examples(commands))
+    let built_ins = BUILT_INS.iter().map(|built_in| (built_in.name, built_in.source));
+    let others = [("stock", "HM's own code"), ("file:PATH", "your matrix or flow graph")];
+    let bases: String = built_ins.chain(others).map(|(name, source)| format!("  {name:<10} {source}\n")).collect();
+    format!(
+        "{}\n\nTransforms are named BASE[-kK][-mmse][-enc][@SIZES]. The bases:\n{bases}The suffixes:\n{SUFFIXES}",
+        examples(commands)
+    )
 }
 
 /// What a cheaper DCT costs in the HEVC reference software, on images and in hardware
@@ -126,8 +130,8 @@ fn exit_status(command: Command) -> u8 {
 
 fn run(command: Command, progress: &dyn Progress) -> Result<()> {
     // HM would refuse it too, but once for every point.
-    crate::kernel::Cpu::from_environment()?;
-    crate::kernel::Arithmetic::from_environment()?;
+    environment::cpu()?;
+    environment::arithmetic()?;
     match command {
         Command::Sweep(arguments) => sweep::run(arguments, progress),
         Command::Samples { dir } => samples::run(&dir, progress),

@@ -2,10 +2,10 @@
 
 use crate::lists::unique;
 use crate::render::{counted, printable};
+use crate::spec::Spec;
+use crate::spec::file::Content;
+use crate::spec::name::Name;
 use crate::system::{Progress, Usage};
-use crate::transform::Spec;
-use crate::transform::file::Content;
-use crate::transform::name::Name;
 use anyhow::{Result, ensure};
 
 /// Names with commas between them, each of which may have `LABEL=` in front.
@@ -69,7 +69,7 @@ fn describe_file(spec: &Spec, progress: &dyn Progress) -> Result<()> {
     let matrix = file.matrix();
     let what = match file {
         Content::Matrix { variable, .. } => variable.as_ref().map_or(String::new(), |variable| format!("{variable}, ")),
-        Content::Graph(written) => format!("a graph of {}, ", counted(written.counts().adds, "addition")),
+        Content::Graph(graph) => format!("a graph of {}, ", counted(graph.counts().adds, "addition")),
     };
     progress.note(&format!("{name}: read {what}{} of {}", counted(matrix.height(), "row"), matrix.width()));
     spec.remarks.notes.iter().for_each(|note| progress.note(&format!("{name}: {}", printable(note))));

@@ -10,7 +10,7 @@ use crate::sweep::folder::Folder;
 use crate::sweep::plan::{Keep, Request};
 use crate::sweep::qp::{Qps, STANDARD};
 use crate::system::{Progress, Usage, process};
-use crate::transform::written::MAX_GROWTH;
+use crate::transform::steps::MAX_GROWTH;
 use anyhow::{Result, ensure};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;

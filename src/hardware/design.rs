@@ -6,13 +6,14 @@
 //! The buffer is single. Where the next block would overwrite what is still to be read, in the square of the first
 //! beats and the last columns, every second block is stored transposed, so each beat fills cells that were just read.
 
+use crate::spec::Spec;
+use crate::spec::file::Content;
+use crate::spec::name::Base;
 use crate::system::{Usage, files};
+use crate::transform::Definition;
 use crate::transform::definition::Inverse;
-use crate::transform::file::Content;
 use crate::transform::graph::Graph;
 use crate::transform::matrix::{Matrix, peak};
-use crate::transform::name::Base;
-use crate::transform::{Definition, Spec};
 use anyhow::{Result, ensure};
 use std::ops::RangeInclusive;
 
@@ -60,7 +61,7 @@ pub struct Core {
     pub spec: Spec,
     pub direction: Direction,
     /// Whether it is a lifting graph's steps undone.
-    pub is_undone: bool,
+    pub is_lifting_inverse: bool,
     /// Whether it is an inverse core that does not undo the forward one.
     is_only_transposed: bool,
     /// Of the forward core's samples.
@@ -96,21 +97,21 @@ fn identifier(spec: &Spec, size: usize) -> String {
             "file_{:.24}_{:.6}",
             files::stem(path),
             files::sha256(match &spec.file {
-                Some(Content::Graph(written)) => written.text(),
+                Some(Content::Graph(graph)) => graph.text(),
                 file => format!("{:?}", file.as_ref().map(|file| file.matrix().entries().to_vec())),
             })
         ),
-        Base::BuiltIn(name) => (*name).into(),
+        Base::BuiltIn(built_in) => built_in.name.into(),
         Base::Stock => String::new(),
     };
-    let keep = if spec.name.keep == 8 { String::new() } else { format!("_k{}", spec.name.keep) };
+    let keep = if spec.name.suffixes.keep == 8 { String::new() } else { format!("_k{}", spec.name.suffixes.keep) };
     let size = if size == 8 { String::new() } else { format!("_{size}x{size}") };
     (base + &keep + &size).replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }
 
 /// From the inverse of the matrix, so that a wrong `graph` cannot agree with it. Only the power of two is the graph's.
 fn multiple_of_inverse(definition: &Definition, graph: &Graph) -> Matrix {
-    let written = definition.shown_graph().matrix();
+    let written = definition.graph.matrix();
     let lengths: Vec<f64> =
         written.rows().map(|row| row.iter().map(|entry| entry * entry).sum::<f64>().sqrt()).collect();
     let inverse = Matrix::from_fn(definition.size(), definition.keep(), |i, j| definition.inverse[i][j] / lengths[j]);
@@ -142,29 +143,33 @@ impl Core {
             name: name(Direction::Forward),
             spec: spec.clone(),
             direction: Direction::Forward,
-            is_undone: false,
+            is_lifting_inverse: false,
             is_only_transposed: false,
             input_bits,
             matrix: definition.matrix.clone(),
-            graph: definition.graph.clone(),
+            graph: definition.integer_graph(),
             widths: Widths { first: Vec::new(), second: Vec::new(), buffer: Vec::new(), output: Vec::new() },
         };
         let forward = unsized_core.for_lanes(&vec![input_bits; definition.size()])?;
-        if spec.name.encoder_only || definition.has_best_inverse() {
+        if spec.name.suffixes.encoder_only || definition.has_best_inverse() {
             return Ok(vec![forward]);
         }
         let graph = definition.raw_inverse();
-        let is_undone = matches!(definition.inverse_kind, Inverse::Undone(..));
+        let is_lifting_inverse = matches!(definition.inverse_kind, Inverse::Lifting(..));
         let inverse = Core {
             name: name(Direction::Inverse),
             direction: Direction::Inverse,
-            is_undone,
-            matrix: if is_undone { multiple_of_inverse(&definition, &graph) } else { definition.matrix.transposed() },
+            is_lifting_inverse,
+            matrix: if is_lifting_inverse {
+                multiple_of_inverse(&definition, &graph)
+            } else {
+                definition.matrix.transposed()
+            },
             is_only_transposed: !definition.has_inverse_graph(),
             graph,
             ..forward.clone()
         };
-        let lanes = if is_undone {
+        let lanes = if is_lifting_inverse {
             vec![input_bits + COEFFICIENT_BITS; definition.keep()]
         } else {
             forward.widths.output.clone()

@@ -56,7 +56,7 @@ impl<'a> Model<'a> {
                 Node::Sub(a, b) => values[a] - values[b],
                 Node::Neg(a) => -values[a],
                 Node::Shift(a, bits) => values[a] << bits,
-                Node::Times(..) => unreachable!("a core has no multiplier"),
+                Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
             };
             values.push(fit(value, width, || format!("{prefix}{index}"))?);
         }

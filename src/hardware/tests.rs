@@ -1,9 +1,8 @@
 use super::check::cross_check;
 use super::design::{Core, Widths};
 use super::{bench, stimulus, verilog};
-use crate::transform::flow::MULTIPLIERLESS;
+use crate::transform::catalogue::{Form, names_where};
 use crate::transform::graph::Graph;
-use crate::transform::lifts;
 
 fn cores(name: &str, bits: u32) -> Vec<Core> {
     Core::all(&name.parse().unwrap(), bits).unwrap()
@@ -11,8 +10,10 @@ fn cores(name: &str, bits: u32) -> Vec<Core> {
 
 #[test]
 fn the_model_equals_definition_and_software_for_every_graph() {
-    let pruned = MULTIPLIERLESS.iter().flat_map(|name| (1..=8).map(move |keep| format!("{name}-k{keep}")));
-    let lifts = lifts::NAMES.iter().flat_map(|name| [name.to_string(), format!("{name}-k4")]);
+    let pruned = names_where(|form| matches!(form, Form::Additions(_)))
+        .flat_map(|name| (1..=8).map(move |keep| format!("{name}-k{keep}")));
+    let lifts =
+        names_where(|form| matches!(form, Form::Lifting)).flat_map(|name| [name.to_string(), format!("{name}-k4")]);
     for (index, name) in pruned.chain(lifts).chain(["mrdct@4", "mrdct-k4@16"].map(String::from)).enumerate() {
         for core in cores(&name, 8 + index as u32 % 6) {
             let blocks = [stimulus::worst_cases(&core), stimulus::random(&core, 70, 1)].concat();

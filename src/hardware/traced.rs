@@ -6,10 +6,11 @@ use super::stimulus::{self, IntegerBlock};
 use super::verilog;
 use crate::hm::build::Hm;
 use crate::hm::trace::{self, TracedBlock};
+use crate::spec::Spec;
 use crate::system::Progress;
 use crate::system::cache::Cache;
+use crate::transform::Definition;
 use crate::transform::matrix::{Matrix, peak};
-use crate::transform::{Definition, Spec};
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 

@@ -3,8 +3,8 @@
 use super::check::{Check, compared, cross_check};
 use super::design::Core;
 use super::{bench, stimulus, traced, verilog};
+use crate::spec::Spec;
 use crate::system::{Progress, process};
-use crate::transform::Spec;
 use anyhow::Result;
 use rayon::prelude::*;
 use std::path::PathBuf;

@@ -42,7 +42,7 @@ fn stage(core: &Core, widths: &[u32], prefix: char) -> String {
             Node::Sub(a, b) => format!("{} - {}", operand(a), operand(b)),
             Node::Neg(a) => format!("-{}", operand(a)),
             Node::Shift(a, bits) => format!("{} << {bits}", operand(a)),
-            Node::Times(..) => unreachable!("a core has no multiplier"),
+            Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
         };
         format!("    wire signed [{}:0] {prefix}{index} = {value};", widths[index] - 1)
     };
@@ -65,13 +65,15 @@ fn header(core: &Core) -> String {
     let counts = core.graph.counts();
     let (formula, enter, leave, t) = match core.direction {
         Direction::Forward => ("Y = T X T'", "rows of X", "columns of Y", core.matrix.clone()),
-        Direction::Inverse if core.is_undone => ("X = T Y T'", "columns of Y", "rows of X", core.matrix.clone()),
+        Direction::Inverse if core.is_lifting_inverse => {
+            ("X = T Y T'", "columns of Y", "rows of X", core.matrix.clone())
+        }
         Direction::Inverse => ("X = T' Y T", "columns of Y", "rows of X", core.matrix.transposed()),
     };
     let matrix =
         lines(t.rows().map(|row| row.iter().fold("//   ".into(), |line: String, entry| format!("{line} {entry:>4}"))));
     let matrix = matrix
-        + if core.is_undone {
+        + if core.is_lifting_inverse {
             "// That is the forward graph's steps undone: a multiple of the inverse of the matrix as it was written.\n"
         } else {
             ""

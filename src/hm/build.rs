@@ -1,7 +1,7 @@
 //! Builds the patched encoder and decoder into the cache, once for each version of kernels, shim and patch.
 
 use super::build_tree::{BuildTree, PROGRAMS};
-use super::{embedded, pgo, source};
+use super::{embedded, pgo, source, speedups};
 use crate::system::cache::{Cache, Part};
 use crate::system::files::{self, At};
 use crate::system::{Progress, process};
@@ -18,14 +18,17 @@ pub struct Hm {
     pub version: String,
     /// `release`, or `pgo-` and a mark of the CPU that it was tuned for.
     pub flavour: String,
+    /// CPU times compare only within one flavour and one revision.
+    pub revision: u32,
     pub folder: PathBuf,
 }
 
 impl Hm {
     fn new(cache: &Cache, flavour: String) -> Hm {
-        let version =
-            files::sha256(source::TREE_SHA256.to_owned() + &embedded::FINGERPRINT)[..VERSION_DIGITS].to_owned();
-        Hm { folder: cache.folder(Part::Hm).join(format!("{version}-{flavour}")), version, flavour }
+        let revision = speedups::REVISION;
+        let parts = format!("{} {} {revision}", source::TREE_SHA256, *embedded::FINGERPRINT);
+        let version = files::sha256(parts)[..VERSION_DIGITS].to_owned();
+        Hm { folder: cache.folder(Part::Hm).join(format!("{version}-{flavour}")), version, flavour, revision }
     }
 
     /// HM's own Release build, which runs on any CPU of this architecture that HM runs on.
@@ -43,12 +46,12 @@ impl Hm {
         Some(Hm::profile_guided(cache)).filter(Hm::is_built).unwrap_or_else(|| Hm::release(cache))
     }
 
-    /// The builds that this and earlier versions of mrdct have made in the cache at `root`.
+    /// The builds in the cache at `root`, as the first release would have known them.
     pub fn all_in(root: &Path) -> Vec<Hm> {
         let build = |folder: PathBuf| {
             let name = files::name(&folder);
             let (version, flavour) = name.split_once('-').filter(|(version, _)| version.len() == VERSION_DIGITS)?;
-            Some(Hm { version: version.into(), flavour: flavour.into(), folder })
+            Some(Hm { version: version.into(), flavour: flavour.into(), revision: 1, folder })
         };
         files::list(&Part::Hm.below(root)).unwrap_or_default().into_iter().filter_map(build).collect()
     }

@@ -1,6 +1,6 @@
 //! A patched copy of HM's source, and compiling it.
 
-use super::{patch, source};
+use super::{patch, source, speedups};
 use crate::system::{files, process};
 use anyhow::Result;
 use std::fs::{self, File};
@@ -15,17 +15,23 @@ pub struct BuildTree {
     lock: File,
 }
 
+/// Releases that share a cache must not take each other's edits for their own.
+fn finished_mark(tree: &Path) -> Vec<u8> {
+    format!("{} {}", speedups::REVISION, tree.display()).into_bytes()
+}
+
 impl BuildTree {
     pub fn open(tree: &Path, pristine: &Path, lock: File) -> Result<BuildTree> {
         // An interrupted compiler can leave a broken object that make takes as up to date, and CMake cannot be moved.
         let mark = tree.join("finished");
-        if fs::read(&mark).is_ok_and(|place| place == tree.as_os_str().as_encoded_bytes()) {
+        if fs::read(&mark).is_ok_and(|place| place == finished_mark(tree)) {
             files::remove(&mark)?;
         } else {
             files::fresh_dir(tree)?;
             source::copy_tree(pristine, tree)?;
         }
         patch::apply(tree)?;
+        speedups::apply(tree, pristine)?;
         Ok(BuildTree { path: tree.into(), lock })
     }
 
@@ -37,10 +43,8 @@ impl BuildTree {
             command.current_dir(&self.path).stdin(self.lock.try_clone()?).args(arguments).args(more);
             process::run(command.env_remove("CXXFLAGS"), &self.path.join("build.log")).map(drop)
         };
-        cmake(
-            &["-S", ".", "-B", "build", "-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_OPTIMIZE_DEPENDENCIES=ON"],
-            definitions,
-        )?;
+        let configure = ["-S", ".", "-B", "build", "-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_OPTIMIZE_DEPENDENCIES=ON"];
+        cmake(&[&configure[..], &speedups::CMAKE_OPTIONS].concat(), definitions)?;
         cmake(&["--build", "build", "--parallel", &process::cores().to_string(), "--target", "mrdct_programs"], &[])
     }
 
@@ -58,6 +62,6 @@ impl BuildTree {
 
     /// Marks it as fit to be used again.
     pub fn keep(self) -> Result<()> {
-        files::write(&self.path.join("finished"), self.path.as_os_str().as_encoded_bytes())
+        files::write(&self.path.join("finished"), finished_mark(&self.path))
     }
 }

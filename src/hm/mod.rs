@@ -13,4 +13,5 @@ pub mod setup;
 mod short_encode;
 pub mod side_file;
 pub mod source;
+pub mod speedups;
 pub mod trace;

@@ -4,10 +4,10 @@ use super::build::Hm;
 use super::short_encode::{ShortEncode, Tracing};
 use super::source;
 use crate::media::format::Chroma;
+use crate::spec::{Spec, name::Base};
 use crate::system::Progress;
 use crate::system::cache::Cache;
 use crate::system::files::{self, At};
-use crate::transform::{Spec, name::Base};
 use anyhow::{Context, Result, bail};
 use std::path::Path;
 
@@ -28,8 +28,7 @@ pub fn record(spec: &Spec, cache: &Cache, progress: &dyn Progress) -> Result<Vec
     let scratch = tempfile::tempdir()?;
     let hm = Hm::release(cache);
     let pristine = source::ensure(cache, None, progress)?;
-    let mut name = spec.name.clone();
-    name.sizes = vec![spec.main_size()];
+    let mut name = spec.name.clone().at(&[spec.main_size()]);
     if let Base::File(path) = &mut name.base {
         *path = std::path::absolute(&path)?;
     }

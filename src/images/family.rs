@@ -1,9 +1,10 @@
 //! Groups the chosen transforms by their full matrix, since one pass over an image serves every K.
 
+use crate::spec::Spec;
+use crate::spec::name::{Base, Name};
 use crate::system::Usage;
+use crate::transform::catalogue;
 use crate::transform::matrix::Matrix;
-use crate::transform::name::{Base, Name};
-use crate::transform::{Spec, catalogue};
 use anyhow::{Result, ensure};
 use std::ops::RangeInclusive;
 
@@ -21,7 +22,7 @@ impl Family {
     /// The values of K that its matrices serve.
     pub fn keeps(&self) -> RangeInclusive<usize> {
         let rows = self.forward.height();
-        (if self.spec.name.has_best_inverse { rows } else { 1 })..=rows
+        (if self.spec.name.suffixes.has_best_inverse { rows } else { 1 })..=rows
     }
 
     /// The orthonormal DCT.
@@ -56,14 +57,17 @@ impl Selection {
                 Usage(format!("{} has no 8x8 blocks, which JPEG's table is made for", spec.name))
             );
             // The best inverse depends on which rows are kept.
-            let keep = if spec.name.has_best_inverse { spec.name.keep } else { 8 };
-            let whole = Spec { name: Name { keep, sizes: Vec::new(), ..spec.name.clone() }, ..spec.clone() };
+            let keep = if spec.name.suffixes.has_best_inverse { spec.name.suffixes.keep } else { 8 };
+            let whole = Spec { name: spec.name.clone().keeping(keep).at(&[]), ..spec.clone() };
             let known = selection.families.iter().position(|family| family.spec.name == whole.name);
             let family = known.unwrap_or(selection.families.len());
             if known.is_none() {
                 let definition = whole.at(8)?;
-                let decoder =
-                    if whole.name.encoder_only { catalogue::dct(8).transposed() } else { definition.inverse.clone() };
+                let decoder = if whole.name.suffixes.encoder_only {
+                    catalogue::dct(8).transposed()
+                } else {
+                    definition.inverse.clone()
+                };
                 selection.families.push(Family {
                     spec: whole,
                     forward: definition.scaled_matrix(),
@@ -72,7 +76,7 @@ impl Selection {
                 });
             }
             // A family takes the label of its full member, or else of its first.
-            if spec.name.keep == keep {
+            if spec.name.suffixes.keep == keep {
                 selection.families[family].spec.label = spec.label.clone();
             }
             let keep = spec.at(8)?.keep();

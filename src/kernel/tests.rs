@@ -1,9 +1,11 @@
-use super::cpu::Instructions;
+use super::call::cpu::Instructions;
 use super::{Arithmetic, Cpu, Kernels};
-use crate::transform::file::{self, Content};
+use crate::spec::Spec;
+use crate::spec::file::{self, Content};
+use crate::spec::tests::published;
+use crate::transform::catalogue::{self, BuiltIn, Form, names_where};
 use crate::transform::matrix::Matrix;
-use crate::transform::name::SIZES;
-use crate::transform::{Definition, Spec, catalogue, flow, lifts};
+use crate::transform::{Definition, SIZES};
 use fastrand::Rng;
 
 /// Lifting steps, butterflies with halvings, and fewer rows than columns.
@@ -15,7 +17,7 @@ const GRAPHS: [&str; 4] = [
 ];
 
 fn long_first_row(size: usize) -> Matrix {
-    let mrdct = catalogue::matrix("mrdct", size).unwrap();
+    let mrdct = published::matrix("mrdct", size).unwrap();
     Matrix::from_fn(size, size, |i, j| if i == 0 { 248.0 } else { mrdct[i][j] })
 }
 
@@ -28,18 +30,18 @@ fn crowded_rows(size: usize) -> Matrix {
 /// Built-ins at every K, and matrices that take each of the other paths.
 fn specs(size: usize) -> Vec<Spec> {
     let keeps: &[usize] = if size == 8 { &[1, 2, 3, 4, 5, 6, 7, 8] } else { &[3, 4, 8] };
-    let names = catalogue::NAMES.iter().flat_map(|name| keeps.iter().map(move |k| format!("{name}-k{k}@{size}")));
+    let names = names_where(|_| true).flat_map(|name| keeps.iter().map(move |k| format!("{name}-k{k}@{size}")));
     let mut specs: Vec<Spec> = names.filter_map(|name| name.parse().ok()).collect();
     let (dct, mut random) = (catalogue::dct(size), Rng::with_seed(7));
     let noise: Vec<f64> = (0..size * size).map(|_| random.f64() - 0.5).collect();
     let files = [
-        catalogue::matrix("hevc", size).unwrap(),
+        BuiltIn::named("hevc").unwrap().matrix(size).unwrap(),
         Matrix::from_fn(size, size, |i, j| (dct[i][j] * size as f64).round()),
         Matrix::from_fn(size, size, |i, j| dct[i][j] + 0.1 * noise[i * size + j]),
         Matrix::from_fn(3, size, |i, j| dct[i][j].signum() + f64::from(j == 0)),
         // Close to the limit on the condition number.
         Matrix::from_fn(size, size, |i, j| if i == 1 { dct[0][j] + 0.021 * dct[1][j] } else { dct[i][j] }),
-        catalogue::matrix("mrdct", size.min(8)).unwrap(),
+        published::matrix("mrdct", size.min(8)).unwrap(),
         long_first_row(size.min(8)),
         crowded_rows(size),
     ];
@@ -88,19 +90,19 @@ fn assert_within_one(got: &[i16], exact: &Matrix, factor: f64, what: &str) {
 }
 
 fn open(spec: &Spec, size: usize, depth: u32, cpu: Cpu) -> Kernels {
-    Kernels::new(spec, size, depth, cpu, Arithmetic::Bounded).unwrap()
+    spec.kernels(size, depth, cpu, Arithmetic::Bounded).unwrap()
 }
 
-fn best() -> Cpu {
-    Cpu::available().last().unwrap()
+fn lifts() -> impl Iterator<Item = &'static str> {
+    names_where(|form| matches!(form, Form::Lifting))
 }
 
 #[test]
 fn scaled_kernels_follow_the_floating_point_definition() {
     let mut random = Rng::with_seed(1);
     for (n, depth) in SIZES.into_iter().flat_map(|n| (8..=12).map(move |depth| (n, depth))) {
-        for spec in specs(n).iter().filter(|spec| !spec.is("hevc") || spec.name.has_best_inverse) {
-            let (definition, kernels) = (spec.at(n).unwrap(), open(spec, n, depth, best()));
+        for spec in specs(n).iter().filter(|spec| !spec.is("hevc") || spec.name.suffixes.has_best_inverse) {
+            let (definition, kernels) = (spec.at(n).unwrap(), open(spec, n, depth, Cpu::best()));
             let gain = 2f64.powi(15 - depth as i32) / n as f64;
             let (mut coefficients, mut restored) = (vec![1; n * n], vec![1; n * n]);
             for block in legal_blocks(&definition, depth, &mut random) {
@@ -125,12 +127,10 @@ fn scaled_kernels_follow_the_floating_point_definition() {
 #[test]
 fn the_inverse_has_headroom_for_coarsely_quantised_coefficients() {
     let mut random = Rng::with_seed(2);
-    for name in
-        flow::MULTIPLIERLESS.iter().chain(&lifts::NAMES).flat_map(|name| [name.to_string(), format!("{name}-k4")])
-    {
+    for name in catalogue::multiplierless().flat_map(|name| [name.to_string(), format!("{name}-k4")]) {
         let spec: Spec = name.parse().unwrap();
         for depth in [8, 10, 12] {
-            let (definition, kernels) = (spec.at(8).unwrap(), open(&spec, 8, depth, best()));
+            let (definition, kernels) = (spec.at(8).unwrap(), open(&spec, 8, depth, Cpu::best()));
             for block in legal_blocks(&definition, depth, &mut random) {
                 let (mut coefficients, mut restored) = ([0; 64], [0; 64]);
                 kernels.forward.on_slices(&block, 8, &mut coefficients, 8);
@@ -232,10 +232,12 @@ fn a_plane_equals_its_blocks() {
 fn every_multiplierless_built_in_runs_as_straight_code_from_avx2_or_neon_on() {
     let has_straight_code = |cpu: &Cpu| cpu.has(Instructions::Avx2) || cpu.has(Instructions::Neon);
     for (cpu, depth) in Cpu::available().filter(has_straight_code).flat_map(|cpu| [(cpu, 8), (cpu, 10)]) {
-        let sizes = SIZES.into_iter().filter(|&size| size > 4 || cpu.has(Instructions::Avx2));
-        let flows =
-            sizes.flat_map(|n| flow::MULTIPLIERLESS.map(|name| [3, 4, 6, 8].map(|k| format!("{name}-k{k}@{n}"))));
-        for name in flows.flatten().chain(lifts::NAMES.map(String::from)) {
+        let graphs = names_where(|form| matches!(form, Form::Additions(_)));
+        let mut cases: Vec<(&str, usize)> = graphs.flat_map(|name| [8, 16, 32].map(|n| (name, n))).collect();
+        // At 4 points, only these have a kernel that beats the exact DCT's.
+        cases.extend([("mrdct", 4), ("rdct", 4)].into_iter().filter(|_| cpu.has(Instructions::Avx2)));
+        let flows = cases.iter().flat_map(|(name, n)| [3, 4, 6, 8].map(|k| format!("{name}-k{k}@{n}")));
+        for name in flows.chain(lifts().map(String::from)) {
             let Ok(spec) = name.parse::<Spec>() else { continue };
             let kernels = open(&spec, spec.main_size(), depth, cpu);
             let mut names = vec![kernels.forward.name(), kernels.forward_i32.name()];
@@ -245,7 +247,7 @@ fn every_multiplierless_built_in_runs_as_straight_code_from_avx2_or_neon_on() {
             }
             // The graph of avc at 32 points is too large for a graph's plan, which is a part of its bits.
             for kernel in names.into_iter().filter(|_| !(spec.is("avc") && spec.main_size() == 32)) {
-                let families = ["::compiled::", "::packed::", "::small::", "::doubled::", "::AnyFlow>", "::AnyLift>"];
+                let families = ["::short_words::", "::packed::", "::doubled::", "::AnyFlow>", "::AnyLift>"];
                 assert!(families.iter().any(|family| kernel.contains(family)), "{name} at {depth} bits runs {kernel}");
             }
         }
@@ -255,10 +257,10 @@ fn every_multiplierless_built_in_runs_as_straight_code_from_avx2_or_neon_on() {
 #[test]
 fn a_lift_has_the_bits_of_its_graph_as_a_file() {
     let mut random = Rng::with_seed(6);
-    for (name, depth) in lifts::NAMES.into_iter().flat_map(|name| [(name, 8), (name, 12)]) {
-        let content = file::parse(&lifts::graph(name).unwrap().text()).unwrap();
+    for (name, depth) in lifts().flat_map(|name| [(name, 8), (name, 12)]) {
+        let content = file::parse(&BuiltIn::named(name).unwrap().steps(8).unwrap().text()).unwrap();
         let file = Spec::new("file:lift.txt".parse().unwrap(), Some(content));
-        let [ours, theirs] = [name.parse().unwrap(), file].map(|spec| open(&spec, 8, depth, best()));
+        let [ours, theirs] = [name.parse().unwrap(), file].map(|spec| open(&spec, 8, depth, Cpu::best()));
         for limit in [255, 32767].repeat(200) {
             let wide: Vec<i32> = (0..88).map(|_| random.i32(-limit..=limit)).collect();
             let narrow: Vec<i16> = wide.iter().map(|&v| v as i16).collect();
@@ -269,7 +271,7 @@ fn a_lift_has_the_bits_of_its_graph_as_a_file() {
 
 #[test]
 fn a_size_without_a_kernel_is_an_error() {
-    let refusal = Kernels::new(&"mrdct".parse().unwrap(), 64, 8, best(), Arithmetic::Bounded).err().unwrap();
+    let refusal = "mrdct".parse::<Spec>().unwrap().kernels(64, 8, Cpu::best(), Arithmetic::Bounded).err().unwrap();
     assert!(refusal.to_string().contains("no kernel for blocks of 64"));
 }
 
@@ -283,19 +285,19 @@ fn a_level_of_another_architecture_leaves_the_portable_one() {
 fn only_matrices_that_the_first_arithmetic_could_miss_get_another() {
     let file = |matrix: Matrix| Spec::new("file:m.txt".parse().unwrap(), Some(matrix.into()));
     let dc_of_flat_block = |latest: Arithmetic| {
-        let kernels = Kernels::new(&file(long_first_row(8)), 8, 8, best(), latest).unwrap();
+        let kernels = file(long_first_row(8)).kernels(8, 8, Cpu::best(), latest).unwrap();
         let mut coefficients = [0; 64];
         kernels.forward.on_slices(&[255; 64], 8, &mut coefficients, 8);
         (coefficients[0], kernels.arithmetic)
     };
     assert_eq!(dc_of_flat_block(Arithmetic::First), (32644, Arithmetic::First));
     assert_eq!(dc_of_flat_block(Arithmetic::Bounded), (32640, Arithmetic::Bounded));
-    assert_eq!(open(&file(crowded_rows(32)), 32, 12, best()).arithmetic, Arithmetic::Bounded);
-    assert_eq!(open(&file(crowded_rows(8)), 8, 8, best()).arithmetic, Arithmetic::First);
+    assert_eq!(open(&file(crowded_rows(32)), 32, 12, Cpu::best()).arithmetic, Arithmetic::Bounded);
+    assert_eq!(open(&file(crowded_rows(8)), 8, 8, Cpu::best()).arithmetic, Arithmetic::First);
 }
 
 #[test]
 #[should_panic(expected = "the stride is below")]
 fn rows_that_overlap_are_refused() {
-    open(&"mrdct".parse().unwrap(), 8, 8, best()).inverse.on_slices(&[0; 64], 8, &mut [0; 64], 7);
+    open(&"mrdct".parse().unwrap(), 8, 8, Cpu::best()).inverse.on_slices(&[0; 64], 8, &mut [0; 64], 7);
 }

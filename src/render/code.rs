@@ -17,7 +17,7 @@ pub fn c_function(name: &str, graph: &Graph) -> String {
             Node::Neg(a) => format!("-{}", value(a)),
             // C leaves the shift of a negative number undefined, and compiles this to one.
             Node::Shift(a, bits) => format!("{} * {}", value(a), 1u64 << bits),
-            Node::Times(..) => unreachable!("the graph has no multiplier"),
+            Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
         };
         text += &format!("  const int64_t v{index} = {expression};\n");
     }

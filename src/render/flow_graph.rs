@@ -114,13 +114,14 @@ pub fn svg(graph: &Graph, title: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use crate::transform::{Spec, catalogue};
+    use crate::spec::Spec;
+    use crate::transform::catalogue;
 
     #[test]
     fn the_lines_that_are_drawn_compute_the_matrix() {
-        for name in catalogue::NAMES.iter().flat_map(|name| [name.to_string(), format!("{name}-k4")]) {
+        for name in catalogue::names_where(|_| true).flat_map(|name| [name.to_string(), format!("{name}-k4")]) {
             let definition = name.parse::<Spec>().unwrap().at(8).unwrap();
-            let stages = super::stages(&definition.graph);
+            let stages = super::stages(&definition.integer_graph());
             for input in 0..8 {
                 let mut values: Vec<f64> = (0..8).map(|i| f64::from(i == input)).collect();
                 for stage in &stages[1..] {

@@ -1,9 +1,10 @@
 //! What `mrdct transforms --emit` prints.
 
 use crate::render::code;
+use crate::spec::Spec;
 use crate::system::Usage;
-use crate::transform::written::Written;
-use crate::transform::{Definition, Spec};
+use crate::transform::definition::{Algorithm, Definition};
+use crate::transform::graph::Graph;
 use anyhow::{Context, Result, ensure};
 
 fn multiplierless(spec: &Spec) -> Result<Definition> {
@@ -13,13 +14,13 @@ fn multiplierless(spec: &Spec) -> Result<Definition> {
 }
 
 /// A graph file, under a line that gives its count.
-pub fn graph_file(written: &Written) -> String {
-    format!("# {} additions. Division is exact.\n{}", written.counts().adds, written.text())
+pub fn graph_file(graph: &Graph) -> String {
+    format!("# {} additions. Division is exact.\n{}", graph.counts().adds, graph.text())
 }
 
 pub fn graph(spec: &Spec) -> Result<String> {
-    let written = Written::new(multiplierless(spec)?.shown_graph());
-    Ok(graph_file(&written.with_context(|| format!("{} shifts further than a graph file may", spec.name))?))
+    let graph = multiplierless(spec)?.graph.with_shifts_joined();
+    Ok(graph_file(&graph.with_context(|| format!("{} shifts further than a graph file may", spec.name))?))
 }
 
 pub fn c(spec: &Spec) -> Result<String> {
@@ -29,8 +30,8 @@ pub fn c(spec: &Spec) -> Result<String> {
          * Where there is an inverse(), it takes those scaled values, each times inverse_scale[k]. */\n#include <stdint.h>\n\n",
     );
     text += &code::c_array("forward_scale", &definition.row_scales());
-    text += &format!("\n{}", code::c_function("forward", &definition.graph));
-    if definition.has_inverse_graph() && !spec.name.encoder_only {
+    text += &format!("\n{}", code::c_function("forward", &definition.integer_graph()));
+    if definition.has_inverse_graph() && !spec.name.suffixes.encoder_only {
         let backward = definition.raw_inverse();
         let products = definition.scales_before(&backward, 1.0);
         let scales: Vec<f64> = (0..definition.keep()).map(|k| products[k][k].sqrt()).collect();
@@ -41,5 +42,9 @@ pub fn c(spec: &Spec) -> Result<String> {
 
 pub fn latex(spec: &Spec) -> Result<String> {
     let definition = spec.at(spec.main_size())?;
-    Ok(code::latex_matrix(&definition.written.map_or(definition.matrix, |written| written.graph().matrix())))
+    Ok(code::latex_matrix(&if definition.algorithm == Algorithm::Steps {
+        definition.graph.matrix()
+    } else {
+        definition.matrix
+    }))
 }

@@ -10,10 +10,10 @@ use crate::render::page::{self, Finding, Part};
 use crate::render::plot::{Plot, Scale, Series};
 use crate::render::table::{Builder, Table};
 use crate::render::{counted, fixed};
+use crate::spec::file::Content;
 use crate::system::files::At;
 use crate::system::naming;
 use crate::system::output::Output;
-use crate::transform::file::Content;
 use anyhow::Result;
 use maud::{Markup, html};
 

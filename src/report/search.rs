@@ -7,9 +7,11 @@ use crate::render::plot::Scale;
 use crate::render::plot::frontier::{Entry, FrontierPlot};
 use crate::render::table::Table;
 use crate::render::{fixed, flow_graph};
+use crate::spec::Spec;
 use crate::system::output::Output;
+use crate::transform::Definition;
+use crate::transform::catalogue::{Form, names_where};
 use crate::transform::graph::Counts;
-use crate::transform::{Definition, Spec, flow};
 use anyhow::Result;
 use maud::html;
 
@@ -51,8 +53,7 @@ impl Row {
 pub fn rivals(size: usize, keep: usize) -> Result<Vec<Row>> {
     let eighths = (1..=8).find(|eighths| (eighths * size).div_ceil(8) == keep && (keep < size || *eighths == 8));
     let suffix = eighths.map(|eighths| if keep < size { format!("-k{eighths}-mmse") } else { String::new() });
-    let specs = flow::MULTIPLIERLESS
-        .iter()
+    let specs = names_where(|form| matches!(form, Form::Additions(_)))
         .filter_map(|name| format!("{name}{}@{size}", suffix.as_ref()?).parse::<Spec>().ok());
     specs.map(|spec| Row::new(spec.name.to_string(), spec)).collect()
 }
@@ -68,7 +69,7 @@ pub fn table(rows: &[Row], costs: &[Cost]) -> Table {
         .number("bd_psnr_y", "BD-PSNR on the training clips, dB", 3, |row| row.cost(costs)?.bd_psnr)
         .number("pruning_error_db", "Pruning error, dB", 3, |row| row.pruning_error)
         .count("depth", "Depth", |row| row.definition.graph.depth())
-        .count("growth_bits", "Growth, bits", |row| row.definition.growth() as usize)
+        .count("growth_bits", "Growth, bits", |row| row.definition.graph.growth() as usize)
         .finish()
 }
 
@@ -157,7 +158,7 @@ pub fn part(found: &[Row], rivals: &[Row], costs: &[Cost], output: &Output) -> R
         @for row in found { details {
             summary { (row.label) }
             pre { (row.spec.file.as_ref().map(|file| file.text()).unwrap_or_default()) }
-            (page::drawing(output, &format!("flow_{}", row.label.trim_end_matches(".txt")), &flow_graph::svg(row.definition.shown_graph(), &row.label), "A dashed line changes the sign.")?)
+            (page::drawing(output, &format!("flow_{}", row.label.trim_end_matches(".txt")), &flow_graph::svg(&row.definition.graph, &row.label), "A dashed line changes the sign.")?)
         } }
     };
     let mut warnings = vec![match costs.is_empty() {

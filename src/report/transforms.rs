@@ -5,13 +5,13 @@ use crate::metrics::merit::{self, Merit};
 use crate::render::page::{self, Part};
 use crate::render::table::Table;
 use crate::render::{fixed, flow_graph, printable};
+use crate::spec::Spec;
 use crate::system::Usage;
 use crate::system::naming;
 use crate::system::output::Output;
 use crate::transform::definition::Inverse;
 use crate::transform::graph::Counts;
-use crate::transform::name::Name;
-use crate::transform::{Definition, Spec, flow, lifts};
+use crate::transform::{Definition, catalogue};
 use anyhow::{Result, ensure};
 use maud::{Markup, html};
 
@@ -43,12 +43,12 @@ impl Row {
     pub fn new(spec: &Spec, size: usize) -> Result<Row> {
         let definition = spec.at(size)?;
         let sizes = if size == spec.own_size() { Vec::new() } else { vec![size] };
-        let name = Name { sizes, ..spec.name.clone() }.to_string();
+        let name = spec.name.clone().at(&sizes).to_string();
         let title = match &spec.label {
             Some(label) if spec.sizes().len() > 1 => format!("{label}@{size}"),
             label => label.clone().unwrap_or_else(|| name.clone()),
         };
-        let inverse_counts = (!spec.name.encoder_only).then(|| definition.inverse_counts());
+        let inverse_counts = (!spec.name.suffixes.encoder_only).then(|| definition.inverse_counts());
         Ok(Row {
             name,
             title,
@@ -84,11 +84,11 @@ impl Row {
 
     pub fn flow_graph(&self) -> Result<String> {
         ensure!(
-            self.definition.fast,
+            self.definition.is_fast(),
             "{} has no fast flow graph to draw: it runs as a plain matrix product",
             self.title
         );
-        Ok(flow_graph::svg(self.definition.shown_graph(), &format!("{}: {}", self.title, in_words(self.counts))))
+        Ok(flow_graph::svg(&self.definition.graph, &format!("{}: {}", self.title, in_words(self.counts))))
     }
 
     /// The matrix T, with the diagonal of D beside it.
@@ -104,7 +104,7 @@ impl Row {
         };
         let kind = match self.definition.inverse_kind {
             Inverse::Transposed => "Its rows are orthogonal",
-            Inverse::Undone(..) => "Its rows are not orthogonal; the inverse is its steps undone",
+            Inverse::Lifting(..) => "Its rows are not orthogonal; the inverse is its steps undone",
             Inverse::Product => "Its rows are not orthogonal, so the inverse is not the transpose",
             Inverse::Best => "Its inverse is the best linear one, which multiplies",
         };
@@ -129,7 +129,7 @@ pub fn catalogue(size: usize) -> Result<Vec<Row>> {
     for suffix in ["", "-k4"] {
         let exact = Row::new(&format!("dct{suffix}").parse()?, size)?;
         let name = format!("{} by definition", exact.name);
-        rows.extend(exact.definition.fast.then(|| Row {
+        rows.extend(exact.definition.is_fast().then(|| Row {
             title: name.clone(),
             name,
             counts: Definition::counts_as_product(&exact.definition.matrix),
@@ -138,9 +138,8 @@ pub fn catalogue(size: usize) -> Result<Vec<Row>> {
             ..exact
         }));
         let specs = ["dct"]
-            .iter()
-            .chain(&flow::MULTIPLIERLESS)
-            .chain(&lifts::NAMES)
+            .into_iter()
+            .chain(catalogue::multiplierless())
             .filter_map(|name| format!("{name}{suffix}@{size}").parse().ok());
         rows.extend(specs.map(|spec| Row::new(&spec, size)).collect::<Result<Vec<Row>>>()?);
     }
@@ -177,7 +176,9 @@ pub fn table(rows: &[Row]) -> Table {
         .number("inverse_adds", "Inverse adds", 0, |row| Some(row.inverse_counts?.adds as f64))
         .number("inverse_shifts", "Inverse shifts", 0, |row| Some(row.inverse_counts?.shifts as f64))
         .number("depth", "Depth", 0, |row| row.is_multiplierless().then(|| row.definition.graph.depth() as f64))
-        .number("growth_bits", "Growth, bits", 0, |row| row.is_multiplierless().then(|| row.definition.growth().into()))
+        .number("growth_bits", "Growth, bits", 0, |row| {
+            row.is_multiplierless().then(|| row.definition.graph.growth().into())
+        })
         .number("pruning_error_db", "Pruning error, dB", 2, |row| merit::pruning_error(&row.definition))
         .finish()
 }

@@ -3,6 +3,7 @@
 
 use super::proxy::{Aim, Proxy, Score};
 use super::steps::{Moves, Space, Step};
+use anyhow::Result;
 use fastrand::Rng;
 use multiversion::multiversion;
 use rayon::prelude::*;
@@ -34,89 +35,130 @@ pub struct Found {
     pub cost: f32,
 }
 
-#[derive(Clone)]
-struct Walker {
-    now: Found,
-    /// The best valid graph of this stage.
-    best: Option<Found>,
+/// What the walkers minimise.
+pub trait Objective: Sync {
+    type Rating: Clone + Send;
+    /// Whether the graph that a walker brings into a stage can be its best of that stage.
+    const COUNTS_START: bool;
+    /// `None` if `steps` are worse than the `current` ones by more than `allowance`.
+    fn rate(&self, steps: &[Step], current: &Self::Rating, allowance: f32, temperature: f32) -> Option<Self::Rating>;
+    fn score(rating: &Self::Rating) -> Score;
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn walk<const N: usize>(
-    walker: &mut Walker,
-    proxy: &Proxy<N>,
-    moves: &Moves,
-    temperature: f32,
-    changes: usize,
-    seed: u64,
-) {
-    let mut random = Rng::with_seed(seed);
-    let mut trial = Vec::new();
-    walker.best = None;
-    for _ in 0..changes {
-        trial.clone_from(&walker.now.steps);
-        moves.mutate(&mut trial, &mut random);
-        let limit = walker.now.cost - temperature * (1.0 - random.f32()).ln();
-        let Some(Score { cost, is_valid }) = proxy.score(&trial, limit) else { continue };
-        std::mem::swap(&mut walker.now.steps, &mut trial);
-        walker.now.cost = cost;
-        if is_valid && walker.best.as_ref().is_none_or(|best| cost < best.cost) {
-            walker.best = Some(walker.now.clone());
-        }
+impl<const N: usize> Objective for Proxy<N> {
+    type Rating = Score;
+    const COUNTS_START: bool = false;
+
+    #[inline(always)]
+    fn rate(&self, steps: &[Step], current: &Score, allowance: f32, _: f32) -> Option<Score> {
+        self.score(steps, current.cost + allowance)
+    }
+
+    fn score(rating: &Score) -> Score {
+        *rating
     }
 }
 
-/// Each walker gets as many copies as its Boltzmann weight asks for when the inverse temperature rises by `cooling`.
-pub fn resampled<W: Clone>(walkers: &[W], cost: fn(&W) -> f32, cooling: f32, random: &mut Rng) -> Vec<W> {
-    let lowest = walkers.iter().map(cost).fold(f32::MAX, f32::min);
-    let weights: Vec<f64> = walkers.iter().map(|walker| f64::from(-cooling * (cost(walker) - lowest)).exp()).collect();
-    let share = weights.iter().sum::<f64>() / walkers.len() as f64;
+#[derive(Clone)]
+pub struct Walker<R> {
+    pub steps: Vec<Step>,
+    pub rating: R,
+}
+
+/// Hears of the best valid graph of each walker, after each stage.
+pub type Report<'a> = &'a mut dyn FnMut(Vec<Found>) -> Result<()>;
+
+pub struct Annealing<'a, O> {
+    pub objective: &'a O,
+    pub moves: Moves,
+    pub stages: usize,
+    /// Tried by each walker in each stage.
+    pub changes: usize,
+    pub hottest: f32,
+    /// The last temperature over the first.
+    pub cooling: f32,
+}
+
+impl<O: Objective> Annealing<'_, O> {
+    pub fn run(&self, mut walkers: Vec<Walker<O::Rating>>, seed: u64, report: Report) -> Result<()> {
+        let mut random = Rng::with_seed(seed);
+        let temperature = |stage: usize| self.hottest * self.cooling.powf(stage as f32 / (self.stages - 1) as f32);
+        for stage in 0..self.stages {
+            let seeds: Vec<u64> = walkers.iter().map(|_| random.u64(..)).collect();
+            let best =
+                walkers.par_iter_mut().zip(seeds).map(|(walker, seed)| walk(self, walker, temperature(stage), seed));
+            report(best.collect::<Vec<Option<Found>>>().into_iter().flatten().collect())?;
+            let costs: Vec<f32> = walkers.iter().map(|walker| O::score(&walker.rating).cost).collect();
+            let rise = 1.0 / temperature(stage + 1) - 1.0 / temperature(stage);
+            walkers = survivors(&costs, rise, &mut random).into_iter().map(|place| walkers[place].clone()).collect();
+        }
+        Ok(())
+    }
+}
+
+/// One stage of one walker. Returns the best valid graph that it met.
+#[multiversion(targets("x86_64+avx2"))]
+fn walk<O: Objective>(
+    annealing: &Annealing<'_, O>,
+    walker: &mut Walker<O::Rating>,
+    temperature: f32,
+    seed: u64,
+) -> Option<Found> {
+    let mut random = Rng::with_seed(seed);
+    let mut best = O::COUNTS_START.then(|| Found { steps: walker.steps.clone(), cost: O::score(&walker.rating).cost });
+    let mut trial = Vec::new();
+    for _ in 0..annealing.changes {
+        trial.clone_from(&walker.steps);
+        annealing.moves.mutate(&mut trial, &mut random);
+        let allowance = -temperature * (1.0 - random.f32()).ln();
+        let Some(rating) = annealing.objective.rate(&trial, &walker.rating, allowance, temperature) else { continue };
+        let Score { cost, is_valid } = O::score(&rating);
+        std::mem::swap(&mut walker.steps, &mut trial);
+        walker.rating = rating;
+        if is_valid && best.as_ref().is_none_or(|best| cost < best.cost) {
+            best = Some(Found { steps: walker.steps.clone(), cost });
+        }
+    }
+    best
+}
+
+/// The place of each walker, as often as its Boltzmann weight asks for when the inverse temperature grows by `rise`.
+fn survivors(costs: &[f32], rise: f32, random: &mut Rng) -> Vec<usize> {
+    let lowest = costs.iter().copied().fold(f32::MAX, f32::min);
+    let weights: Vec<f64> = costs.iter().map(|cost| f64::from(-rise * (cost - lowest)).exp()).collect();
+    let share = weights.iter().sum::<f64>() / costs.len() as f64;
     let mut due = random.f64() * share;
-    let mut next = Vec::new();
-    for (walker, weight) in walkers.iter().zip(weights) {
+    let mut places = Vec::new();
+    for (place, weight) in weights.into_iter().enumerate() {
         due += weight;
         while due >= share {
-            next.push(walker.clone());
+            places.push(place);
             due -= share;
         }
     }
-    next
+    places
 }
 
-/// After each stage, `report` gets the best valid graph of each walker.
-pub fn run<E>(
-    space: Space,
-    aim: Aim,
-    schedule: Schedule,
-    report: impl FnMut(Vec<Found>) -> Result<(), E>,
-) -> Result<(), E> {
+/// Anneals from nothing, on the proxy.
+pub fn run(space: Space, aim: Aim, schedule: Schedule, report: Report) -> Result<()> {
     match space.size {
-        4 => anneal(&Proxy::<4>::new(space, aim), space, schedule, report),
-        8 => anneal(&Proxy::<8>::new(space, aim), space, schedule, report),
-        _ => anneal(&Proxy::<16>::new(space, aim), space, schedule, report),
+        4 => run_at::<4>(space, aim, schedule, report),
+        8 => run_at::<8>(space, aim, schedule, report),
+        _ => run_at::<16>(space, aim, schedule, report),
     }
 }
 
-fn anneal<const N: usize, E>(
-    proxy: &Proxy<N>,
-    space: Space,
-    schedule: Schedule,
-    mut report: impl FnMut(Vec<Found>) -> Result<(), E>,
-) -> Result<(), E> {
-    let mut random = Rng::with_seed(schedule.seed);
+fn run_at<const N: usize>(space: Space, aim: Aim, schedule: Schedule, report: Report) -> Result<()> {
     let moves = Moves { space, is_mirrored: schedule.is_mirrored };
-    let mut walkers =
-        vec![Walker { now: Found { steps: moves.start(), cost: f32::MAX }, best: None }; schedule.walkers];
-    let temperature = |stage: usize| hottest(&space) * COOLING.powf(stage as f32 / (STAGES - 1) as f32);
-    for stage in 0..STAGES {
-        let seeds: Vec<u64> = walkers.iter().map(|_| random.u64(..)).collect();
-        walkers
-            .par_iter_mut()
-            .zip(seeds)
-            .for_each(|(walker, seed)| walk(walker, proxy, &moves, temperature(stage), schedule.changes, seed));
-        report(walkers.iter().filter_map(|walker| walker.best.clone()).collect())?;
-        let cooling = 1.0 / temperature(stage + 1) - 1.0 / temperature(stage);
-        walkers = resampled(&walkers, |walker| walker.now.cost, cooling, &mut random);
-    }
-    Ok(())
+    let start = Walker { steps: moves.start(), rating: Score { cost: f32::MAX, is_valid: false } };
+    let objective = &Proxy::<N>::new(space, aim);
+    let annealing = Annealing {
+        objective,
+        moves,
+        stages: STAGES,
+        changes: schedule.changes,
+        hottest: hottest(&space),
+        cooling: COOLING,
+    };
+    annealing.run(vec![start; schedule.walkers], schedule.seed, report)
 }

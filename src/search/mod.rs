@@ -12,5 +12,5 @@ pub mod residuals;
 mod steps;
 
 pub use coder::Encode;
-pub use proposal::{Effort, Leads, best_gain, varied};
+pub use proposal::{Effort, OnNewBest, best_gain, varied};
 pub use steps::Space;

@@ -3,13 +3,13 @@
 use super::anneal::{self, Found, Schedule};
 use super::coder::Encode;
 use super::graphs;
-use super::proxy::{Aim, Source};
+use super::proxy::{Aim, SignalModel};
 use super::refine::{self, Judge};
 use super::steps::Space;
 use crate::system::Progress;
 use crate::transform::definition::{CORRELATION, markov_covariance};
+use crate::transform::graph::Graph;
 use crate::transform::matrix::Matrix;
-use crate::transform::written::Written;
 use anyhow::Result;
 use fastrand::Rng;
 
@@ -32,18 +32,18 @@ pub struct Effort {
 }
 
 /// Hears of each graph that takes the lead.
-pub type Leads<'a> = &'a mut dyn FnMut(&Written) -> Result<()>;
+pub type OnNewBest<'a> = &'a mut dyn FnMut(&Graph) -> Result<()>;
 
 /// Coding gain alone is a poor judge of real pictures, and no one model is best at every budget.
 fn aims(measured: &Matrix) -> [Aim; 7] {
-    let measured = || Source::Measured(measured.clone());
+    let measured = || SignalModel::Measured(measured.clone());
     [
         Aim { source: measured(), floor: 0.0, skew: 1.5, leakage: 1.0 },
         Aim { source: measured(), floor: 0.05, skew: 1.2, leakage: 1.0 },
-        Aim { source: Source::Markov(CORRELATION), floor: 0.0, skew: 0.3, leakage: 3.0 },
+        Aim { source: SignalModel::Markov(CORRELATION), floor: 0.0, skew: 0.3, leakage: 3.0 },
         Aim { source: measured(), floor: 0.0, skew: 0.5, leakage: 1.0 },
         Aim { source: measured(), floor: 0.02, skew: 1.0, leakage: 3.0 },
-        Aim { source: Source::Smooth(4.0), floor: 0.01, skew: 2.0, leakage: 1.0 },
+        Aim { source: SignalModel::Smooth(4.0), floor: 0.01, skew: 2.0, leakage: 1.0 },
         Aim { source: measured(), floor: 0.05, skew: 0.5, leakage: 1.0 },
     ]
 }
@@ -77,7 +77,7 @@ struct Shortlist<'a> {
     /// Sorts their rows.
     covariance: &'a Matrix,
     length: usize,
-    entries: Vec<(Found, Written)>,
+    entries: Vec<(Found, Graph)>,
 }
 
 impl<'a> Shortlist<'a> {
@@ -86,7 +86,7 @@ impl<'a> Shortlist<'a> {
     }
 
     /// Returns the graph that takes the lead, if one does.
-    fn offer(&mut self, mut offered: Vec<Found>) -> Option<&Written> {
+    fn offer(&mut self, mut offered: Vec<Found>) -> Option<&Graph> {
         offered.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let mut has_new_lead = false;
         for found in offered {
@@ -95,7 +95,7 @@ impl<'a> Shortlist<'a> {
             let place = self.entries.iter().take_while(|(known, _)| known.cost < found.cost).count();
             if !is_known
                 && place < self.length
-                && let Some(graph) = graphs::written(&found.steps, self.space, self.covariance)
+                && let Some(graph) = graphs::accepted(&found.steps, self.space, self.covariance)
             {
                 has_new_lead |= place == 0;
                 self.entries.insert(place, (found, graph));
@@ -115,16 +115,16 @@ fn begin(space: &Space, stages: usize, progress: &dyn Progress) {
 }
 
 /// Looks for the highest coding gain or, with pruned rows, for the least error and rate together.
-pub fn best_gain(space: &Space, effort: Effort, progress: &dyn Progress, leads: Leads) -> Result<()> {
+pub fn best_gain(space: &Space, effort: Effort, progress: &dyn Progress, on_new_best: OnNewBest) -> Result<()> {
     let schedules = schedules(space, effort, 2, 2);
-    let aim = Aim { source: Source::Markov(CORRELATION), floor: 0.0, skew: 0.0, leakage: 0.0 }.fitted(space);
+    let aim = Aim { source: SignalModel::Markov(CORRELATION), floor: 0.0, skew: 0.0, leakage: 0.0 }.fitted(space);
     let covariance = markov_covariance(space.size);
     let mut best = Shortlist::new(space, &covariance, 1);
     begin(space, schedules.len() * anneal::STAGES, progress);
     for schedule in schedules {
-        anneal::run(*space, aim.clone(), schedule, |stage| {
+        anneal::run(*space, aim.clone(), schedule, &mut |stage| {
             progress.advance(1, "annealing");
-            best.offer(stage).map_or(Ok(()), &mut *leads)
+            best.offer(stage).map_or(Ok(()), &mut *on_new_best)
         })?;
     }
     progress.end();
@@ -137,11 +137,11 @@ pub fn varied(
     effort: Effort,
     encodes: &[Encode],
     progress: &dyn Progress,
-    leads: Leads,
-) -> Result<Vec<Written>> {
+    on_new_best: OnNewBest,
+) -> Result<Vec<Graph>> {
     match space.size {
-        8 => varied_at::<8>(space, effort, encodes, progress, leads),
-        _ => varied_at::<16>(space, effort, encodes, progress, leads),
+        8 => varied_at::<8>(space, effort, encodes, progress, on_new_best),
+        _ => varied_at::<16>(space, effort, encodes, progress, on_new_best),
     }
 }
 
@@ -150,8 +150,8 @@ fn varied_at<const N: usize>(
     effort: Effort,
     encodes: &[Encode],
     progress: &dyn Progress,
-    leads: Leads,
-) -> Result<Vec<Written>> {
+    on_new_best: OnNewBest,
+) -> Result<Vec<Graph>> {
     let mut seeds = Rng::with_seed(effort.seed);
     // Its blocks are not the ones that any graph was refined on.
     let referee = Judge::<N>::new(*space, encodes, seeds.u64(..));
@@ -169,11 +169,12 @@ fn varied_at<const N: usize>(
         let own_runs = &runs[island * runs.len() / islands..(island + 1) * runs.len() / islands];
         let starts = starts(space, own_runs, &judge, progress)?;
         let mut refined = Shortlist::new(space, &judge.covariance, (2 * count).div_ceil(islands));
-        judge.refine(&starts, changes, seeds.u64(..), |stage| {
+        judge.refine(&starts, changes, seeds.u64(..), &mut |stage| {
             progress.advance(1, "refining");
             refined.offer(stage);
-        });
-        best.offer(referee.ranked(&refined.found())).map_or(Ok(()), &mut *leads)?;
+            Ok(())
+        })?;
+        best.offer(referee.ranked(&refined.found())).map_or(Ok(()), &mut *on_new_best)?;
     }
     progress.end();
     Ok(best.entries.into_iter().map(|(_, graph)| graph).collect())
@@ -189,7 +190,7 @@ fn starts<const N: usize>(
     let mut starts = Shortlist::new(space, &judge.covariance, REFINING_WALKERS);
     for &(schedule, aim) in runs {
         let mut met: Vec<Found> = Vec::new();
-        anneal::run(*space, aim.clone(), schedule, |stage| -> Result<()> {
+        anneal::run(*space, aim.clone(), schedule, &mut |stage| {
             progress.advance(1, "annealing");
             met.extend(stage);
             Ok(())

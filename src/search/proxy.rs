@@ -3,12 +3,13 @@
 
 use super::steps::{Kind, Space, Step};
 use crate::transform::matrix::Matrix;
+use crate::transform::steps::growth_bits;
 use std::array::from_fn;
 use std::cmp::Ordering;
 
 /// The covariance of a row of samples.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Source {
+pub enum SignalModel {
     /// First-order, with this correlation.
     Markov(f64),
     /// Matérn's of order 3/2 with this length, which is smoother from sample to sample, and a little noise.
@@ -17,16 +18,16 @@ pub enum Source {
     Measured(Matrix),
 }
 
-impl Source {
+impl SignalModel {
     pub fn covariance(&self, i: usize, j: usize) -> f64 {
         let distance = i.abs_diff(j) as f64;
         match self {
-            Source::Markov(correlation) => correlation.powf(distance),
-            Source::Smooth(length) => {
+            SignalModel::Markov(correlation) => correlation.powf(distance),
+            SignalModel::Smooth(length) => {
                 let scaled = 3f64.sqrt() * distance / length;
                 0.998 * (1.0 + scaled) * (-scaled).exp() + if i == j { 0.002 } else { 0.0 }
             }
-            Source::Measured(covariance) => covariance[i][j],
+            SignalModel::Measured(covariance) => covariance[i][j],
         }
     }
 }
@@ -34,7 +35,7 @@ impl Source {
 /// What to aim at. Coding gain alone is the Markov source with the rest zero.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Aim {
-    pub source: Source,
+    pub source: SignalModel,
     /// The variance below which a coefficient is quantised to zero anyway.
     pub floor: f32,
     /// The weight of rows that differ from the inverse's columns, which a codec takes for the same.
@@ -248,15 +249,15 @@ impl<const N: usize> Proxy<N> {
                 fraction_bits[from] = fraction_bits[from].max(old - i32::from(step.exponent));
             }
         }
-        let mut largest = 1;
+        let mut largest: f32 = 1.0;
         for k in 0..rows.len().min(N) {
             let mut magnitudes = rows[k];
             for i in 0..N {
                 magnitudes[i] = magnitudes[i].abs();
             }
-            largest = largest.max((sum(magnitudes) * (1u64 << fraction_bits[k].clamp(0, 40)) as f32) as u64);
+            largest = largest.max(sum(magnitudes) * (1u64 << fraction_bits[k].clamp(0, 40)) as f32);
         }
-        largest.min(1 << 60).next_power_of_two().ilog2()
+        growth_bits(largest.into())
     }
 
     #[inline(always)]

@@ -1,18 +1,18 @@
 //! HM chooses among candidates. All are coded at one QP, and only the better ones at more.
 
 use super::graphs;
-use super::proposal::Leads;
+use super::proposal::OnNewBest;
 use crate::lists::mean;
+use crate::spec::Spec;
+use crate::spec::file::Content;
+use crate::spec::name::{Name, Suffixes};
 use crate::sweep::candidate::Candidate;
 use crate::sweep::folder::Folder;
 use crate::sweep::plan::Plan;
 use crate::sweep::qp::{Qp, Qps, STANDARD};
 use crate::sweep::{local, point::Point};
 use crate::system::Progress;
-use crate::transform::Spec;
-use crate::transform::file::Content;
-use crate::transform::name::{Base, Name};
-use crate::transform::written::Written;
+use crate::transform::graph::Graph;
 use anyhow::{Context, Result, bail};
 use std::path::Path;
 
@@ -22,9 +22,9 @@ const ROUNDS: [&[Qp]; 3] = [&[Qp(32)], &[Qp(27), Qp(32)], &STANDARD];
 const RATE_OF_A_DECIBEL: f64 = 0.16;
 
 /// The transform that a graph stands for if its file is at `path`. A pruned one has the best inverse.
-pub fn spec(graph: &Written, path: &Path) -> Spec {
-    let has_best_inverse = graph.graph().outputs().len() < graph.graph().inputs();
-    let name = Name { base: Base::File(path.into()), has_best_inverse, ..Name::of("null") };
+pub fn spec(graph: &Graph, path: &Path) -> Spec {
+    let has_best_inverse = graph.outputs().len() < graph.inputs();
+    let name = Name::of_file(path, Suffixes { has_best_inverse, ..Suffixes::NONE });
     Spec::new(name, Some(Content::Graph(graph.clone())))
 }
 
@@ -39,9 +39,9 @@ pub struct Race<'a> {
 
 impl Race<'_> {
     /// About the logarithm of the rate at equal quality, averaged over clips and QPs. Lower is better.
-    fn scores(&self, field: &[Written], qps: &[Qp]) -> Result<Vec<f64>> {
+    fn scores(&self, field: &[Graph], qps: &[Qp]) -> Result<Vec<f64>> {
         let candidate =
-            |(index, graph): (usize, &Written)| Candidate::new(&spec(graph, Path::new(&format!("candidate-{index}"))));
+            |(index, graph): (usize, &Graph)| Candidate::new(&spec(graph, Path::new(&format!("candidate-{index}"))));
         let transforms = field.iter().enumerate().map(candidate).collect::<Result<Vec<Candidate>>>()?;
         let plan = Plan { transforms, qps: Qps(qps.into()), ..self.plan.clone() };
         let points = local::points(&plan, self.folder, self.workers, self.progress)?;
@@ -64,14 +64,14 @@ impl Race<'_> {
     }
 
     /// Among equals the earlier wins. With `holds_first`, the first candidate stays in every round, to be beaten.
-    fn winner(&self, mut field: Vec<Written>, holds_first: bool, leads: Leads) -> Result<Written> {
+    fn winner(&self, mut field: Vec<Graph>, holds_first: bool, on_new_best: OnNewBest) -> Result<Graph> {
         for qps in ROUNDS {
             let scores = self.scores(&field, qps)?;
             let mut order: Vec<usize> = (0..field.len()).collect();
             order.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
             let is_last = qps.len() == STANDARD.len();
             if is_last || !holds_first {
-                leads(&field[order[0]])?;
+                on_new_best(&field[order[0]])?;
             }
             order.truncate(if is_last { 1 } else { field.len().div_ceil(3).max(2) });
             if holds_first && !is_last {
@@ -84,20 +84,20 @@ impl Race<'_> {
     }
 
     /// The best candidate, then reflected or with its rows exchanged for as long as that helps, `tunings` times at most.
-    /// `leads` hears of each one that takes the lead. `field` is not empty.
-    pub fn run(&self, field: Vec<Written>, tunings: usize, leads: Leads) -> Result<Written> {
+    /// `on_new_best` hears of each one that takes the lead. `field` is not empty.
+    pub fn run(&self, field: Vec<Graph>, tunings: usize, on_new_best: OnNewBest) -> Result<Graph> {
         self.progress.note(&format!("HM chooses among {} candidates", field.len()));
-        let mut best = self.winner(field, false, leads)?;
+        let mut best = self.winner(field, false, on_new_best)?;
         for _ in 0..tunings {
             self.progress.note("HM tunes the order of the rows");
             // The first row carries the mean, which a codec expects in the first place.
-            let rows = 1..best.graph().outputs().len().saturating_sub(1);
-            let field: Vec<Written> = [best.clone()]
+            let rows = 1..best.outputs().len().saturating_sub(1);
+            let field: Vec<Graph> = [best.clone()]
                 .into_iter()
                 .chain(graphs::reflected(&best))
                 .chain(rows.map(|row| graphs::with_rows_exchanged(&best, row)))
                 .collect();
-            let winner = self.winner(field, true, leads)?;
+            let winner = self.winner(field, true, on_new_best)?;
             if winner == best {
                 break;
             }

@@ -1,14 +1,14 @@
 //! Population annealing again, now judged on real residuals. That is slow, so the proxy first turns down the changes
 //! that are plainly bad, and the others meet more blocks only while they keep up.
 
-use super::anneal::{self, Found};
+use super::anneal::{self, Annealing, Found, Objective, Report, Walker};
 use super::coder::{self, Batch, Codec, Encode, LANES};
 use super::graphs::by_variance;
-use super::proxy::{Aim, Proxy, Source};
+use super::proxy::{Aim, Proxy, Score, SignalModel};
 use super::steps::{Moves, Space, Step};
 use crate::transform::matrix::Matrix;
+use anyhow::Result;
 use fastrand::Rng;
-use multiversion::multiversion;
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -18,7 +18,7 @@ pub const STAGES: usize = 20;
 /// The blocks that a graph has met after each round.
 const ROUNDS: [usize; 5] = [64, 256, 1024, 3072, 8192];
 /// Few blocks give a noisy loss, so after each round a graph may be behind by so many temperatures.
-const DOUBTS: [f32; 5] = [16.0, 6.0, 2.0, 0.6, 0.0];
+const NOISE_MARGINS: [f32; 5] = [16.0, 6.0, 2.0, 0.6, 0.0];
 /// The proxy lets a change pass that it finds up to so many times as bad as is allowed.
 const PROXY_SLACK: f32 = 4.0;
 /// The first temperature, over that of annealing from nothing, and the last over the first.
@@ -40,15 +40,26 @@ pub struct Judge<const N: usize> {
 }
 
 #[derive(Clone)]
-struct Walker {
-    steps: Vec<Step>,
+pub struct Rating {
     proxy_cost: f32,
     losses: Losses,
 }
 
-impl Walker {
-    fn loss(&self) -> f32 {
-        self.losses[ROUNDS.len() - 1]
+impl<const N: usize> Objective for Judge<N> {
+    type Rating = Rating;
+    const COUNTS_START: bool = true;
+
+    #[inline(always)]
+    fn rate(&self, steps: &[Step], current: &Rating, allowance: f32, temperature: f32) -> Option<Rating> {
+        let limit = current.proxy_cost + PROXY_SLACK * (allowance + temperature) / PERCENT_OF_A_DECIBEL;
+        let proxy_cost = self.proxy.score(steps, limit).filter(|score| score.is_valid)?.cost;
+        let is_behind =
+            |round: usize, loss: f32| loss > current.losses[round] + allowance + NOISE_MARGINS[round] * temperature;
+        Some(Rating { proxy_cost, losses: self.losses(steps, is_behind)? })
+    }
+
+    fn score(rating: &Rating) -> Score {
+        Score { cost: rating.losses[ROUNDS.len() - 1], is_valid: true }
     }
 }
 
@@ -57,7 +68,7 @@ impl<const N: usize> Judge<N> {
     pub fn new(space: Space, encodes: &[Encode], seed: u64) -> Judge<N> {
         let batches = coder::draw(encodes, ROUNDS[ROUNDS.len() - 1], &mut Rng::with_seed(seed));
         let covariance = coder::covariance(&batches);
-        let aim = Aim { source: Source::Measured(covariance.clone()), floor: 0.05, skew: 1.0, leakage: 1.0 };
+        let aim = Aim { source: SignalModel::Measured(covariance.clone()), floor: 0.05, skew: 1.0, leakage: 1.0 };
         Judge { space, batches, covariance, proxy: Proxy::new(space, aim.fitted(&space)), known: Mutex::default() }
     }
 
@@ -92,64 +103,30 @@ impl<const N: usize> Judge<N> {
         Some(losses)
     }
 
-    fn walker(&self, steps: &[Step]) -> Option<Walker> {
-        let proxy_cost = self.proxy.score(steps, f32::MAX)?.cost;
-        Some(Walker { steps: steps.into(), proxy_cost, losses: self.losses(steps, |_, _| false)? })
+    fn walkers(&self, graphs: &[Found]) -> Vec<Walker<Rating>> {
+        let walker = |Found { steps, .. }: &Found| {
+            let rating = Rating {
+                proxy_cost: self.proxy.score(steps, f32::MAX)?.cost,
+                losses: self.losses(steps, |_, _| false)?,
+            };
+            Some(Walker { steps: steps.clone(), rating })
+        };
+        graphs.par_iter().filter_map(walker).collect()
     }
 
     /// The same graphs with their loss as the cost, best first.
     pub fn ranked(&self, graphs: &[Found]) -> Vec<Found> {
-        let judged =
-            |found: &Found| Some(Found { cost: self.walker(&found.steps)?.loss(), steps: found.steps.clone() });
-        let mut ranked: Vec<Found> = graphs.par_iter().filter_map(judged).collect();
+        let judged = |Walker { steps, rating }| Found { steps, cost: Self::score(&rating).cost };
+        let mut ranked: Vec<Found> = self.walkers(graphs).into_iter().map(judged).collect();
         ranked.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         ranked
     }
 
     /// One walker sets out from each of `starts`, and tries `changes` in each stage.
-    /// After each stage, `report` gets the best graph that each has met.
-    pub fn refine(&self, starts: &[Found], changes: usize, seed: u64, mut report: impl FnMut(Vec<Found>)) {
-        let mut random = Rng::with_seed(seed);
+    pub fn refine(&self, starts: &[Found], changes: usize, seed: u64, report: Report) -> Result<()> {
         let moves = Moves { space: self.space, is_mirrored: false };
-        let mut walkers: Vec<Walker> = starts.par_iter().filter_map(|start| self.walker(&start.steps)).collect();
         let hottest = PERCENT_OF_A_DECIBEL * anneal::hottest(&self.space) * HOTTEST;
-        let temperature = |stage: usize| hottest * COOLING.powf(stage as f32 / (STAGES - 1) as f32);
-        for stage in 0..STAGES {
-            let seeds: Vec<u64> = walkers.iter().map(|_| random.u64(..)).collect();
-            let step = |(walker, seed)| walk(walker, self, &moves, temperature(stage), changes, seed);
-            report(walkers.par_iter_mut().zip(seeds).map(step).collect());
-            let cooling = 1.0 / temperature(stage + 1) - 1.0 / temperature(stage);
-            walkers = anneal::resampled(&walkers, Walker::loss, cooling, &mut random);
-        }
+        let annealing = Annealing { objective: self, moves, stages: STAGES, changes, hottest, cooling: COOLING };
+        annealing.run(self.walkers(starts), seed, report)
     }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn walk<const N: usize>(
-    walker: &mut Walker,
-    judge: &Judge<N>,
-    moves: &Moves,
-    temperature: f32,
-    changes: usize,
-    seed: u64,
-) -> Found {
-    let mut random = Rng::with_seed(seed);
-    let mut best = Found { steps: walker.steps.clone(), cost: walker.loss() };
-    let mut trial = Vec::new();
-    for _ in 0..changes {
-        trial.clone_from(&walker.steps);
-        moves.mutate(&mut trial, &mut random);
-        let allowance = -temperature * (1.0 - random.f32()).ln();
-        let limit = walker.proxy_cost + PROXY_SLACK * (allowance + temperature) / PERCENT_OF_A_DECIBEL;
-        let Some(score) = judge.proxy.score(&trial, limit).filter(|score| score.is_valid) else { continue };
-        let is_behind = |round: usize, loss: f32| loss > walker.losses[round] + allowance + DOUBTS[round] * temperature;
-        let Some(losses) = judge.losses(&trial, is_behind) else { continue };
-        std::mem::swap(&mut walker.steps, &mut trial);
-        walker.proxy_cost = score.cost;
-        walker.losses = losses;
-        if walker.loss() < best.cost {
-            best = Found { steps: walker.steps.clone(), cost: walker.loss() };
-        }
-    }
-    best
 }

@@ -11,12 +11,12 @@ use crate::images::Qualities;
 use crate::lists::unique_by;
 use crate::render::page::{self, Part};
 use crate::report::{self, transforms};
+use crate::spec::Spec;
 use crate::sweep::candidate::control_name;
 use crate::sweep::folder::Folder;
 use crate::sweep::plan::Request;
 use crate::system::Progress;
 use crate::system::output::Output;
-use crate::transform::Spec;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 

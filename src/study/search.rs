@@ -6,12 +6,12 @@ use crate::render::{page, printable};
 use crate::report::search::{self as report, Row};
 use crate::report::{costs::Cost, emit};
 use crate::search::race::{self, Race};
-use crate::search::{self, Effort, Encode, Leads, Space, residuals};
+use crate::search::{self, Effort, Encode, OnNewBest, Space, residuals};
 use crate::sweep::plan::Plan;
 use crate::system::cache::Cache;
 use crate::system::output::Output;
 use crate::system::{Progress, files};
-use crate::transform::written::Written;
+use crate::transform::graph::Graph;
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
@@ -42,7 +42,7 @@ struct Frontier<'a> {
 }
 
 impl Frontier<'_> {
-    fn keep(&mut self, place: usize, space: &Space, graph: &Written) -> Result<()> {
+    fn keep(&mut self, place: usize, space: &Space, graph: &Graph) -> Result<()> {
         let name = file_name(space);
         self.output.write(&name, emit::graph_file(graph) + &self.origin)?;
         self.rows.truncate(place);
@@ -122,7 +122,7 @@ impl Search {
         Ok(Outcome { part, failures })
     }
 
-    fn find(&self, space: &Space, training: Option<&Training>, progress: &dyn Progress, keep: Leads) -> Result<()> {
+    fn find(&self, space: &Space, training: Option<&Training>, progress: &dyn Progress, keep: OnNewBest) -> Result<()> {
         let Some((Training { plan, encodes }, sweep)) = training.zip(self.training.as_ref()) else {
             return search::best_gain(space, self.effort, progress, keep);
         };

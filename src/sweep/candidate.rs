@@ -1,16 +1,17 @@
-//! A transform as a sweep keeps it: complete without the file that it came from.
+//! A transform as a sweep stores it: complete without the file that it came from. Its fields are those of the manifest.
 
 use super::fingerprint;
-use crate::kernel::{Arithmetic, Cpu, Kernels};
-use crate::transform::Spec;
-use crate::transform::file::{self, Content};
+use crate::kernel::Arithmetic;
+use crate::spec::file::{self, Content};
+use crate::spec::name::Name;
+use crate::spec::{Spec, environment};
 use crate::transform::matrix::{Matrix, as_text};
-use crate::transform::name::{Base, Name};
 use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
 
 pub const ANCHOR: &str = "stock";
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Candidate {
     pub name: String,
     /// What the user calls it in results. It is no part of any key or file name.
@@ -22,18 +23,23 @@ pub struct Candidate {
     pub suffixes: String,
     /// The statements, if the file holds a graph.
     pub graph: Option<String>,
-    /// The version of its arithmetic at 8 to 12 bits.
+    /// The version of its arithmetic at 8 to 12 bits. Manifests of version 1 had only the first.
+    #[serde(default = "first_arithmetic")]
     pub arithmetic: [u32; 5],
     /// Of a built-in that is new or edited: what it computes.
     pub fingerprint: Option<String>,
 }
 
+fn first_arithmetic() -> [u32; 5] {
+    [Arithmetic::First as u32; 5]
+}
+
 impl Candidate {
     pub fn new(spec: &Spec) -> Result<Candidate> {
-        let mut arithmetic = [Arithmetic::First as u32; 5];
+        let mut arithmetic = first_arithmetic();
         for (bit_depth, version) in (8..).zip(&mut arithmetic) {
             for size in spec.sizes() {
-                let kernels = Kernels::new(spec, size, bit_depth, Cpu::from_environment()?, Arithmetic::Bounded)?;
+                let kernels = spec.kernels(size, bit_depth, environment::cpu()?, Arithmetic::Bounded)?;
                 *version = (kernels.arithmetic as u32).max(*version);
             }
         }
@@ -43,7 +49,7 @@ impl Candidate {
             sizes: spec.sizes(),
             matrix: spec.file.as_ref().map(|file| file.matrix().rows().map(<[f64]>::to_vec).collect()),
             graph: spec.file.as_ref().filter(|file| matches!(file, Content::Graph(_))).map(Content::text),
-            suffixes: if spec.file.is_some() { spec.name.file_suffixes() } else { String::new() },
+            suffixes: if spec.file.is_some() { spec.name.suffixes.to_string() } else { String::new() },
             arithmetic,
             fingerprint: fingerprint::of_transform(spec)?,
         })
@@ -70,8 +76,7 @@ impl Candidate {
         let width = rows.first().map_or(0, Vec::len);
         ensure!(width > 0 && rows.iter().all(|row| row.len() == width), "the matrix of {} is ragged", self.name);
         let path = self.name.trim_start_matches("file:").strip_suffix(&self.suffixes).unwrap_or_default();
-        // Any built-in name can carry the suffixes.
-        let name = Name { base: Base::File(path.into()), ..format!("dct{}", self.suffixes).parse()? };
+        let name = Name::of_file(path, self.suffixes.parse()?);
         let content = match &self.graph {
             Some(text) => file::parse(text)?,
             None => Matrix::from_fn(rows.len(), width, |i, j| rows[i][j]).into(),
@@ -83,8 +88,8 @@ impl Candidate {
         self.arithmetic[bit_depth as usize - 8]
     }
 
-    pub fn is(&self, built_in: &'static str) -> bool {
-        self.matrix.is_none() && self.name.parse::<Name>().is_ok_and(|name| name.base == Base::BuiltIn(built_in))
+    pub fn is(&self, built_in: &str) -> bool {
+        self.matrix.is_none() && self.name.parse::<Name>().is_ok_and(|name| name.is(built_in))
     }
 
     pub fn is_null(&self) -> bool {
@@ -94,5 +99,5 @@ impl Candidate {
 
 /// The control for a transform that replaces these block sizes.
 pub fn control_name(sizes: &[usize]) -> String {
-    Name { sizes: sizes.into(), ..Name::of("null") }.to_string()
+    Name::of("null").at(sizes).to_string()
 }

@@ -11,7 +11,7 @@ use crate::media::picture;
 use crate::metrics::quality::{psnr, ssim};
 use crate::system::files::{self, At};
 use crate::system::process::Cost;
-use crate::transform::name::SIZES;
+use crate::transform::SIZES;
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
 
@@ -64,6 +64,7 @@ pub fn measure(job: &Job, work: &Path, costs: [Cost; 2]) -> Result<Point> {
         luma_blocks: decoder.luma_blocks,
         profile: encoder.profile,
         build: job.plan.hm.flavour.clone(),
+        build_revision: job.plan.hm.revision,
         encode_seconds: costs[0].cpu_seconds,
         decode_seconds: costs[1].cpu_seconds,
         encoder_megabytes: costs[0].peak_megabytes,

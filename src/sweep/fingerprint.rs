@@ -4,10 +4,11 @@
 //! to a key. Anything new or edited has one, and so finds no old point.
 
 use crate::hm::embedded;
-use crate::kernel::{Arithmetic, Cpu, Kernels};
+use crate::kernel::Arithmetic;
+use crate::spec::name::Name;
+use crate::spec::{Spec, environment};
 use crate::system::files;
-use crate::transform::Spec;
-use crate::transform::name::{Base, Name, SIZES};
+use crate::transform::SIZES;
 use anyhow::Result;
 
 const DIGITS: usize = 12;
@@ -41,7 +42,7 @@ const RELEASED_TRANSFORMS: [(&str, [&str; 4]); 19] = [
 const RELEASED_SPLICES: [&str; 1] = ["153ba4edb36c"];
 
 /// A hash of what the kernels make of fixed blocks, for each number of rows kept.
-fn behaviour(built_in: &'static str, size: usize) -> Result<String> {
+fn behaviour(built_in: &str, size: usize) -> Result<String> {
     // A generator of our own, since no crate promises the same numbers for ever.
     let mut state: u32 = 1;
     let mut random = |limit: i32| {
@@ -50,8 +51,8 @@ fn behaviour(built_in: &'static str, size: usize) -> Result<String> {
     };
     let mut bytes: Vec<u8> = Vec::new();
     for keep in 1..=8 {
-        let spec = Spec::new(Name { keep, ..Name::of(built_in) }, None);
-        let kernels = Kernels::new(&spec, size, 8, Cpu::from_environment()?, Arithmetic::Bounded)?;
+        let spec = Spec::new(Name::of(built_in).keeping(keep), None);
+        let kernels = spec.kernels(size, 8, environment::cpu()?, Arithmetic::Bounded)?;
         for _ in 0..BLOCKS {
             let mut residual: Vec<i16> = (0..size * size).map(|_| random(255) as i16).collect();
             let mut coefficients: Vec<i32> = vec![0; size * size];
@@ -67,7 +68,7 @@ fn behaviour(built_in: &'static str, size: usize) -> Result<String> {
 
 /// `None` for a released built-in, and for a file, whose content is in the key already.
 pub fn of_transform(spec: &Spec) -> Result<Option<String>> {
-    let Base::BuiltIn(built_in) = spec.name.base else { return Ok(None) };
+    let Some(built_in) = spec.built_in().map(|built_in| built_in.name) else { return Ok(None) };
     let released = RELEASED_TRANSFORMS.iter().find(|(name, _)| *name == built_in);
     let mut changed = Vec::new();
     for (place, size) in SIZES.into_iter().enumerate().filter(|(_, size)| spec.sizes().contains(size)) {

@@ -6,7 +6,7 @@ use super::qp::Qp;
 use crate::hm::setup::Setup;
 use crate::hm::side_file::SideFile;
 use crate::hm::source;
-use crate::kernel::Arithmetic;
+use crate::spec::environment;
 use crate::system::cache::Part;
 use crate::system::files;
 use crate::system::naming::safe_name;
@@ -131,7 +131,7 @@ impl Job<'_> {
             &transform,
         ]);
         for command in [&mut encoder, &mut decoder] {
-            command.env(Arithmetic::VARIABLE, self.arithmetic().to_string());
+            command.env(environment::ARITHMETIC, self.arithmetic().to_string());
         }
         [encoder, decoder]
     }

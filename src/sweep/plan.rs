@@ -11,11 +11,11 @@ use crate::hm::source;
 use crate::lists::{unique, unique_by};
 use crate::media::clip::{self, Clip};
 use crate::media::sequence;
+use crate::spec::Spec;
+use crate::spec::name::Base;
 use crate::system::cache::Cache;
 use crate::system::naming;
 use crate::system::{Progress, Usage, process};
-use crate::transform::Spec;
-use crate::transform::name::{Base, Name};
 use anyhow::{Result, ensure};
 use std::path::PathBuf;
 
@@ -50,7 +50,7 @@ impl Request {
                     ));
                     continue;
                 }
-                let fitting = Name { sizes: vec![size], ..spec.name.clone() };
+                let fitting = spec.name.clone().at(&[size]);
                 let refusal = format!(
                     "{} does not replace {size}x{size}, the only luma block size under {config}; name it {fitting}",
                     spec.name

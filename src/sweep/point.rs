@@ -2,7 +2,7 @@
 
 use crate::hm::setup::Setup;
 use crate::media::format::Chroma;
-use crate::transform::name::SIZES;
+use crate::transform::SIZES;
 use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -23,8 +23,9 @@ pub struct Point {
     /// The same in luma alone. The first release did not count them, and its `blocks` include empty ones in 4:2:2.
     pub luma_blocks: Option<[u64; 4]>,
     pub profile: String,
-    /// The flavour of HM's build, on which the times depend.
+    /// The flavour and the revision of HM's build, on which the times depend.
     pub build: String,
+    pub build_revision: u32,
     pub encode_seconds: f64,
     pub decode_seconds: f64,
     pub encoder_megabytes: f64,

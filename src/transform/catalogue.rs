@@ -1,71 +1,136 @@
-//! The matrices of the built-in transforms. They are kept apart from the flow graphs, so that tests can compare the two.
+//! The one table of built-in transforms. Names, help, listings, kernels and tests all read it.
 
+use super::graph::{Graph, Signal};
 use super::matrix::Matrix;
-use std::f64::consts::PI;
+use super::{flow, lifts};
+use Flow::{FirstFourOf8, Of4, Of8};
+use Form::{Additions, Formula, Lifting};
+use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
-/// Every built-in name. The paper's come first, in the order of its tables.
-pub const NAMES: [&str; 19] = [
-    "dct", "sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise", "imrdct", "lodct", "oliveira", "avc",
-    "lift10", "lift14", "lift18", "lift24", "lift28", "hevc", "null",
+/// The paper's come first, in the order of its tables.
+#[rustfmt::skip]
+pub static BUILT_INS: &[BuiltIn] = &[
+    row("dct", "the exact DCT", Formula(dct), &[Of4(|x| flow::chen4(x, FRAC_1_SQRT_2)), Of8(|x| flow::chen(x))]),
+    row("sdct", "Haweel, 2001", SHORT, &[WALSH, Of8(|x| flow::sdct(x)), FirstFourOf8(|x| flow::sdct_low(x))]),
+    row("bas2008", "Bouguezel, Ahmad and Swamy", SHORT, &[Of8(|x| flow::bas2008(x))]),
+    row("bas2009", "Bouguezel, Ahmad and Swamy", SHORT, &[Of8(|x| flow::bas2009(x)), FirstFourOf8(|x| flow::bas2009_low(x))]),
+    row("bas2013", "Bouguezel, Ahmad and Swamy", SHORT, &[WALSH, Of8(|x| flow::bas2013(x))]),
+    row("rdct", "Cintra and Bayer, 2011", SHORT, &[ROUNDED, Of8(|x| flow::rdct(x)), FirstFourOf8(|x| flow::rdct_low(x))]),
+    row("mrdct", "Bayer and Cintra, 2012", SHORT, &[ROUNDED, Of8(|x| flow::mrdct(x))]),
+    row("pairwise", "a Haar-like matrix", SHORT, &[Of8(|x| flow::pairwise(x))]),
+    row("imrdct", "Potluri et al., 2014", LONG, &[Of8(|x| flow::imrdct(x))]),
+    row("lodct", "Lengwehasatit and Ortega", LONG, &[Of8(|x| flow::lodct(x))]),
+    row("oliveira", "Oliveira et al., 2019", LONG, &[Of8(|x| flow::oliveira(x))]),
+    row("avc", "H.264, without its rounding", LONG, &[Of8(|x| flow::avc(x))]),
+    row("lift10", "found by mrdct search", Lifting, &[Of8(|x| lifts::lift10(x))]),
+    row("lift14", "found by mrdct search", Lifting, &[Of8(|x| lifts::lift14(x))]),
+    row("lift18", "found by mrdct search", Lifting, &[Of8(|x| lifts::lift18(x))]),
+    row("lift24", "found by mrdct search", Lifting, &[Of8(|x| lifts::lift24(x))]),
+    row("lift28", "found by mrdct search", Lifting, &[Of8(|x| lifts::lift28(x))]),
+    row("hevc", "H.265, with its rounding", Formula(hevc), &[]),
+    row("null", "the control: all zeros", Formula(|size| Matrix::from_fn(size, size, |_, _| 0.0)), &[]),
 ];
 
-/// The matrix T of a built-in transform, if it has one of that size that does not come from doubling. The lifts have
-/// only their graphs.
-pub fn matrix(name: &str, size: usize) -> Option<Matrix> {
-    const H: f64 = 0.5;
-    let from_dct = |entry: fn(f64) -> f64| {
-        let exact = dct(size);
-        Matrix::from_fn(size, size, |i, j| entry(exact[i][j]) + 0.0)
-    };
-    #[rustfmt::skip]
-    let matrix = match (name, size) {
-        ("dct", _) => dct(size),
-        ("hevc", _) => hevc(size),
-        ("null", _) => Matrix::from_fn(size, size, |_, _| 0.0),
-        ("sdct", 4 | 8) => from_dct(f64::signum),
-        ("rdct", 8) => from_dct(|c| (2.0 * c).round()),
-        ("bas2013", 4 | 8) => walsh(size),
-        ("mrdct" | "rdct", 4) => mirrored(&[[1., 1.], [1., 0.], [1., -1.], [0., -1.]]),
-        ("mrdct", 8) => mirrored(&[
-            [1., 1., 1., 1.], [1., 0., 0., 0.], [1., 0., 0., -1.], [0., 0., -1., 0.],
-            [1., -1., -1., 1.], [0., -1., 0., 0.], [0., -1., 1., 0.], [0., 0., 0., -1.],
-        ]),
-        ("bas2008", 8) => mirrored(&[
-            [1., 1., 1., 1.], [1., 1., 0., 0.], [1., H, -H, -1.], [0., 0., -1., 0.],
-            [1., -1., -1., 1.], [1., -1., 0., 0.], [H, -1., 1., -H], [0., 0., 0., -1.],
-        ]),
-        ("bas2009", 8) => mirrored(&[
-            [1., 1., 1., 1.], [1., 1., 0., 0.], [1., 1., -1., -1.], [0., 0., -1., 0.],
-            [1., -1., -1., 1.], [1., -1., 0., 0.], [1., -1., 1., -1.], [0., 0., 0., -1.],
-        ]),
-        ("imrdct", 8) => mirrored(&[
-            [1., 1., 1., 1.], [0., 1., 0., 0.], [1., 0., 0., -1.], [1., 0., 0., 0.],
-            [1., -1., -1., 1.], [0., 0., 0., 1.], [0., -1., 1., 0.], [0., 0., 1., 0.],
-        ]),
-        ("lodct", 8) => mirrored(&[
-            [1., 1., 1., 1.], [1., 1., 1., 0.], [1., H, -H, -1.], [1., 0., -1., -1.],
-            [1., -1., -1., 1.], [1., -1., 0., 1.], [H, -1., 1., -H], [0., -1., 1., -1.],
-        ]),
-        ("oliveira", 8) => mirrored(&[
-            [1., 1., 1., 1.], [2., 2., 1., 0.], [2., 1., -1., -2.], [1., 0., -2., -2.],
-            [1., -1., -1., 1.], [2., -2., 0., 1.], [1., -2., 2., -1.], [0., -1., 2., -2.],
-        ]),
-        ("avc", 8) => mirrored(&[
-            [8., 8., 8., 8.], [12., 10., 6., 3.], [8., 4., -4., -8.], [10., -3., -12., -6.],
-            [8., -8., -8., 8.], [6., -12., 3., 10.], [4., -8., 8., -4.], [3., -6., 10., -12.],
-        ]),
-        ("pairwise", 8) => {
-            let rows: [[i8; 8]; 8] = [
-                [1, 1, 1, 1, 1, 1, 1, 1], [1, 1, 0, 0, 0, 0, -1, -1],
-                [1, 1, -1, -1, -1, -1, 1, 1], [0, 0, -1, -1, 1, 1, 0, 0],
-                [1, -1, 0, 0, 0, 0, 0, 0], [0, 0, 1, -1, 0, 0, 0, 0],
-                [0, 0, 0, 0, 1, -1, 0, 0], [0, 0, 0, 0, 0, 0, 1, -1],
-            ];
-            Matrix::from_fn(8, 8, |i, j| rows[i][j].into())
+const ROUNDED: Flow = Of4(|x| flow::rounded4(x));
+const WALSH: Flow = Of4(|x| flow::walsh4(x));
+const SHORT: Form = Additions(Words::Short);
+const LONG: Form = Additions(Words::Long);
+
+#[derive(Debug)]
+pub struct BuiltIn {
+    pub name: &'static str,
+    /// Who published it, or what it is.
+    pub source: &'static str,
+    pub form: Form,
+    /// They give it its sizes, unless it is a formula. The sizes above the largest come by doubling.
+    flows: &'static [Flow],
+}
+
+const fn row(name: &'static str, source: &'static str, form: Form, flows: &'static [Flow]) -> BuiltIn {
+    BuiltIn { name, source, form, flows }
+}
+
+/// What defines a built-in, and how its kernels round. A released name can change neither.
+#[derive(Debug, Clone, Copy)]
+pub enum Form {
+    /// Graphs of additions and left shifts.
+    Additions(Words),
+    /// Graphs that may halve. They compute exactly what a graph file with the same steps does.
+    Lifting,
+    /// A matrix of any size. Its graphs, if it has any, multiply.
+    Formula(fn(usize) -> Matrix),
+}
+
+/// The words in which a kernel scales by D.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Words {
+    /// 16 or 32 bits, at 8x8 with 4 or 8 rows, where that is accurate enough. The first row must be all ones.
+    Short,
+    /// A product of 64 bits.
+    Long,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Flow {
+    Of4(fn([Signal; 4]) -> [Signal; 4]),
+    Of8(fn([Signal; 8]) -> [Signal; 8]),
+    /// Cheaper than what pruning leaves of the whole graph.
+    FirstFourOf8(fn([Signal; 8]) -> [Signal; 4]),
+}
+
+impl Flow {
+    fn recorded(self) -> Graph {
+        fn record<const N: usize, const K: usize>(flow: fn([Signal; N]) -> [Signal; K]) -> Graph {
+            Graph::record(N, |x| flow(std::array::from_fn(|i| x[i])).into())
         }
-        _ => return None,
-    };
-    Some(matrix)
+        match self {
+            Of4(flow) => record(flow),
+            Of8(flow) => record(flow),
+            FirstFourOf8(flow) => record(flow),
+        }
+    }
+}
+
+impl PartialEq for BuiltIn {
+    fn eq(&self, other: &BuiltIn) -> bool {
+        self.name == other.name
+    }
+}
+
+impl BuiltIn {
+    pub fn named(name: &str) -> Option<&'static BuiltIn> {
+        BUILT_INS.iter().find(|built_in| built_in.name == name)
+    }
+
+    /// The cheapest of its own graphs for the first `keep` rows of `size` points.
+    pub fn graph(&self, size: usize, keep: usize) -> Option<Graph> {
+        let graphs = self.flows.iter().map(|flow| flow.recorded());
+        let fitting = graphs.filter(|graph| graph.inputs() == size && graph.outputs().len() >= keep);
+        fitting.map(|graph| graph.pruned(keep)).min_by_key(Graph::counts)
+    }
+
+    /// Its whole graph at `size` if it has one, and otherwise at 8 points, as a graph file would give it.
+    pub fn steps(&self, size: usize) -> Option<Graph> {
+        self.graph(size, size).or_else(|| self.graph(8, 8))?.with_shifts_joined()
+    }
+
+    /// The same as a matrix.
+    pub fn matrix(&self, size: usize) -> Option<Matrix> {
+        match self.form {
+            Formula(matrix) => Some(matrix(size)),
+            _ => Some(self.steps(size)?.matrix()),
+        }
+    }
+}
+
+/// The names of the built-ins whose form passes `is_wanted`.
+pub fn names_where(is_wanted: fn(Form) -> bool) -> impl Iterator<Item = &'static str> + Clone {
+    BUILT_INS.iter().filter(move |built_in| is_wanted(built_in.form)).map(|built_in| built_in.name)
+}
+
+/// Those that need no multiplier: the graphs of additions, and the lifts.
+pub fn multiplierless() -> impl Iterator<Item = &'static str> + Clone {
+    names_where(|form| !matches!(form, Formula(_)))
 }
 
 /// The orthonormal DCT-II.
@@ -74,23 +139,6 @@ pub fn dct(size: usize) -> Matrix {
     Matrix::from_fn(size, size, |k, j| {
         (if k == 0 { 1.0 / n } else { 2.0 / n }).sqrt() * ((2 * j + 1) as f64 * k as f64 * PI / (2.0 * n)).cos()
     })
-}
-
-/// Completes left halves: even rows are symmetric, odd rows antisymmetric.
-fn mirrored<const HALF: usize>(left: &[[f64; HALF]]) -> Matrix {
-    Matrix::from_fn(2 * HALF, 2 * HALF, |i, j| match j < HALF {
-        true => left[i][j],
-        false if i % 2 == 0 => left[i][2 * HALF - 1 - j],
-        false => 0.0 - left[i][2 * HALF - 1 - j],
-    })
-}
-
-/// Hadamard's rows, sorted by their number of sign changes.
-fn walsh(size: usize) -> Matrix {
-    let entry = |i: usize, j: usize| if (i & j).count_ones().is_multiple_of(2) { 1.0 } else { -1.0 };
-    let mut order: Vec<usize> = (0..size).collect();
-    order.sort_by_key(|&i| (1..size).filter(|&j| entry(i, j) != entry(i, j - 1)).count());
-    Matrix::from_fn(size, size, |i, j| entry(order[i], j))
 }
 
 /// H.265's integer transform. Entry m of the table stands for cos(m pi / 64), and 64 for the first row.

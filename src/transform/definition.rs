@@ -1,9 +1,10 @@
 //! The mathematics of one transform at one block size: T, D, the inverse and the flow graphs.
 
+use super::catalogue::BuiltIn;
 use super::graph::{Counts, Graph};
 use super::matrix::Matrix;
 use super::sharing;
-use super::written::{Outputs, Terms, Written};
+use super::steps::{Outputs, Terms};
 
 /// Between neighbouring samples of the first-order Markov source that stands for pictures.
 pub const CORRELATION: f64 = 0.95;
@@ -12,13 +13,24 @@ pub fn markov_covariance(size: usize) -> Matrix {
     Matrix::from_fn(size, size, |i, j| CORRELATION.powi(i.abs_diff(j) as i32))
 }
 
+/// What kind of graph computes the forward transform.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Algorithm {
+    /// No fast one is known, so the graph is the plain matrix product.
+    Product,
+    /// A fast graph for T itself.
+    Direct,
+    /// The steps of a graph file or a lift. They may halve, and their rows are multiples of T's.
+    Steps,
+}
+
 /// How the inverse is computed.
 #[derive(Debug, Clone)]
 pub enum Inverse {
     /// The rows are orthogonal, so by the forward graph with its arrows reversed.
     Transposed,
-    /// By the forward graph's steps undone.
-    Undone(Written, Terms),
+    /// By the forward graph's lifting steps, last first.
+    Lifting(Graph, Terms),
     /// As a matrix product.
     Product,
     /// As a matrix product too: the best linear inverse of `-mmse`.
@@ -35,12 +47,10 @@ pub struct Definition {
     /// N x K: the kept columns of the inverse of A = D T.
     pub inverse: Matrix,
     pub inverse_kind: Inverse,
-    /// Computes T x.
+    /// The forward graph, in the form that its author gave it.
     pub graph: Graph,
-    /// False if no fast algorithm is known, so that `graph` is the plain matrix product.
-    pub fast: bool,
-    /// A graph file's graph. `graph` is the same in integers.
-    pub written: Option<Written>,
+    pub algorithm: Algorithm,
+    pub built_in: Option<&'static BuiltIn>,
 }
 
 fn squared_lengths(rows: &Matrix) -> Vec<f64> {
@@ -48,26 +58,41 @@ fn squared_lengths(rows: &Matrix) -> Vec<f64> {
 }
 
 impl Definition {
-    pub(super) fn new(
-        matrix: Matrix,
-        graph: Option<Graph>,
-        written: Option<Written>,
-        inverse: Matrix,
-        inverse_kind: Inverse,
-    ) -> Definition {
-        Definition {
-            squares: squared_lengths(&matrix),
-            inverse,
+    /// `kept` is T: multiples of the first of `rows`. `graph` computes it. `None` if the rows are dependent.
+    pub fn of_matrix(rows: &Matrix, kept: Matrix, graph: Option<Graph>) -> Option<Definition> {
+        let unit = rows.normalised();
+        let (inverse, inverse_kind) = match rows.has_orthogonal_rows() {
+            true => (unit.transposed(), Inverse::Transposed),
+            false => (unit.pseudo_inverse()?, Inverse::Product),
+        };
+        Some(Definition {
+            squares: squared_lengths(&kept),
+            inverse: inverse.resized(kept.width(), kept.height()),
             inverse_kind,
-            fast: graph.is_some(),
-            graph: graph.unwrap_or_else(|| sharing::plain_product(&matrix)),
-            written,
-            matrix,
+            algorithm: if graph.is_some() { Algorithm::Direct } else { Algorithm::Product },
+            graph: graph.unwrap_or_else(|| sharing::plain_product(&kept)),
+            matrix: kept,
+            built_in: None,
+        })
+    }
+
+    /// The first `keep` rows of a graph that may halve.
+    pub fn of_steps(steps: &Graph, keep: usize) -> Option<Definition> {
+        let kept = steps.pruned(keep);
+        let matrix = kept.in_integers(Outputs::ScaledApart).matrix();
+        let mut definition = Definition::of_matrix(&steps.matrix(), matrix, Some(kept))?;
+        definition.algorithm = Algorithm::Steps;
+        if !definition.is_orthogonal() {
+            let lifting =
+                |terms: Terms| Some(Inverse::Lifting(steps.lifting_inverse(terms)?.with_first_inputs(keep), terms));
+            definition.inverse_kind =
+                lifting(Terms::OneByOne).or_else(|| lifting(Terms::Grouped)).unwrap_or(Inverse::Product);
         }
+        Some(definition)
     }
 
     /// S = R T' (T R T')^-1. D then gives the columns of S unit length, which is what a quantiser assumes.
-    pub(super) fn with_best_inverse(self) -> Option<Definition> {
+    pub fn with_best_inverse(self) -> Option<Definition> {
         let root = markov_covariance(self.size()).cholesky();
         let responses = &self.matrix * &root;
         let best = &root * &responses.normalised().pseudo_inverse()?;
@@ -100,12 +125,20 @@ impl Definition {
     }
 
     pub fn is_integer(&self) -> bool {
-        self.written.is_some()
+        self.algorithm == Algorithm::Steps
             || self.matrix.entries().iter().all(|v| v.fract() == 0.0 && v.abs() <= sharing::MAX_ENTRY)
     }
 
+    pub fn is_fast(&self) -> bool {
+        self.algorithm != Algorithm::Product
+    }
+
+    pub fn is(&self, name: &str) -> bool {
+        self.built_in.is_some_and(|built_in| built_in.name == name)
+    }
+
     pub fn is_multiplierless(&self) -> bool {
-        self.fast && self.graph.counts().mults == 0
+        self.is_fast() && self.graph.counts().mults == 0
     }
 
     /// The diagonal of D. It is 0 for a row of zeros.
@@ -119,28 +152,27 @@ impl Definition {
         Matrix::from_fn(self.keep(), self.size(), |i, j| self.matrix[i][j] * scales[i])
     }
 
-    /// The forward graph in the form that its author gave it.
-    pub fn shown_graph(&self) -> &Graph {
-        self.written.as_ref().map_or(&self.graph, Written::graph)
+    /// Computes T x itself, with no halving.
+    pub fn integer_graph(&self) -> Graph {
+        if self.algorithm == Algorithm::Steps {
+            self.graph.in_integers(Outputs::ScaledApart)
+        } else {
+            self.graph.clone()
+        }
     }
 
-    /// The bits that a word gains at most in one pass, with nothing rounded.
-    pub fn growth(&self) -> u32 {
-        self.graph.largest_gain().log2().ceil() as u32
-    }
-
-    /// The inverse as a graph file's steps, which may halve.
-    pub fn written_inverse(&self) -> Option<Written> {
+    /// The inverse of [`Algorithm::Steps`], if it is a graph too. It may halve.
+    pub fn inverse_steps(&self) -> Option<Graph> {
         match &self.inverse_kind {
-            Inverse::Undone(undone, _) => Some(undone.clone()),
-            Inverse::Transposed => self.written.as_ref().map(Written::transposed),
-            Inverse::Product | Inverse::Best => None,
+            Inverse::Lifting(steps, _) => Some(steps.clone()),
+            Inverse::Transposed if self.algorithm == Algorithm::Steps => Some(self.graph.transposed()),
+            _ => None,
         }
     }
 
     /// Whether [`Definition::raw_inverse`] is the inverse, apart from the scale of its inputs.
     pub fn has_inverse_graph(&self) -> bool {
-        matches!(self.inverse_kind, Inverse::Transposed | Inverse::Undone(..))
+        matches!(self.inverse_kind, Inverse::Transposed | Inverse::Lifting(..))
     }
 
     /// A multiplication for every entry, and the additions that sum them.
@@ -150,30 +182,26 @@ impl Definition {
 
     /// A matrix of zeros takes nothing.
     fn runs_as_product(&self) -> bool {
-        !self.fast && self.squares.iter().any(|&square| square > 0.0)
+        !self.is_fast() && self.squares.iter().any(|&square| square > 0.0)
     }
 
     pub fn counts(&self) -> Counts {
-        match &self.written {
-            Some(written) => written.counts(),
-            None if self.runs_as_product() => Definition::counts_as_product(&self.matrix),
-            None => self.graph.counts(),
-        }
+        if self.runs_as_product() { Definition::counts_as_product(&self.matrix) } else { self.graph.counts() }
     }
 
     pub fn inverse_counts(&self) -> Counts {
-        match self.written_inverse() {
-            Some(written) => written.counts(),
-            None if self.is_orthogonal() && !self.runs_as_product() => self.graph.transposed().counts(),
-            None => Definition::counts_as_product(&self.inverse),
+        match &self.inverse_kind {
+            Inverse::Lifting(steps, _) => steps.counts(),
+            Inverse::Transposed if !self.runs_as_product() => self.graph.transposed().counts(),
+            _ => Definition::counts_as_product(&self.inverse),
         }
     }
 
-    /// The way back in integers, as the hardware goes it: the steps undone, or else T'.
+    /// The way back in integers, as the hardware goes it: the lifting inverse, or else T'.
     pub fn raw_inverse(&self) -> Graph {
         match &self.inverse_kind {
-            Inverse::Undone(undone, _) => undone.in_integers(Outputs::ScaledAlike),
-            _ => self.graph.transposed(),
+            Inverse::Lifting(steps, _) => steps.in_integers(Outputs::ScaledAlike),
+            _ => self.integer_graph().transposed(),
         }
     }
 

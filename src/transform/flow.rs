@@ -1,47 +1,8 @@
 //! The fast algorithms, each written once. Counts, inverses, kernels and Verilog all derive from these.
 
-use super::graph::Graph;
 use super::lane::{Lane, RealLane};
 use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
-
-pub const MULTIPLIERLESS: [&str; 11] =
-    ["sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct", "pairwise", "imrdct", "lodct", "oliveira", "avc"];
-
-/// The cheapest known graph for the first `keep` rows of a built-in transform of 4 or 8 points.
-pub fn graph(name: &str, size: usize, keep: usize) -> Option<Graph> {
-    let graph = match (name, size) {
-        ("mrdct", 8) => Graph::record(8, |x| mrdct(array(x)).into()),
-        ("rdct", 8) if keep == 4 => Graph::record(8, |x| rdct_low(array(x)).into()),
-        ("rdct", 8) => Graph::record(8, |x| rdct(array(x)).into()),
-        ("sdct", 8) if keep == 4 => Graph::record(8, |x| sdct_low(array(x)).into()),
-        ("sdct", 8) => Graph::record(8, |x| sdct(array(x)).into()),
-        ("bas2008", 8) => Graph::record(8, |x| bas2008(array(x)).into()),
-        ("bas2009", 8) if keep <= 4 => Graph::record(8, |x| bas2009_low(array(x)).into()),
-        ("bas2009", 8) => Graph::record(8, |x| bas2009(array(x)).into()),
-        ("bas2013", 8) => Graph::record(8, |x| bas2013(array(x)).into()),
-        ("pairwise", 8) => Graph::record(8, |x| pairwise(array(x)).into()),
-        ("imrdct", 8) => Graph::record(8, |x| imrdct(array(x)).into()),
-        ("lodct", 8) => Graph::record(8, |x| lodct(array(x)).into()),
-        ("oliveira", 8) => Graph::record(8, |x| oliveira(array(x)).into()),
-        ("avc", 8) => Graph::record(8, |x| avc(array(x)).into()),
-        ("dct", 8) => Graph::record(8, |x| chen(array(x)).into()),
-        ("mrdct" | "rdct", 4) => Graph::record(4, |x| rounded4(array(x)).into()),
-        ("sdct" | "bas2013", 4) => Graph::record(4, |x| walsh4(array(x)).into()),
-        ("dct", 4) => Graph::record(4, |x| chen4(array(x), FRAC_1_SQRT_2).into()),
-        _ => return None,
-    };
-    let pruned = graph.pruned(keep);
-    match keep {
-        // A graph made for four rows may also be the cheaper start for fewer.
-        ..4 => Some(std::cmp::min_by_key(pruned, self::graph(name, size, 4)?.pruned(keep), Graph::counts)),
-        _ => Some(pruned),
-    }
-}
-
-fn array<L: Copy, const N: usize>(x: &[L]) -> [L; N] {
-    from_fn(|i| x[i])
-}
 
 fn mirrored_sums<L: Lane>(x: [L; 8]) -> [L; 4] {
     from_fn(|i| x[i] + x[7 - i])
@@ -64,24 +25,24 @@ fn interleave<L: Lane>(even: [L; 4], odd: [L; 4]) -> [L; 8] {
 }
 
 /// 6 additions.
-fn rounded4<L: Lane>(x: [L; 4]) -> [L; 4] {
+pub fn rounded4<L: Lane>(x: [L; 4]) -> [L; 4] {
     let (outer, inner) = (x[0] + x[3], x[1] + x[2]);
     [outer + inner, x[0] - x[3], outer - inner, x[2] - x[1]]
 }
 
 /// 8 additions: Walsh-Hadamard in sequency order.
-fn walsh4<L: Lane>(x: [L; 4]) -> [L; 4] {
+pub fn walsh4<L: Lane>(x: [L; 4]) -> [L; 4] {
     let (left, right, left_step, right_step) = (x[0] + x[1], x[2] + x[3], x[0] - x[1], x[2] - x[3]);
     [left + right, left - right, left_step - right_step, left_step + right_step]
 }
 
 /// 14 additions. What the first four outputs need of it is the paper's 10-addition graph.
-fn mrdct<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn mrdct<L: Lane>(x: [L; 8]) -> [L; 8] {
     interleave(rounded4(mirrored_sums(x)), [x[0] - x[7], x[5] - x[2], x[6] - x[1], x[4] - x[3]])
 }
 
 /// 14 additions: the MRDCT's rows in another order.
-fn imrdct<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn imrdct<L: Lane>(x: [L; 8]) -> [L; 8] {
     let d = mirrored_differences(x);
     interleave(rounded4(mirrored_sums(x)), [d[1], d[0], d[3], d[2]])
 }
@@ -93,13 +54,13 @@ fn rounded_odd<L: Lane>(x: [L; 8]) -> [L; 4] {
 }
 
 /// 22 additions.
-fn rdct<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn rdct<L: Lane>(x: [L; 8]) -> [L; 8] {
     let odd = rounded_odd(x);
     interleave(rounded4(mirrored_sums(x)), odd)
 }
 
 /// 14 additions for the first four rows.
-fn rdct_low<L: Lane>(x: [L; 8]) -> [L; 4] {
+pub fn rdct_low<L: Lane>(x: [L; 8]) -> [L; 4] {
     let left = x[0] + x[1] + x[2];
     let right = x[5] + x[6] + x[7];
     let left_fall = x[0] - x[3];
@@ -108,14 +69,14 @@ fn rdct_low<L: Lane>(x: [L; 8]) -> [L; 4] {
 }
 
 /// 24 additions.
-fn sdct<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn sdct<L: Lane>(x: [L; 8]) -> [L; 8] {
     let d = mirrored_differences(x);
     let (step, tail) = (d[0] - d[1], d[2] + d[3]);
     interleave(walsh4(mirrored_sums(x)), [d[0] + d[1] + tail, step - tail, step + tail, step + (d[2] - d[3])])
 }
 
 /// 14 additions for the first four rows: row 3 is twice x0 - x7, less row 1.
-fn sdct_low<L: Lane>(x: [L; 8]) -> [L; 4] {
+pub fn sdct_low<L: Lane>(x: [L; 8]) -> [L; 4] {
     let [mean, slope, bend, _] = walsh4(neighbour_sums(x));
     let ends = x[0] - x[7];
     [mean, slope, bend, ends - slope + ends]
@@ -134,17 +95,17 @@ fn avc4<L: Lane>(x: [L; 4]) -> [L; 4] {
 }
 
 /// 18 additions and 2 shifts. Rows 2 and 6 are doubled, so that their halves lose no bit.
-fn bas2008<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn bas2008<L: Lane>(x: [L; 8]) -> [L; 8] {
     interleave(avc4(mirrored_sums(x)), bas_odd(x))
 }
 
 /// 24 additions and 2 shifts, with the same rows doubled.
-fn lodct<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn lodct<L: Lane>(x: [L; 8]) -> [L; 8] {
     interleave(avc4(mirrored_sums(x)), rounded_odd(x))
 }
 
 /// 24 additions and 6 shifts.
-fn oliveira<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn oliveira<L: Lane>(x: [L; 8]) -> [L; 8] {
     let d = mirrored_differences(x);
     let twice = |value: L| value.shift_left(1);
     let odd =
@@ -153,7 +114,7 @@ fn oliveira<L: Lane>(x: [L; 8]) -> [L; 8] {
 }
 
 /// 28 additions and 18 shifts, of which 4 only bring the even rows to the standard's scale.
-fn avc<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn avc<L: Lane>(x: [L; 8]) -> [L; 8] {
     let d = mirrored_differences(x);
     let (head, tail) = (d[0] - d[1].shift_left(1), d[2].shift_left(1) + d[3]);
     let a = tail.shift_left(1) + (d[0].shift_left(3) + d[1]);
@@ -166,24 +127,24 @@ fn avc<L: Lane>(x: [L; 8]) -> [L; 8] {
 }
 
 /// 18 additions.
-fn bas2009<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn bas2009<L: Lane>(x: [L; 8]) -> [L; 8] {
     interleave(walsh4(mirrored_sums(x)), bas_odd(x))
 }
 
 /// 10 additions for the first four rows.
-fn bas2009_low<L: Lane>(x: [L; 8]) -> [L; 4] {
+pub fn bas2009_low<L: Lane>(x: [L; 8]) -> [L; 4] {
     let [mean, slope, bend, _] = rounded4(neighbour_sums(x));
     [mean, slope, bend, x[5] - x[2]]
 }
 
 /// 24 additions, and 12 for the first four rows.
-fn bas2013<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn bas2013<L: Lane>(x: [L; 8]) -> [L; 8] {
     let (low, high) = (walsh4(neighbour_sums(x)), walsh4(neighbour_differences(x)));
     from_fn(|i| if i < 4 { low[i] } else { high[7 - i] })
 }
 
 /// 14 additions, and 10 for the first four rows.
-fn pairwise<L: Lane>(x: [L; 8]) -> [L; 8] {
+pub fn pairwise<L: Lane>(x: [L; 8]) -> [L; 8] {
     let (low, high) = (rounded4(neighbour_sums(x)), neighbour_differences(x));
     from_fn(|i| if i < 4 { low[i] } else { high[i - 4] })
 }
@@ -195,14 +156,14 @@ fn rotate<L: RealLane>(a: L, b: L, sixteenths: f64, gain: f64) -> (L, L) {
 }
 
 /// The 4-point part of Chen's algorithm: 6 multiplications and 8 additions.
-fn chen4<L: RealLane>(x: [L; 4], gain: f64) -> [L; 4] {
+pub fn chen4<L: RealLane>(x: [L; 4], gain: f64) -> [L; 4] {
     let (outer, inner) = (x[0] + x[3], x[1] + x[2]);
     let (low, high) = rotate(x[0] - x[3], x[1] - x[2], 2.0, gain);
     [(outer + inner).times(gain * FRAC_1_SQRT_2), low, (outer - inner).times(gain * FRAC_1_SQRT_2), high]
 }
 
 /// The orthonormal DCT-II after Chen, Smith and Fralick (1977): 16 multiplications and 26 additions.
-fn chen<L: RealLane>(x: [L; 8]) -> [L; 8] {
+pub fn chen<L: RealLane>(x: [L; 8]) -> [L; 8] {
     let d = mirrored_differences(x);
     let (sum, difference) = ((d[1] + d[2]).times(FRAC_1_SQRT_2), (d[1] - d[2]).times(FRAC_1_SQRT_2));
     let (y1, y7) = rotate(d[0] + sum, d[3] + difference, 1.0, 0.5);

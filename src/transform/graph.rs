@@ -13,7 +13,10 @@ pub enum Node {
     Add(usize, usize),
     Sub(usize, usize),
     Neg(usize),
+    /// Times 2 to this power.
     Shift(usize, u32),
+    /// Divided by 2 to this power.
+    Halve(usize, u32),
     Times(usize, f64),
 }
 
@@ -26,6 +29,7 @@ impl Node {
             Node::Sub(a, b) => vec![(a, 1.0), (b, -1.0)],
             Node::Neg(a) => vec![(a, -1.0)],
             Node::Shift(a, bits) => vec![(a, 1f64.shift_left(bits))],
+            Node::Halve(a, bits) => vec![(a, 1f64.halved(bits))],
             Node::Times(a, factor) => vec![(a, factor)],
         }
     }
@@ -37,6 +41,7 @@ impl Node {
             Node::Sub(a, b) => Node::Sub(new[a], new[b]),
             Node::Neg(a) => Node::Neg(new[a]),
             Node::Shift(a, bits) => Node::Shift(new[a], bits),
+            Node::Halve(a, bits) => Node::Halve(new[a], bits),
             Node::Times(a, factor) => Node::Times(new[a], factor),
         }
     }
@@ -109,6 +114,7 @@ impl Graph {
                 Node::Sub(a, b) => v[a] - v[b],
                 Node::Neg(a) => -v[a],
                 Node::Shift(a, bits) => v[a].shift_left(bits),
+                Node::Halve(a, bits) => v[a].halved(bits),
                 Node::Times(a, factor) => v[a].times(factor),
             });
         }
@@ -172,6 +178,23 @@ impl Graph {
         Graph { outputs: self.outputs[..keep].to_vec(), ..self.clone() }.without_dead_nodes()
     }
 
+    /// Output k is the old output `order[k]`.
+    pub fn with_outputs(&self, order: &[usize]) -> Graph {
+        Graph::record(self.inputs, |inputs| {
+            let outputs = self.apply(inputs);
+            order.iter().map(|&row| outputs[row]).collect()
+        })
+    }
+
+    /// With all inputs but the first `count` at zero.
+    pub fn with_first_inputs(&self, count: usize) -> Graph {
+        Graph::record(count, |given| {
+            let mut all: Vec<Signal> = given.to_vec();
+            all.resize(self.inputs, given[0].times(0.0));
+            self.apply(&all)
+        })
+    }
+
     /// The graph of the transposed matrix: every arrow reversed, so that forks become additions.
     pub fn transposed(&self) -> Graph {
         Graph::record(self.outputs.len(), |y| {
@@ -183,6 +206,7 @@ impl Graph {
                 let back = sums[i];
                 match *node {
                     Node::Shift(a, bits) => sums[a] = sums[a] + back.shift_left(bits),
+                    Node::Halve(a, bits) => sums[a] = sums[a] + back.halved(bits),
                     Node::Times(a, factor) => sums[a] = sums[a] + back.times(factor),
                     _ => {
                         for (a, sign) in node.terms() {
@@ -210,8 +234,13 @@ impl Graph {
         Counts {
             mults: count(|node| matches!(node, Node::Times(..))),
             adds: count(|node| matches!(node, Node::Add(..) | Node::Sub(..))),
-            shifts: count(|node| matches!(node, Node::Shift(..))),
+            shifts: count(|node| matches!(node, Node::Shift(..) | Node::Halve(..))),
         }
+    }
+
+    /// Whether it neither halves nor multiplies, so that integers pass through it with nothing rounded.
+    pub fn is_exact(&self) -> bool {
+        !self.nodes.iter().any(|node| matches!(node, Node::Halve(..) | Node::Times(..)))
     }
 }
 
@@ -274,6 +303,10 @@ impl Lane for Signal<'_> {
 }
 
 impl RealLane for Signal<'_> {
+    fn halved(self, bits: u32) -> Self {
+        Signal { node: self.node.map(|a| self.push(Node::Halve(a, bits))), ..self }
+    }
+
     fn times(self, factor: f64) -> Self {
         Signal { node: self.node.filter(|_| factor != 0.0).map(|a| self.push(Node::Times(a, factor))), ..self }
     }

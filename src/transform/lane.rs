@@ -7,8 +7,9 @@ pub trait Lane: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
     fn shift_left(self, bits: u32) -> Self;
 }
 
-/// A lane that can also be multiplied by a real constant, as the exact DCT needs.
+/// A lane that can also be divided by a power of two, as the lifts need, and multiplied by any constant, as the DCT does.
 pub trait RealLane: Lane {
+    fn halved(self, bits: u32) -> Self;
     fn times(self, factor: f64) -> Self;
 }
 
@@ -19,6 +20,10 @@ impl Lane for f64 {
 }
 
 impl RealLane for f64 {
+    fn halved(self, bits: u32) -> Self {
+        self / 1f64.shift_left(bits)
+    }
+
     fn times(self, factor: f64) -> Self {
         self * factor
     }

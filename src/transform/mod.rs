@@ -1,19 +1,16 @@
-//! What a transform is: names, matrices, flow graphs, scaling and operation counts.
+//! The mathematics of a transform: matrices, flow graphs, scaling and operation counts, and the built-in ones.
 
 pub mod catalogue;
 pub mod definition;
-pub mod file;
-pub mod flow;
+mod flow;
 pub mod graph;
 pub mod lane;
-pub mod lifts;
+mod lifts;
 pub mod matrix;
-pub mod name;
-mod sharing;
-mod spec;
-#[cfg(test)]
-mod tests;
-pub mod written;
+pub mod sharing;
+pub mod steps;
 
 pub use definition::Definition;
-pub use spec::Spec;
+
+/// The block sizes of HEVC.
+pub const SIZES: [usize; 4] = [4, 8, 16, 32];

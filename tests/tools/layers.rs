@@ -6,11 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom. A module may import only from those before it.
-const LAYERS: [&str; 20] = [
+const LAYERS: [&str; 21] = [
     "error",
     "text",
     "transform",
     "kernel",
+    "spec",
     "handle",
     "ffi",
     "lists",
@@ -39,7 +40,7 @@ fn sources() -> Sources {
         let name = entry.path().strip_prefix(&root).unwrap().to_str()?.strip_suffix(".rs")?;
         let text = std::fs::read_to_string(entry.path()).unwrap();
         let code = comment.replace_all(text.split("#[cfg(test)]\nmod tests {").next()?, "").into_owned();
-        let is_module = !name.ends_with("tests") && name != "lib" && name != "main";
+        let is_module = !name.contains("tests") && name != "lib" && name != "main";
         is_module.then(|| (name.trim_end_matches("/mod").replace('/', "::"), code))
     };
     walkdir::WalkDir::new(&root).into_iter().flatten().filter_map(read).collect()

@@ -3,7 +3,6 @@
 use crate::hardware::design::{Core, Direction};
 use crate::render::table::Table;
 use crate::report::paper;
-use crate::transform::name::Name;
 
 pub struct Measure<T> {
     pub title: &'static str,
@@ -26,9 +25,9 @@ fn percent(pruned: f64, full: f64) -> f64 {
 pub fn table<T>(rows: &[T], core: fn(&T) -> &Core, measures: &[Measure<T>]) -> Table {
     let forward = || rows.iter().filter(|row| core(row).direction == Direction::Forward);
     let mut savings = Vec::new();
-    for pruned in forward().filter(|row| core(row).spec.name.keep < 8) {
+    for pruned in forward().filter(|row| core(row).spec.name.suffixes.keep < 8) {
         let spec = &core(pruned).spec;
-        let full_name = Name { keep: 8, ..spec.name.clone() };
+        let full_name = spec.name.clone().keeping(8);
         savings.extend(measures.iter().filter_map(|measure| {
             let full = forward().find(|row| core(row).spec.name == full_name && (measure.ours)(row).is_some())?;
             let papers = |row: &T| paper::hardware(core(row)).map(measure.papers);

@@ -3,6 +3,7 @@
 use crate::hm::setup::Setup;
 use crate::metrics::bd;
 use crate::report::transforms;
+use crate::spec::name::Name;
 use crate::sweep::candidate::{ANCHOR, Candidate};
 use crate::sweep::job::Job;
 use crate::sweep::plan::Plan;
@@ -10,7 +11,6 @@ use crate::sweep::point::Point;
 use crate::sweep::point::Results;
 use crate::sweep::qp::{Qp, Qps, STANDARD};
 use crate::transform::graph::Counts;
-use crate::transform::name::Name;
 use anyhow::Result;
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
@@ -147,14 +147,15 @@ impl Curve<'_> {
 
     /// Whether both have the same QPs, each from the same build of HM, so that their CPU times compare.
     pub fn is_timed_like(&self, other: &Curve) -> bool {
-        let is_same_build = |(ours, theirs): (&&Point, &&Point)| ours.build == theirs.build;
+        let is_same_build = |(ours, theirs): (&&Point, &&Point)| {
+            (&ours.build, ours.build_revision) == (&theirs.build, theirs.build_revision)
+        };
         self.points.keys().eq(other.points.keys()) && self.points.values().zip(other.points.values()).all(is_same_build)
     }
 
     /// Whether any decoder reads this stream exactly: it used no inverse transform but the standard's.
     pub fn is_standard_at(&self, point: &Point) -> bool {
-        point.replaced == 0
-            || self.transform.name == Name { sizes: self.transform.sizes.clone(), ..Name::of("hevc") }.to_string()
+        point.replaced == 0 || self.transform.name == Name::of("hevc").at(&self.transform.sizes).to_string()
     }
 
     /// `None` if it has no streams.

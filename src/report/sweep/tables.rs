@@ -8,8 +8,7 @@ use crate::media::class::Class;
 use crate::render::table::{Builder, Table};
 use crate::sweep::point::Point;
 use crate::sweep::qp::{Qp, Qps};
-use crate::transform::name::Name;
-use crate::transform::name::SIZES;
+use crate::transform::SIZES;
 
 /// The columns of [`bd`] that every reader gets.
 pub const BD_COLUMNS: &[&str] = &[
@@ -73,6 +72,7 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
         .text("stream_sha256", "SHA-256", |row| &row.2.stream_sha256)
         .text("level", "Level", |row| row.0.setup.level().unwrap_or_default())
         .text("build", "Build", |row| &row.2.build)
+        .count("build_revision", "Revision", |row| row.2.build_revision as usize)
         .finish()
 }
 
@@ -195,7 +195,7 @@ pub fn equal_qp(setups: &[Vec<Curve>], headline: &Qps, all: &Qps) -> Table {
     };
     let is_full_form = |other: &Curve, curve: &Curve| {
         let name = curve.transform.spec().map(|spec| spec.name);
-        name.is_ok_and(|name| name.keep < 8 && Name { keep: 8, ..name }.to_string() == other.transform.name)
+        name.is_ok_and(|name| name.suffixes.keep < 8 && name.keeping(8).to_string() == other.transform.name)
     };
     of_curves(&rows, |row| row.0)
         .number("loss_headline", &format!("To stock, QP {headline}"), 3, |(curve, curves)| {

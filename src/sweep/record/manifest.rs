@@ -32,7 +32,7 @@ struct ManifestRecord {
     remarks: Vec<String>,
     #[serde(default)]
     warnings: Vec<String>,
-    transforms: Vec<TransformRecord>,
+    transforms: Vec<Candidate>,
     qps: Vec<u8>,
     keep: KeepRecord,
 }
@@ -41,6 +41,8 @@ struct ManifestRecord {
 struct HmRecord {
     version: String,
     flavour: String,
+    /// Versions 1 and 2 had only the first.
+    revision: Option<u32>,
     folder: PathBuf,
 }
 
@@ -97,35 +99,20 @@ struct SizeRecord {
     height: usize,
 }
 
-#[derive(Serialize, Deserialize)]
-struct TransformRecord {
-    name: String,
-    /// Versions 1 and 2 had none.
-    label: Option<String>,
-    sizes: Vec<usize>,
-    matrix: Option<Vec<Vec<f64>>>,
-    suffixes: String,
-    /// The statements of a graph file. Version 1 had none.
-    graph: Option<String>,
-    /// At 8 to 12 bits. Version 1 had only the first.
-    arithmetic: Option<[u32; 5]>,
-    fingerprint: Option<String>,
-}
-
 pub fn write_manifest(path: &Path, plan: &Plan) -> Result<()> {
-    let Hm { version, flavour, folder } = plan.hm.clone();
+    let Hm { version, flavour, revision, folder } = plan.hm.clone();
     let record = ManifestRecord {
         format: FORMAT,
         mrdct: plan.mrdct.clone(),
         command: plan.command.clone(),
         directory: plan.directory.clone(),
         cache: plan.cache.clone(),
-        hm: HmRecord { version, flavour, folder },
+        hm: HmRecord { version, flavour, revision: Some(revision), folder },
         setups: plan.setups.iter().cloned().map(SetupRecord::new).collect(),
         splice: plan.splice.clone(),
         remarks: plan.remarks.clone(),
         warnings: plan.warnings.clone(),
-        transforms: plan.transforms.iter().cloned().map(TransformRecord::new).collect(),
+        transforms: plan.transforms.clone(),
         qps: plan.qps.0.iter().map(|qp| qp.0).collect(),
         keep: KeepRecord { streams: plan.keep.streams, recon: plan.keep.recon },
     };
@@ -143,18 +130,18 @@ impl ManifestRecord {
             has_anchor && !self.setups.is_empty() && !self.qps.is_empty(),
             "it lacks the clips, the QPs or the anchor"
         );
-        let HmRecord { version, flavour, folder } = self.hm;
+        let HmRecord { version, flavour, revision, folder } = self.hm;
         Ok(Plan {
             mrdct: self.mrdct,
             command: self.command,
             directory: self.directory,
             cache: self.cache,
-            hm: Hm { version, flavour, folder },
+            hm: Hm { version, flavour, revision: revision.unwrap_or(1), folder },
             setups: self.setups.into_iter().map(SetupRecord::into_setup).collect::<Result<Vec<Setup>>>()?,
             splice: self.splice,
             remarks: self.remarks,
             warnings: self.warnings,
-            transforms: self.transforms.into_iter().map(TransformRecord::into_candidate).collect(),
+            transforms: self.transforms,
             qps: Qps(self.qps.into_iter().map(Qp).collect()),
             keep: Keep { streams: self.keep.streams, recon: self.keep.recon },
         })
@@ -248,17 +235,5 @@ impl FormatRecord {
         let SizeRecord { width, height } = self.size;
         let chroma = self.chroma.parse().map_err(|cause: String| anyhow!(cause))?;
         Format { size: Size { width, height }, bit_depth: self.bit_depth, chroma }.checked()
-    }
-}
-
-impl TransformRecord {
-    fn new(candidate: Candidate) -> TransformRecord {
-        let Candidate { name, label, sizes, matrix, suffixes, graph, fingerprint, arithmetic } = candidate;
-        TransformRecord { name, label, sizes, matrix, suffixes, graph, fingerprint, arithmetic: Some(arithmetic) }
-    }
-
-    fn into_candidate(self) -> Candidate {
-        let TransformRecord { name, label, sizes, matrix, suffixes, graph, fingerprint, arithmetic } = self;
-        Candidate { name, label, sizes, matrix, suffixes, graph, fingerprint, arithmetic: arithmetic.unwrap_or([1; 5]) }
     }
 }

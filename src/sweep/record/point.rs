@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 /// The version that is written.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct EntryRecord {
@@ -38,6 +38,8 @@ struct PointRecord {
     profile: String,
     /// In version 1, that of the manifest or of the key.
     build: Option<String>,
+    /// Versions 1 and 2 had only the first.
+    build_revision: Option<u32>,
     encode_seconds: f64,
     decode_seconds: f64,
     encoder_megabytes: f64,
@@ -59,6 +61,7 @@ impl PointRecord {
             replaced: point.replaced,
             profile: point.profile.clone(),
             build: Some(point.build.clone()),
+            build_revision: Some(point.build_revision),
             encode_seconds: point.encode_seconds,
             decode_seconds: point.decode_seconds,
             encoder_megabytes: point.encoder_megabytes,
@@ -80,6 +83,7 @@ impl PointRecord {
             replaced: self.replaced,
             profile: self.profile,
             build: self.build.unwrap_or_else(|| usual_build.into()),
+            build_revision: self.build_revision.unwrap_or(1),
             encode_seconds: self.encode_seconds,
             decode_seconds: self.decode_seconds,
             encoder_megabytes: self.encoder_megabytes,

@@ -1,0 +1,17 @@
+//! The level of 64-bit ARM. It runs the portable kernels, and has none of its own.
+
+mod neon;
+mod neon_tile;
+
+use super::call::cpu::Cpu;
+use super::call::entry::Direction;
+use super::call::table::Table;
+use super::portable;
+
+pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
+    let Some(neon) = neon::Neon::of(cpu) else { return };
+    portable::add_dense(table, neon);
+    portable::add_interpreted(table, neon);
+    portable::add_short_words(table, neon);
+    portable::add_tiled(table, neon);
+}

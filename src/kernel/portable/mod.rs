@@ -1,0 +1,100 @@
+//! The kernels that are written once for all CPUs, and the sets of them that a level can add to its table.
+
+mod dense;
+mod doubled;
+pub mod flows;
+mod interpreted;
+mod scalar;
+pub mod short_words;
+mod square;
+mod wide;
+
+use super::call::entry::{Direction, Level};
+use super::call::table::Table;
+use super::vector::tile::{Tiling, Tiling8};
+use dense::Product;
+use flows::{AnyFlow, AnyLift, Flow, Mrdct, ShortWordFlow};
+use interpreted::{Interpreted, Program};
+use scalar::Scalar;
+use short_words::{In16Bits, In32Bits};
+use square::{Pass, Weights};
+use wide::WideProduct;
+
+/// A kernel for every plan, on any CPU.
+pub fn add_scalar<D: Direction>(table: &mut Table<D>) {
+    add_dense(table, Scalar);
+    add_interpreted(table, Scalar);
+    add_short_words(table, Scalar);
+    if D::IS_SCALED {
+        table.add::<WideProduct<4>, _>(Scalar);
+        table.add::<WideProduct<8>, _>(Scalar);
+        table.add::<WideProduct<16>, _>(Scalar);
+        table.add::<WideProduct<32>, _>(Scalar);
+    }
+}
+
+pub fn add_dense<D: Direction, L: Level>(table: &mut Table<D>, level: L) {
+    table.add::<Product<L, 4, 1>, _>(level);
+    table.add::<Product<L, 8, 1>, _>(level);
+    table.add::<Product<L, 16, 2>, _>(level);
+    table.add::<Product<L, 32, 4>, _>(level);
+}
+
+pub fn add_interpreted<D: Direction, L: Level>(table: &mut Table<D>, level: L) {
+    table.add::<Interpreted<4, 1>, _>(level);
+    table.add::<Interpreted<8, 1>, _>(level);
+    table.add::<Interpreted<16, 2>, _>(level);
+    table.add::<Interpreted<32, 4>, _>(level);
+}
+
+/// The MRDCT has kernels of its own. The others share theirs, which choose the graph at run time.
+pub fn add_short_words<D: Direction, L: Level>(table: &mut Table<D>, level: L) {
+    fn add<F: Flow, D: Direction, L: Level>(table: &mut Table<D>, level: L) {
+        table.add::<In16Bits<F, 4>, _>(level);
+        table.add::<In16Bits<F, 8>, _>(level);
+        table.add::<In32Bits<F, 4>, _>(level);
+        table.add::<In32Bits<F, 8>, _>(level);
+    }
+    if D::IS_SCALED {
+        add::<ShortWordFlow, _, _>(table, level);
+        add::<Mrdct, _, _>(table, level);
+    }
+}
+
+/// Every graph of 8 points, and the doubled built-ins, on a level with tiles of 8x8.
+pub fn add_tiled<D: Direction, L: Level + Tiling8>(table: &mut Table<D>, level: L) {
+    fn add_square<P: Pass, D: Direction, L: Level + Tiling8>(table: &mut Table<D>, level: L) {
+        if D::IS_FORWARD {
+            table.add::<square::Forward<L, P>, _>(level)
+        } else {
+            table.add::<square::Inverse<L, P>, _>(level)
+        }
+    }
+    if D::IS_SCALED {
+        add_square::<Program, _, _>(table, level);
+        add_square::<Weights, _, _>(table, level);
+        add_square::<AnyFlow, _, _>(table, level);
+        add_square::<AnyLift, _, _>(table, level);
+        add_doubled::<8, 2, 2, _, _>(table, level);
+        add_doubled::<8, 4, 4, _, _>(table, level);
+    }
+}
+
+pub fn add_doubled<
+    const WIDTH: usize,
+    const TILES: usize,
+    const PARTS: usize,
+    D: Direction,
+    L: Level + Tiling<WIDTH>,
+>(
+    table: &mut Table<D>,
+    level: L,
+) {
+    if D::IS_FORWARD {
+        table.add::<doubled::Forward<L, WIDTH, TILES, PARTS, 8>, _>(level);
+        table.add::<doubled::Forward<L, WIDTH, TILES, PARTS, 4>, _>(level);
+    } else {
+        table.add::<doubled::Inverse<L, WIDTH, TILES, PARTS, 8>, _>(level);
+        table.add::<doubled::Inverse<L, WIDTH, TILES, PARTS, 4>, _>(level);
+    }
+}

@@ -1,0 +1,10 @@
+//! A transform as a user gives it: its name, and the file that the name may point to.
+
+pub mod environment;
+pub mod file;
+pub mod name;
+mod resolved;
+#[cfg(test)]
+pub mod tests;
+
+pub use resolved::Spec;

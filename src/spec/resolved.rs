@@ -1,0 +1,168 @@
+//! A transform's name together with what it points to, and from that the mathematics of one block size.
+
+use super::file::{self, Content, Reading, Remarks};
+use super::name::{Base, Name};
+use crate::Error;
+use crate::kernel::{Arithmetic, Cpu, Kernels};
+use crate::transform::catalogue::{BuiltIn, Form};
+use crate::transform::graph::Graph;
+use crate::transform::matrix::Matrix;
+use crate::transform::{Definition, sharing};
+use std::str::FromStr;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Spec {
+    pub name: Name,
+    /// What the file of a `file:` transform holds, read once.
+    pub file: Option<Content>,
+    /// What the user calls it in results.
+    pub label: Option<String>,
+    pub remarks: Remarks,
+}
+
+impl FromStr for Spec {
+    type Err = Error;
+
+    /// Also checks that the transform exists at each of its sizes.
+    fn from_str(text: &str) -> Result<Spec, Error> {
+        let name: Name = text.parse()?;
+        let spec = match &name.base {
+            Base::File(path) => Spec::of_reading(name.clone(), file::read(path)?),
+            _ => Spec::new(name, None),
+        };
+        spec.sizes().into_iter().try_for_each(|size| spec.rows(size).map(drop))?;
+        Ok(spec)
+    }
+}
+
+impl Spec {
+    pub fn new(name: Name, file: Option<Content>) -> Spec {
+        Spec { name, file, label: None, remarks: Remarks::default() }
+    }
+
+    pub fn of_reading(name: Name, Reading { content, remarks }: Reading) -> Spec {
+        Spec { remarks, ..Spec::new(name, Some(content)) }
+    }
+
+    /// How tables, plots and CSV files show it.
+    pub fn title(&self) -> String {
+        self.label.clone().unwrap_or_else(|| self.name.to_string())
+    }
+
+    /// The size of its file's rows, or 8.
+    pub fn own_size(&self) -> usize {
+        self.file.as_ref().map_or(8, |file| file.matrix().width())
+    }
+
+    /// The block sizes that this transform replaces in a codec.
+    pub fn sizes(&self) -> Vec<usize> {
+        match (&self.name.base, self.name.suffixes.sizes.is_empty()) {
+            (Base::Stock, _) => Vec::new(),
+            (_, true) => vec![self.own_size()],
+            (_, false) => self.name.suffixes.sizes.clone(),
+        }
+    }
+
+    /// The size that stands for it where only one can: 8, or else its smallest.
+    pub fn main_size(&self) -> usize {
+        self.sizes().into_iter().min_by_key(|&size| (size != 8, size)).unwrap_or(8)
+    }
+
+    pub fn is(&self, built_in: &str) -> bool {
+        self.name.is(built_in)
+    }
+
+    pub fn built_in(&self) -> Option<&'static BuiltIn> {
+        if let Base::BuiltIn(built_in) = self.name.base { Some(built_in) } else { None }
+    }
+
+    /// Why its file may not mean what was read.
+    pub fn warnings(&self) -> Result<Vec<String>, Error> {
+        if self.file.is_none() {
+            return Ok(Vec::new());
+        }
+        let (rows, keep) = self.rows(self.main_size())?;
+        let passes_mean = rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01);
+        let lost = "no row passes a flat input, so the mean of every block is lost. Is the first row missing?";
+        Ok(self.remarks.warnings.iter().cloned().chain((!passes_mean).then(|| lost.into())).collect())
+    }
+
+    fn refusal(&self, cause: &str) -> Error {
+        Error::new(format!("transform '{}': {cause}", self.name))
+    }
+
+    /// All rows of T at `size`, and how many of them are kept.
+    fn rows(&self, size: usize) -> Result<(Matrix, usize), Error> {
+        let smallest = match self.built_in() {
+            Some(built_in) => built_in.matrix(size),
+            None => self.file.as_ref().map(Content::matrix),
+        };
+        let mut rows = smallest.ok_or_else(|| self.refusal("that is HM's own code; hevc computes the same here"))?;
+        if rows.width() > size {
+            return Err(self.refusal(&format!("it has no {size}-point form; it starts at {} points", rows.width())));
+        }
+        while rows.width() < size {
+            rows = rows.doubled();
+        }
+        let keep =
+            if self.name.suffixes.keep == 8 { rows.height() } else { (self.name.suffixes.keep * size).div_ceil(8) };
+        if keep > rows.height() {
+            return Err(self.refusal(&format!("it asks for {keep} rows, but the file gives only {}", rows.height())));
+        }
+        Ok((rows, keep))
+    }
+
+    pub fn at(&self, size: usize) -> Result<Definition, Error> {
+        let (rows, keep) = self.rows(size)?;
+        let singular = || self.refusal("its matrix is singular");
+        let definition = match self.steps(size) {
+            Some(steps) => Definition::of_steps(&steps, keep),
+            None => {
+                let kept = rows.resized(keep, size);
+                let kept = sharing::integer_rows(&kept).filter(|_| !self.is("dct")).unwrap_or(kept);
+                Definition::of_matrix(&rows, kept, self.fast_graph(size, keep))
+            }
+        };
+        let mut definition = definition.ok_or_else(singular)?;
+        definition.built_in = self.built_in();
+        // With all rows of an orthogonal matrix, the transpose is the best inverse already.
+        match self.name.suffixes.has_best_inverse && !(definition.is_orthogonal() && keep == size) {
+            true => definition.with_best_inverse().ok_or_else(singular),
+            false => Ok(definition),
+        }
+    }
+
+    /// `latest` is the highest version of the arithmetic to use.
+    pub fn kernels(&self, size: usize, bit_depth: u32, cpu: Cpu, latest: Arithmetic) -> Result<Kernels, Error> {
+        let encoder = self.at(size)?;
+        let standard =
+            self.name.suffixes.encoder_only.then(|| Spec::new(Name::of("hevc"), None).at(size)).transpose()?;
+        Kernels::new(&encoder, standard.as_ref().unwrap_or(&encoder), bit_depth, cpu, latest)
+            .ok_or_else(|| Error::new(format!("there is no kernel for blocks of {size}")))
+    }
+
+    /// The graph of a graph file or a lift at `size`, with all its rows.
+    fn steps(&self, size: usize) -> Option<Graph> {
+        let mut steps = match (self.built_in(), &self.file) {
+            (Some(built_in @ BuiltIn { form: Form::Lifting, .. }), _) => built_in.steps(size)?,
+            (_, Some(Content::Graph(graph))) => graph.clone(),
+            _ => return None,
+        };
+        while steps.inputs() < size {
+            steps = steps.doubled();
+        }
+        Some(steps)
+    }
+
+    fn fast_graph(&self, size: usize, keep: usize) -> Option<Graph> {
+        let doubled = || Some(self.fast_graph(size / 2, keep.div_ceil(2))?.doubled().pruned(keep));
+        match (self.built_in(), &self.file) {
+            (Some(BuiltIn { form: Form::Additions(_), .. }), _) if size > 8 => doubled(),
+            (Some(built_in), _) => built_in.graph(size, keep),
+            (None, Some(_)) if size > self.own_size() => doubled(),
+            (None, file) => {
+                sharing::add_and_shift(&sharing::integer_rows(&file.as_ref()?.matrix().resized(keep, size))?)
+            }
+        }
+    }
+}
