@@ -13,14 +13,16 @@ const REST: [&str; 5] = ["src/error.rs", "src/text.rs", "src/spec", "src/handle.
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
-pub fn build(out: &Path) -> Outcome<()> {
+/// Returns the folder with the crate `mrdct_kernels`.
+pub fn build(out: &Path) -> Outcome<PathBuf> {
     let kernel_sources = sources(&KERNELS)?;
     for path in kernel_sources.iter().chain(&sources(&REST)?) {
         println!("cargo::rerun-if-changed={}", path.display());
     }
 
+    let folder = out.join("kernels");
     let mut kernels = rustc("build/roots/kernels.rs", out)?;
-    kernels.args(["--crate-name=mrdct_kernels", "--crate-type=rlib", "-Copt-level=3"]);
+    kernels.args(["--crate-name=mrdct_kernels", "--crate-type=rlib", "-Copt-level=3", "--out-dir"]).arg(&folder);
     let mut hasher = DefaultHasher::new();
     format!("{kernels:?}").hash(&mut hasher);
     for path in kernel_sources.iter().chain([&out.join("flows.rs")]) {
@@ -36,14 +38,16 @@ pub fn build(out: &Path) -> Outcome<()> {
     // This part only opens transforms and passes calls on, for which the first level of optimisation is enough.
     let mut library = rustc("build/roots/library.rs", out)?;
     library.args(["--crate-name=mrdct", "--crate-type=staticlib,cdylib", "-Copt-level=1", "-Cstrip=symbols"]);
-    library.arg(format!("--extern=mrdct_kernels={}", out.join("libmrdct_kernels.rlib").display()));
+    library.args(["-Cpanic=abort", "-Cembed-bitcode=no", "--out-dir"]).arg(out);
+    library.arg(format!("--extern=mrdct_kernels={}", folder.join("libmrdct_kernels.rlib").display()));
     library.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
     if env::var("CARGO_CFG_TARGET_VENDOR")? == "apple" {
         library.arg("-Clink-arg=-Wl,-install_name,@rpath/libmrdct.dylib");
     }
     run(&mut library)?;
     let shared = ["libmrdct.so", "libmrdct.dylib"].iter().find_map(|name| fs::read(out.join(name)).ok());
-    Ok(fs::write(out.join(SHARED), shared.unwrap_or_default())?)
+    fs::write(out.join(SHARED), shared.unwrap_or_default())?;
+    Ok(folder)
 }
 
 /// These files, and those below these folders, without the tests.
@@ -64,10 +68,9 @@ fn sources(paths: &[impl AsRef<Path>]) -> Outcome<Vec<PathBuf>> {
 fn rustc(root: &str, out: &Path) -> Outcome<Command> {
     let mut command = Command::new(env::var("RUSTC")?);
     command.args([root, "--edition=2024", "--cap-lints=allow", "--target", &env::var("TARGET")?]);
-    command.args(["-Cpanic=abort", "-Cembed-bitcode=no", "-Clto=off", "-Ccodegen-units=4"]);
+    command.args(["-Clto=off", "-Ccodegen-units=8"]);
     command.arg(format!("--remap-path-prefix={}=out", out.display()));
     command.arg(format!("--remap-path-prefix={}=.", env::var("CARGO_MANIFEST_DIR")?));
-    command.arg("--out-dir").arg(out);
     Ok(command)
 }
 

@@ -21,10 +21,18 @@
 mod error;
 mod ffi;
 mod handle;
-mod kernel;
 mod spec;
 mod text;
+
+// Where the build has compiled these two for the C library, that code serves here too. `build/main.rs` says when.
+#[cfg(any(not(prebuilt_kernels), doc, rust_analyzer))]
+mod kernel;
+#[cfg(any(not(prebuilt_kernels), doc, rust_analyzer))]
 mod transform;
+#[cfg(all(prebuilt_kernels, not(doc), not(rust_analyzer)))]
+extern crate mrdct_kernels;
+#[cfg(all(prebuilt_kernels, not(doc), not(rust_analyzer)))]
+use mrdct_kernels::{kernel, transform};
 
 #[cfg(feature = "tools")]
 #[doc(hidden)]

@@ -7,15 +7,13 @@
 //!
 //! All kernels give the same bits for the same plan, so a kernel can be added or removed freely, and a plan never.
 //! Each entry of the table is compiled five times at most, once for each direction and type, so entries cost build time.
-//! Nothing here reads a file or the environment: the build keeps this module and `transform` compiled as a unit.
+//! Nothing here reads a file or the environment: the build compiles this module and `transform` as a crate of their own.
 
 #[cfg(target_arch = "aarch64")]
 mod arm;
 mod call;
 mod plan;
 mod portable;
-#[cfg(test)]
-mod tests;
 mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;

@@ -5,6 +5,6 @@ pub mod file;
 pub mod name;
 mod resolved;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 
 pub use resolved::Spec;

@@ -16,7 +16,6 @@ pub struct Unbound<D: Direction> {
 struct Shape {
     size: usize,
     blocks: usize,
-    #[cfg(test)]
     name: &'static str,
 }
 
@@ -26,12 +25,7 @@ fn constants<L, K: Kernel<L>>(plan: &Plan) -> Option<Constants> {
 
 impl<D: Direction> Unbound<D> {
     pub fn new<L: Level, K: Kernel<L>>(level: L) -> Unbound<D> {
-        let shape = Shape {
-            size: K::SIZE,
-            blocks: K::BLOCKS,
-            #[cfg(test)]
-            name: std::any::type_name::<K>(),
-        };
+        let shape = Shape { size: K::SIZE, blocks: K::BLOCKS, name: std::any::type_name::<K>() };
         Unbound { entry: level.entry::<K, D>(), constants: constants::<L, K>, shape }
     }
 
@@ -96,8 +90,8 @@ impl<D: Direction> Routine<D> {
         Routine { single, batch }
     }
 
-    /// The type of the kernel that runs a single block.
-    #[cfg(test)]
+    /// The type of the kernel that runs a single block, for tests.
+    #[allow(dead_code)]
     pub fn name(&self) -> &'static str {
         self.single.shape.name
     }

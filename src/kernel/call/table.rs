@@ -15,7 +15,13 @@ impl<D: Direction> Default for Table<D> {
 
 impl<D: Direction> Table<D> {
     pub fn add<K: Kernel<L>, L: Level>(&mut self, level: L) {
-        self.0.push(Unbound::new::<L, K>(level));
+        self.push(Unbound::new::<L, K>(level));
+    }
+
+    /// Out of line, since there are hundreds of calls.
+    #[inline(never)]
+    fn push(&mut self, kernel: Unbound<D>) {
+        self.0.push(kernel);
     }
 
     /// From the latest entries that can run the plan: one for a single block, and perhaps one for several.

@@ -1,4 +1,5 @@
-pub mod published;
+mod kernels;
+mod published;
 
 use super::Spec;
 use super::name::{Base, Name};

@@ -1,8 +1,9 @@
-use super::call::cpu::Instructions;
-use super::{Arithmetic, Cpu, Kernels};
+//! The kernels against their definitions, and the CPU levels against each other.
+
+use super::published;
+use crate::kernel::{Arithmetic, Cpu, Kernels};
 use crate::spec::Spec;
 use crate::spec::file::{self, Content};
-use crate::spec::tests::published;
 use crate::transform::catalogue::{self, BuiltIn, Form, names_where};
 use crate::transform::matrix::Matrix;
 use crate::transform::{Definition, SIZES};
@@ -10,10 +11,10 @@ use fastrand::Rng;
 
 /// Lifting steps, butterflies with halvings, and fewer rows than columns.
 const GRAPHS: [&str; 4] = [
-    include_str!("../../tests/graphs/markov14.txt"),
-    include_str!("../../tests/graphs/markov24.txt"),
-    include_str!("../../tests/graphs/halved_butterflies.txt"),
-    include_str!("../../examples/pruned8.txt"),
+    include_str!("../../../tests/graphs/markov14.txt"),
+    include_str!("../../../tests/graphs/markov24.txt"),
+    include_str!("../../../tests/graphs/halved_butterflies.txt"),
+    include_str!("../../../examples/pruned8.txt"),
 ];
 
 fn long_first_row(size: usize) -> Matrix {
@@ -230,12 +231,12 @@ fn a_plane_equals_its_blocks() {
 
 #[test]
 fn every_multiplierless_built_in_runs_as_straight_code_from_avx2_or_neon_on() {
-    let has_straight_code = |cpu: &Cpu| cpu.has(Instructions::Avx2) || cpu.has(Instructions::Neon);
+    let has_straight_code = |cpu: &Cpu| ![c"scalar", c"sse4.1"].contains(&cpu.name());
     for (cpu, depth) in Cpu::available().filter(has_straight_code).flat_map(|cpu| [(cpu, 8), (cpu, 10)]) {
         let graphs = names_where(|form| matches!(form, Form::Additions(_)));
         let mut cases: Vec<(&str, usize)> = graphs.flat_map(|name| [8, 16, 32].map(|n| (name, n))).collect();
         // At 4 points, only these have a kernel that beats the exact DCT's.
-        cases.extend([("mrdct", 4), ("rdct", 4)].into_iter().filter(|_| cpu.has(Instructions::Avx2)));
+        cases.extend([("mrdct", 4), ("rdct", 4)].into_iter().filter(|_| cpu.name() != c"neon"));
         let flows = cases.iter().flat_map(|(name, n)| [3, 4, 6, 8].map(|k| format!("{name}-k{k}@{n}")));
         for name in flows.chain(lifts().map(String::from)) {
             let Ok(spec) = name.parse::<Spec>() else { continue };
