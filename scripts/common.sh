@@ -9,12 +9,15 @@ in_root() { (cd "$root" && "$@"); }
 # The command line, built with optimisation.
 mrdct() { cargo run --quiet --release --locked --manifest-path "$root/Cargo.toml" -- "$@"; }
 
-# Installs what JOB needs while cargo runs with the other arguments, since one waits for the disk and one for the CPU.
+# Installs what JOBS need while cargo runs with the other arguments, since one waits for the disk and one for the CPU.
 set_up_and_build() {
-  "$root/scripts/setup" build
+  local jobs
+  read -ra jobs <<<"$1"
+  "$root/scripts/setup" --ask "${jobs[@]}"
+  "$root/scripts/setup" --yes build
   in_root cargo "${@:2}" --locked &
   local building=$!
-  "$root/scripts/setup" "$1" || { kill "$building" && exit 1; }
+  "$root/scripts/setup" --yes "${jobs[@]}" || { kill "$building" && exit 1; }
   wait "$building"
 }
 mkdir -p "$target"

@@ -64,6 +64,7 @@ fn a_flipped_sign_in_the_model_is_caught() {
 }
 
 #[test]
+#[ignore = "needs Icarus Verilog: scripts/test"]
 fn verilog_with_a_register_one_bit_short_is_caught() {
     let core = cores("mrdct-k4", 8).remove(0);
     let cycles = stimulus::run(&core, &stimulus::worst_cases(&core)).unwrap();

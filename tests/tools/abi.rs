@@ -7,8 +7,13 @@ pub fn installed() -> Sandbox {
     sandbox
 }
 
+/// Against the static library, with nothing but a C compiler.
 pub fn compile(sandbox: &Sandbox, source: &str) {
-    compile_against(sandbox, "mrdct", source);
+    compile_with(sandbox, "-I 'my prefix/include' -L 'my prefix/lib' -lmrdct -lpthread -ldl -lm", source);
+}
+
+fn compile_with(sandbox: &Sandbox, flags: &str, source: &str) {
+    sandbox.run(&format!("cc -std=c99 -Wall -Wextra -Werror -o program '{ROOT}/{source}' {flags}")).ok();
 }
 
 fn compile_against(sandbox: &Sandbox, package: &str, source: &str) {
@@ -18,11 +23,7 @@ fn compile_against(sandbox: &Sandbox, package: &str, source: &str) {
         .env("PKG_CONFIG_PATH", "my prefix/lib/pkgconfig"))
     .ok()
     .stdout;
-    run(sandbox
-        .command("cc -std=c99 -Wall -Wextra -Werror -o program")
-        .arg(format!("{ROOT}/{source}"))
-        .args(shlex::split(&flags).unwrap()))
-    .ok();
+    compile_with(sandbox, &flags, source);
 }
 
 #[test]
@@ -39,15 +40,17 @@ fn a_c_program_gets_the_definition_on_every_cpu_level() {
 }
 
 #[test]
+#[ignore = "needs pkg-config: scripts/test"]
 fn the_c_example_runs() {
     let sandbox = installed();
-    compile(&sandbox, "examples/round_trip.c");
+    compile_against(&sandbox, "mrdct", "examples/round_trip.c");
     // The mean sample is 28, and at 8 bits the DC coefficient is 128 times the mean.
     sandbox.shell("./program").ok().says("mrdct: DC 3584, total error 0");
     sandbox.shell("MRDCT_CPU=avx9 ./program").fails(1, "MRDCT_CPU: 'avx9' is not a CPU level");
 }
 
 #[test]
+#[ignore = "needs pkg-config: scripts/test"]
 fn the_shared_library_works_and_is_linked_only_on_request() {
     let sandbox = installed();
     compile_against(&sandbox, "mrdct-shared", "tests/tools/abi.c");
@@ -55,9 +58,8 @@ fn the_shared_library_works_and_is_linked_only_on_request() {
     sandbox.shell("./program").ok();
 
     // The first release's way to link must still give a program that needs no installed file.
-    let link = "-I 'my prefix/include' -L 'my prefix/lib' -lmrdct -lpthread -ldl -lm";
-    sandbox.run(&format!("cc '{ROOT}/examples/round_trip.c' -o static {link}")).ok();
-    sandbox.shell("rm -r 'my prefix' && ./static").ok().says("total error 0");
+    compile(&sandbox, "examples/round_trip.c");
+    sandbox.shell("rm -r 'my prefix' && ./program").ok().says("total error 0");
 }
 
 #[test]

@@ -109,6 +109,7 @@ fn it_says_which_columns_it_took_and_asks_when_two_fit() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn folders_of_logs_give_the_sweeps_own_figure() {
     let sandbox = Sandbox::with_hm();
     sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 22,27,32,37 --transforms mrdct-k4 --config ai,ldp --out out").ok();
@@ -121,6 +122,7 @@ fn folders_of_logs_give_the_sweeps_own_figure() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn a_sweeps_own_logs_and_points_give_its_figures_for_each_clip_and_their_mean() {
     let sandbox = Sandbox::with_three_clips();
     sandbox.run("mrdct sweep clips --qp 22,27,32,37 --config ai,ai-only8 --transforms mrdct,rdct --out out").ok();
@@ -156,6 +158,7 @@ fn a_sweeps_own_logs_and_points_give_its_figures_for_each_clip_and_their_mean() 
 }
 
 #[test]
+#[ignore = "needs x265: scripts/test all"]
 fn x265s_own_csv_gives_the_figures_of_its_plain_columns() {
     let sandbox = Sandbox::new();
     for width in [64, 128] {

@@ -39,6 +39,7 @@ fn flows_are_counted_as_they_are_written() {
 }
 
 #[test]
+#[ignore = "needs HM and Icarus Verilog: scripts/test"]
 fn a_doubtful_flow_is_named_in_the_report_and_a_grouped_step_gets_a_true_inverse_core() {
     let sandbox = with_cases(Sandbox::with_hm(), "graphs");
     sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 30 --transforms file:stage_named_y.txt --out out").ok();
@@ -90,6 +91,7 @@ fn curves_of_other_encoders_give_their_figures() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn no_flag_overrides_the_name_of_one_clip_among_several() {
     let sandbox = Sandbox::with_hm();
     for name in ["plain.yuv", "small_32x32_30.yuv", "deep_64x64_10bit.yuv"] {
@@ -103,6 +105,7 @@ fn no_flag_overrides_the_name_of_one_clip_among_several() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn equal_content_counts_once() {
     let sandbox = Sandbox::with_hm();
     sandbox.shell("cp clip_64x64_25.yuv copy_64x64_25.yuv && cp clip_64x64_25.yuv faster_64x64_50.yuv").ok();
@@ -122,6 +125,7 @@ fn equal_content_counts_once() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn the_common_conditions_give_a_level_that_fits_the_clip() {
     let sandbox = Sandbox::with_hm();
     let name =
@@ -137,6 +141,7 @@ fn the_common_conditions_give_a_level_that_fits_the_clip() {
 }
 
 #[test]
+#[ignore = "needs Yosys and OpenSTA: scripts/test all"]
 fn a_library_gives_the_same_figures_however_it_is_shipped() {
     let sandbox = with_cases(Sandbox::new(), "cells");
     sandbox

@@ -165,12 +165,11 @@ impl Sandbox {
         rows(&self.read(name))
     }
 
-    /// The points of a sweep, without what depends on the machine's load.
+    /// The points of a sweep, without what depends on the machine's load or on the speed of HM's build.
     pub fn points(&self, out: &str) -> Vec<Row> {
         let mut points = self.csv(&format!("{out}/points.csv"));
-        points
-            .iter_mut()
-            .for_each(|row| row.0.retain(|column, _| !column.ends_with("seconds") && !column.ends_with("megabytes")));
+        let is_of_speed = |column: &str| ["seconds", "megabytes", "revision"].iter().any(|end| column.ends_with(end));
+        points.iter_mut().for_each(|row| row.0.retain(|column, _| !is_of_speed(column)));
         points
     }
 

@@ -101,6 +101,7 @@ fn the_readme_repeats_the_committed_figures_of_the_lifts() {
 }
 
 #[test]
+#[ignore = "needs HM, ffmpeg and pip: scripts/test all"]
 fn the_readme_shows_what_the_quickstart_prints() {
     let sandbox = Sandbox::with_hm();
     sandbox.run("mrdct samples scenes").ok();
@@ -135,6 +136,7 @@ fn every_link_in_the_docs_leads_to_a_file_and_a_heading() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn hm_repeats_figures_of_the_test_scenes() {
     let Some(folder) = data("scenes/test") else { return };
     let sandbox = Sandbox::with_hm();

@@ -13,6 +13,7 @@ fn plan(sandbox: &Sandbox, clips: &str) -> crate::common::Run {
 }
 
 #[test]
+#[ignore = "needs HM and ffmpeg: scripts/test"]
 fn rgb_is_converted_as_ffmpeg_would_and_alike_from_every_kind_of_file() {
     let sandbox = Sandbox::with_hm();
     let make = pattern("48x32", 1);
@@ -36,6 +37,7 @@ fn rgb_is_converted_as_ffmpeg_would_and_alike_from_every_kind_of_file() {
 }
 
 #[test]
+#[ignore = "needs HM and ffmpeg: scripts/test"]
 fn grey_and_jpeg_keep_their_samples_and_an_odd_size_is_cropped() {
     let sandbox = Sandbox::with_hm();
     let grey = frames(&[(33, 17)], 8, 1);
@@ -57,6 +59,7 @@ fn grey_and_jpeg_keep_their_samples_and_an_odd_size_is_cropped() {
 }
 
 #[test]
+#[ignore = "needs HM and ffmpeg: scripts/test"]
 fn a_pattern_is_one_clip_in_the_order_of_its_numbers() {
     let sandbox = Sandbox::with_hm();
     let make = pattern("48x32", 4);
@@ -84,6 +87,7 @@ fn a_pattern_is_one_clip_in_the_order_of_its_numbers() {
 }
 
 #[test]
+#[ignore = "needs HM and ffmpeg: scripts/test"]
 fn a_folder_is_its_clips_and_all_else_in_it_is_named() {
     let sandbox = Sandbox::with_hm();
     let others = ["README.txt", "md5sums", "._a.png", "older/b.png", "clip.cfg"];

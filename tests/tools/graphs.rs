@@ -69,6 +69,7 @@ fn the_rivals_have_their_known_figures() {
 }
 
 #[test]
+#[ignore = "needs x264: scripts/test all"]
 #[cfg(target_arch = "x86_64")]
 fn avc_is_the_transform_of_x264() {
     let sandbox = Sandbox::new();
@@ -78,6 +79,7 @@ fn avc_is_the_transform_of_x264() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn a_sweep_keeps_the_graph_and_its_streams_decode_with_the_users_file() {
     let sandbox = with_graphs(Sandbox::with_hm());
     let sweep = "mrdct sweep clip_64x64_25.yuv --config ai-only8 --qp 22,27,32,37 --keep-streams --out out --transforms \
@@ -103,6 +105,7 @@ fn a_sweep_keeps_the_graph_and_its_streams_decode_with_the_users_file() {
 }
 
 #[test]
+#[ignore = "needs HM, Icarus Verilog and Verilator: scripts/test all"]
 fn the_cores_of_a_lifting_graph_agree_with_hm_and_pass_the_linter() {
     let sandbox = with_graphs(Sandbox::with_hm());
     let names = "file:markov14.txt file:markov24.txt-k4 file:halved_butterflies.txt file:pruned8.txt-mmse avc";

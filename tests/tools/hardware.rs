@@ -4,6 +4,7 @@ use crate::common::{HM, MRDCT_MATRIX, Sandbox, data, row, run};
 const ODD_MATRIX: &str = "1 1 1 1 1 1 1 0\n3 1/2 0 -2 0 0 1 0\n-1 -1 0 0 5 0 -7 0\n";
 
 #[test]
+#[ignore = "needs HM and Icarus Verilog: scripts/test"]
 fn definition_software_model_verilog_and_hm_agree() {
     let sandbox = Sandbox::with_hm();
     let said = sandbox.run("mrdct hw verify").ok().stdout;
@@ -17,6 +18,7 @@ fn definition_software_model_verilog_and_hm_agree() {
 }
 
 #[test]
+#[ignore = "needs Icarus Verilog and Verilator: scripts/test all"]
 fn exported_verilog_is_lint_clean_and_passes_its_own_bench() {
     let sandbox = Sandbox::new();
     sandbox.write("`odd */\n.txt", ODD_MATRIX);
@@ -32,6 +34,7 @@ fn exported_verilog_is_lint_clean_and_passes_its_own_bench() {
 }
 
 #[test]
+#[ignore = "needs HM and Icarus Verilog: scripts/test"]
 fn faults_in_the_verilog_or_in_hms_blocks_are_caught() {
     let sandbox = Sandbox::with_hm();
     sandbox.run("mrdct hw rtl mrdct-k4 --out rtl").ok();
@@ -60,6 +63,7 @@ fn faults_in_the_verilog_or_in_hms_blocks_are_caught() {
 }
 
 #[test]
+#[ignore = "needs Yosys and OpenSTA: scripts/test all"]
 fn synthesis_meets_its_targets() {
     let (sandbox, cells) = (Sandbox::new(), data("cells/gscl45nm.lib"));
     let liberty = cells.as_deref().unwrap_or("/usr/share/qflow/tech/osu018/osu018_stdcells.lib");

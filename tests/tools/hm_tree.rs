@@ -41,6 +41,7 @@ fn encode(sandbox: &Sandbox, build: &str, config: &str, options: &str) -> Vec<u8
 }
 
 #[test]
+#[ignore = "needs HM and ffmpeg: scripts/test"]
 fn the_splice_against_an_unpatched_hm() {
     let sandbox = with_tree();
     std::os::unix::fs::symlink(&*HM, sandbox.path("ours")).unwrap();
@@ -53,6 +54,16 @@ fn the_splice_against_an_unpatched_hm() {
         }
         assert!(encode(&sandbox, "ours", config, "--Transform=hevc-k1") != expected);
     }
+
+    // Our build fills its table of film grain later than HM does, and anew for each sequence.
+    let grain = "-c tree/cfg/sei/film_grain_characterstics.cfg --DecodingRefreshType=2";
+    encode(&sandbox, "ours", "intra_main", grain);
+    sandbox.shell("cat stream.bin stream.bin >twice.bin").ok();
+    for build in ["ours", "unpatched"] {
+        sandbox.shell(&format!("{build}/TAppDecoder -b twice.bin -o plain.yuv --SEIFGSFilename={build}.yuv")).ok();
+    }
+    let [ours, theirs, plain] = ["ours.yuv", "unpatched.yuv", "plain.yuv"].map(|name| sandbox.bytes(name));
+    assert!(ours == theirs && ours.len() == plain.len() && ours != plain);
 
     let ffmpeg_is_exact = || {
         sandbox.run("ffmpeg -v error -y -f hevc -i stream.bin ffmpeg.yuv").ok();
@@ -82,6 +93,7 @@ fn the_splice_against_an_unpatched_hm() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn hm_never_falls_back_to_stock() {
     let sandbox = Sandbox::with_hm();
     let encoder = |options: &str| {
@@ -97,6 +109,7 @@ fn hm_never_falls_back_to_stock() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn patching_can_be_repeated_and_reverted_and_is_all_or_nothing() {
     let sandbox = with_tree();
     let pristine = contents(&sandbox);
@@ -116,6 +129,7 @@ fn patching_can_be_repeated_and_reverted_and_is_all_or_nothing() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn a_download_is_checked_by_its_files() {
     let sandbox = with_tree();
     sandbox
@@ -161,6 +175,7 @@ fn the_private_apt_runs_none_of_the_systems_hooks() {
 }
 
 #[test]
+#[ignore = "needs HM and minutes of compiling: scripts/test all"]
 fn the_profile_guided_build_gives_the_release_builds_points() {
     let sandbox = Sandbox::with_hm();
     let sweep = "mrdct sweep clip_64x64_25.yuv --qp 24,35 --config ra --transforms lift14";

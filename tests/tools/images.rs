@@ -7,6 +7,7 @@ fn with_picture() -> Sandbox {
 }
 
 #[test]
+#[ignore = "needs ffmpeg: scripts/test"]
 fn every_kind_of_file_with_the_same_luma_gives_the_same_result() {
     let sandbox = with_picture();
     std::fs::create_dir(sandbox.path("in")).unwrap();
@@ -47,6 +48,7 @@ fn every_kind_of_file_with_the_same_luma_gives_the_same_result() {
 }
 
 #[test]
+#[ignore = "needs ffmpeg: scripts/test"]
 fn exact_damaged_and_foreign_files_spoil_nothing() {
     let sandbox = with_picture();
     sandbox.run("mrdct images grey.pgm --out alone").ok();

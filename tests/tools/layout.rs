@@ -9,6 +9,7 @@ fn write_image(sandbox: &Sandbox, name: &str, sample: impl FnMut(usize) -> u8) {
 }
 
 #[test]
+#[ignore = "needs Yosys and nextpnr: scripts/test all"]
 fn the_pruned_core_routes_on_an_ice40() {
     let sandbox = Sandbox::new();
     sandbox.run("mrdct hw layout mrdct-k4 --core forward --fpga ice40 --out out").ok().says("seed 3 of 3");
@@ -34,6 +35,7 @@ fn the_pruned_core_routes_on_an_ice40() {
 }
 
 #[test]
+#[ignore = "needs Yosys, OpenSTA and qflow: scripts/test all"]
 fn a_small_core_goes_through_the_cell_flow() {
     let sandbox = Sandbox::new();
     let mut noise = fastrand::Rng::with_seed(1);
@@ -69,6 +71,7 @@ fn a_small_core_goes_through_the_cell_flow() {
 }
 
 #[test]
+#[ignore = "needs Yosys, OpenSTA and qflow: scripts/test all"]
 fn wires_without_a_capacitance_in_the_library_are_not_free() {
     let Some(cells) = data("cells") else { return };
     let sandbox = Sandbox::new();
@@ -84,6 +87,7 @@ fn wires_without_a_capacitance_in_the_library_are_not_free() {
 }
 
 #[test]
+#[ignore = "needs Yosys, OpenSTA and qflow: scripts/test all"]
 fn unrouted_nets_are_a_failure_and_no_figure() {
     let sandbox = Sandbox::new();
     sandbox.write("sum.txt", "1 0 0 1\n");
@@ -94,6 +98,7 @@ fn unrouted_nets_are_a_failure_and_no_figure() {
 }
 
 #[test]
+#[ignore = "needs Yosys and OpenSTA: scripts/test all"]
 fn what_is_missing_is_named() {
     let sandbox = Sandbox::new();
     run(sandbox.command("mrdct hw layout").env("PATH", "")).fails(1, "apt-get install yosys nextpnr-ice40");
@@ -113,6 +118,7 @@ fn what_is_missing_is_named() {
 }
 
 #[test]
+#[ignore = "needs HM, Yosys and OpenSTA: scripts/test all"]
 fn energy_follows_the_blocks_and_is_plotted_against_a_sweep() {
     let sandbox = Sandbox::with_hm();
     let synth = format!("mrdct hw synth mrdct@4 --liberty {OSU018}/osu018_stdcells.lib");

@@ -18,6 +18,7 @@ fn every_kernel_keeps_the_bits_of_its_first_release() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn streams_of_the_first_release_decode_to_the_same_pictures() {
     let sandbox = Sandbox::new();
     sandbox.shell(&format!("cp -R '{ROOT}'/tests/stored/release-1/. .")).ok();

@@ -3,6 +3,7 @@
 use crate::common::{Sandbox, data, row};
 
 #[test]
+#[ignore = "needs HM and minutes of encodes: scripts/test all"]
 fn basketball_pass_lands_on_the_reference() {
     let Some(clip) = data("video/BasketballPass_416x240_50.yuv") else { return };
     let sandbox = Sandbox::with_hm();
@@ -43,6 +44,7 @@ fn basketball_pass_lands_on_the_reference() {
 }
 
 #[test]
+#[ignore = "needs HM and minutes of encodes: scripts/test all"]
 fn one_block_size_lands_on_the_reference() {
     let Some(clip) = data("video/BasketballPass_416x240_50.yuv") else { return };
     let sandbox = Sandbox::with_hm();
@@ -71,6 +73,7 @@ fn one_block_size_lands_on_the_reference() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn every_real_clip_is_read_rightly() {
     let Some(folder) = data("video") else { return };
     let sandbox = Sandbox::with_hm();

@@ -23,6 +23,7 @@ fn in_chromium(sandbox: &Sandbox, page: &str, pictures: usize) -> String {
 }
 
 #[test]
+#[ignore = "needs HM, Chromium and Poppler: scripts/test all"]
 fn a_report_is_redrawn_from_its_folder_alone_and_keeps_names_as_text() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("=<img src=x>&%_32x32.yuv", frames(&[(32, 32), (16, 16), (16, 16)], 8, 1));
@@ -54,6 +55,7 @@ fn a_report_is_redrawn_from_its_folder_alone_and_keeps_names_as_text() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn the_page_opens_with_curves_and_one_table_and_the_terminal_ends_with_that_table() {
     let sandbox = Sandbox::with_three_clips();
     let sweep = "sweep clips --qp 22,27,32,37 --config ai-only8 --transforms mrdct,rdct,avc --out out";
@@ -71,6 +73,7 @@ fn the_page_opens_with_curves_and_one_table_and_the_terminal_ends_with_that_tabl
 }
 
 #[test]
+#[ignore = "needs HM and ffmpeg: scripts/test"]
 fn each_frame_has_the_type_size_and_quality_that_ffmpeg_finds() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("five_64x64.yuv", frames(&[(64, 64), (32, 32), (32, 32)], 8, 5));
@@ -118,6 +121,7 @@ fn a_folder_of_format_1_opens_and_a_newer_one_is_refused() {
 }
 
 #[test]
+#[ignore = "needs HM and Chromium: scripts/test all"]
 fn an_evaluation_composes_the_commands_and_says_what_could_not_run() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("mine.txt", MRDCT_MATRIX.lines().take(2).collect::<Vec<_>>().join("\n"));

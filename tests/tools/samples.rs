@@ -7,6 +7,7 @@ fn offline(sandbox: &Sandbox, folder: &str) -> crate::common::Run {
 }
 
 #[test]
+#[ignore = "needs ffmpeg and pip: scripts/test all"]
 fn the_samples_are_ffmpegs_centre_crops_and_are_cached() {
     let sandbox = Sandbox::new();
     sandbox.run("mrdct samples first").ok().says("Downloading").says("Blender Foundation");

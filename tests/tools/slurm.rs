@@ -14,6 +14,7 @@ fn submit_and_log_out(sandbox: &Sandbox, line: &str) -> String {
 }
 
 #[test]
+#[ignore = "needs HM and Slurm: scripts/test all"]
 fn a_slurm_sweep_survives_its_submitter_and_equals_a_local_one() {
     if std::env::var_os("MRDCT_TEST_SLURM").is_none() {
         return skipped("not under scripts/with-slurm");
@@ -45,6 +46,7 @@ fn a_slurm_sweep_survives_its_submitter_and_equals_a_local_one() {
 
 /// The cluster `limited` takes 3 tasks in an array, and 5 jobs from a user.
 #[test]
+#[ignore = "needs HM and Slurm: scripts/test all"]
 fn on_another_cluster_with_limits_the_jobs_go_in_waves() {
     if std::env::var_os("MRDCT_TEST_SLURM").is_none() {
         return skipped("not under scripts/with-slurm");

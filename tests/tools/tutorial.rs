@@ -3,6 +3,7 @@ use crate::figures::assert_published;
 use std::path::Path;
 
 #[test]
+#[ignore = "needs HM, ffmpeg, Icarus Verilog, Poppler and pip: scripts/test all"]
 fn the_tutorials_commands_give_the_published_figures_a_plot_a_table_and_verilog() {
     let sandbox = Sandbox::with_hm();
     let page = std::fs::read_to_string(format!("{ROOT}/docs/tutorial.md")).unwrap();

@@ -30,6 +30,7 @@ fn extend(sandbox: &Sandbox, stored: &[crate::common::Row]) {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn a_finished_sweep_is_extended_even_without_its_cache() {
     let sandbox = after_the_first_release();
     sandbox.shell("rm -r cache/points").ok();
@@ -38,6 +39,7 @@ fn a_finished_sweep_is_extended_even_without_its_cache() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn an_interrupted_sweep_is_resumed_from_the_cache() {
     let sandbox = after_the_first_release();
     let stored = sandbox.csv("out/points.csv");
@@ -46,6 +48,7 @@ fn an_interrupted_sweep_is_resumed_from_the_cache() {
 }
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn the_key_holds_no_build() {
     let sandbox = Sandbox::with_hm();
     let sweep = "mrdct sweep clip_64x64_25.yuv --qp 30 --transforms mrdct";
@@ -64,6 +67,7 @@ const SECOND_SWEEP: &str =
     "mrdct sweep clip_32x32_30.yuv --qp 12 --config ai-only8 --transforms lift14,file:grouped.txt@8";
 
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn the_second_releases_points_are_found_in_its_cache_and_in_its_folder() {
     let sandbox = after_the_second_release();
     let stored = sandbox.points("out");
@@ -78,6 +82,7 @@ fn the_second_releases_points_are_found_in_its_cache_and_in_its_folder() {
 
 /// The stored sweep is made to say that it ran with another `lift14`, or with another shim.
 #[test]
+#[ignore = "needs HM: scripts/test"]
 fn points_of_an_edited_built_in_or_shim_are_not_taken_for_todays() {
     for (old, new, again) in
         [("\"name\": \"lift14\",", "\"fingerprint\": \"1\",", 1), ("\"format\": 2,", "\"splice\": \"1\",", 3)]

@@ -111,6 +111,7 @@ fn a_glitch_counts_unless_the_gate_is_too_slow_for_it() {
 }
 
 #[test]
+#[ignore = "needs OpenSTA: scripts/test all"]
 fn rising_and_falling_paths_both_count_with_and_without_wires() {
     let paths = |wiring: Wiring| {
         let timing = in_tool_folder(|folder| {
@@ -157,6 +158,7 @@ fn values_under_icarus(netlist: &Netlist, stream: &Stream, folder: &ToolFolder) 
 }
 
 #[test]
+#[ignore = "needs Icarus Verilog and Yosys: scripts/test all"]
 fn the_gates_change_as_under_icarus_and_a_wrong_gate_is_caught() {
     let library = Library::read_any(&[format!("{OSU018}.lib").into()]).unwrap().unwrap();
     let core = Core::all(&"mrdct-k4@4".parse().unwrap(), 8).unwrap().remove(0);

@@ -103,4 +103,4 @@ macro_rules! entry_point {
         }
     };
 }
-pub(in crate::kernel) use entry_point;
+pub(crate) use entry_point;

@@ -38,7 +38,7 @@ macro_rules! lane {
         }
     };
 }
-pub(in crate::kernel) use lane;
+pub(crate) use lane;
 
 /// Wraps intrinsics that compute on registers. Nothing else that is unsafe belongs in it.
 macro_rules! simd {
@@ -49,7 +49,7 @@ macro_rules! simd {
         value
     }};
 }
-pub(in crate::kernel) use simd;
+pub(crate) use simd;
 
 /// Integers, vectors of them, and arrays of either.
 ///
@@ -90,7 +90,7 @@ macro_rules! zip {
         })
     }};
 }
-pub(in crate::kernel) use zip;
+pub(crate) use zip;
 
 /// `[body; 2]`, for a vector that takes two registers.
 macro_rules! both {
@@ -107,4 +107,4 @@ macro_rules! both {
         ]
     };
 }
-pub(in crate::kernel) use both;
+pub(crate) use both;

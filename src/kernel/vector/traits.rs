@@ -203,14 +203,14 @@ macro_rules! eight {
         [$({ let $i: usize = $n; $body }),*]
     };
 }
-pub(in crate::kernel) use eight;
+pub(crate) use eight;
 
 macro_rules! four {
     ($i:ident => $body:expr) => {
         crate::kernel::vector::eight!(@ $i, $body, 0 1 2 3)
     };
 }
-pub(in crate::kernel) use four;
+pub(crate) use four;
 
 #[cfg(target_arch = "x86_64")]
 macro_rules! sixteen {
@@ -219,4 +219,4 @@ macro_rules! sixteen {
     };
 }
 #[cfg(target_arch = "x86_64")]
-pub(in crate::kernel) use sixteen;
+pub(crate) use sixteen;
