@@ -80,6 +80,22 @@ fn the_second_releases_points_are_found_in_its_cache_and_in_its_folder() {
     assert_eq!(sandbox.points("again"), stored);
 }
 
+/// The second release's decoder starts more slowly, so its times would flatter every transform that is added later.
+#[test]
+#[ignore = "needs HM: scripts/test"]
+fn times_of_an_earlier_build_get_no_ratio() {
+    let sandbox = after_the_second_release();
+    sandbox.run(&format!("{SECOND_SWEEP} --transforms mrdct --out new")).ok().says("3 cached, 1 to encode");
+    let points = sandbox.csv("new/points.csv");
+    assert_eq!(
+        ["stock", "mrdct"].map(|name| row(&points, &format!("transform={name}")).number("build_revision")),
+        [1.0, 2.0]
+    );
+    let times = sandbox.csv("new/usage.csv");
+    assert!(row(&times, "transform=lift14").number("decode_ratio") > 0.0);
+    assert_eq!(&row(&times, "transform=mrdct")["decode_ratio"], "");
+}
+
 /// The stored sweep is made to say that it ran with another `lift14`, or with another shim.
 #[test]
 #[ignore = "needs HM: scripts/test"]

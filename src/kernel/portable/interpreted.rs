@@ -7,6 +7,7 @@ use crate::kernel::plan::graph::{SLOTS, Scale};
 use crate::kernel::vector::{Long, RowVector, ShiftCounts, Vector, eight};
 use crate::transform::graph::{Graph, Node};
 use crate::transform::lane::Lane;
+use std::mem::MaybeUninit;
 
 /// The fractional bits of a graph's multipliers, which are all at most 1.
 const FACTOR_BITS: u32 = 30;
@@ -23,6 +24,7 @@ struct Step {
     /// Of the shift, or of all but the last halving.
     counts: ShiftCounts,
     signs: ShiftCounts,
+    /// Both as offsets in bytes.
     base: usize,
     term: usize,
     scaling: Scaling,
@@ -32,9 +34,12 @@ struct Step {
 pub struct Program {
     inputs: usize,
     steps: Vec<Step>,
-    /// The slot of each output. Those past the last are the zero.
+    /// The offset of each output. Those past the last point to the zero.
     outputs: [usize; 32],
 }
+
+/// Eight 32-bit lanes, on every level.
+const SLOT_BYTES: usize = 32;
 
 /// The node that `node` is a multiple of, and how it is scaled.
 fn as_term(graph: &Graph, node: usize) -> (usize, Scaling) {
@@ -69,7 +74,7 @@ impl Program {
             sums.push((node, base, sign, term, scaling));
         }
 
-        let mut slots: Vec<usize> = (0..=zero).map(|node| node.min(graph.inputs())).collect();
+        let mut offsets: Vec<usize> = (0..=zero).map(|node| node.min(graph.inputs()) * SLOT_BYTES).collect();
         let mut steps = Vec::new();
         for (node, base, sign, term, scaling) in sums.into_iter().rev() {
             let bits = match scaling {
@@ -77,24 +82,35 @@ impl Program {
                 Scaling::Halve(bits) => bits - 1,
                 Scaling::Times(_) => 0,
             };
-            let (base, term) = (slots[base], slots[term]);
+            let (base, term) = (offsets[base], offsets[term]);
             steps.push(Step { counts: ShiftCounts::new(bits), signs: ShiftCounts([sign; 16]), base, term, scaling });
-            slots[node] = graph.inputs() + steps.len();
+            offsets[node] = (graph.inputs() + steps.len()) * SLOT_BYTES;
         }
-        let outputs = std::array::from_fn(|i| slots[graph.outputs().get(i).map_or(zero, |&node| node)]);
+        let outputs = std::array::from_fn(|i| offsets[graph.outputs().get(i).map_or(zero, |&node| node)]);
         Program { inputs: graph.inputs(), steps, outputs }
     }
 
-    /// Replaces the rows of `column` by the graph's outputs. `slots` may hold anything.
+    /// Replaces the rows of `column` by the graph's outputs.
+    ///
+    /// The slots are neither cleared first nor indexed with checks. With both, a graph of 8 points takes 1.5 times as long.
     #[inline(always)]
-    pub fn run<V: Long, const TILES: usize>(&self, column: &mut [V], slots: &mut [[V; SLOTS]; TILES]) {
-        let slots = slots.as_flattened_mut();
-        // Every slot is in range already. This lets the compiler see it.
-        let at = |slot: usize| slot % (SLOTS * TILES);
-        slots[..8 * TILES].copy_from_slice(column);
-        slots[at(self.inputs)] = V::splat(0);
-        for (next, step) in (self.inputs + 1..).zip(&self.steps) {
-            let term = slots[at(step.term)];
+    pub fn run<V: Long, const TILES: usize>(&self, column: &mut [V]) {
+        assert!(
+            size_of::<V>() == SLOT_BYTES && self.inputs <= 8 * TILES && self.inputs + self.steps.len() < SLOTS * TILES
+        );
+        let mut slots = [[MaybeUninit::<V>::uninit(); SLOTS]; TILES];
+        let slots = slots.as_mut_ptr().cast::<V>();
+        // SAFETY: every offset of a program is that of an input, the zero or an earlier step, and those are written.
+        let read = |offset: usize| unsafe { slots.byte_add(offset).read() };
+        // SAFETY: the inputs, the zero and the steps all fit, as just checked.
+        let write = |slot: usize, value: V| unsafe { slots.add(slot).write(value) };
+        for row in 0..8 * TILES {
+            write(row, column[row]);
+        }
+        write(self.inputs, V::splat(0));
+        let mut last = self.inputs;
+        for step in &self.steps {
+            let term = read(step.term);
             let term = if let Scaling::ShiftLeft(_) = step.scaling {
                 term.shift_left_by(&step.counts)
             } else if let Scaling::Times(factor) = step.scaling {
@@ -103,10 +119,11 @@ impl Program {
                 term.shift_right_by(&step.counts).halved(1)
             };
             let signs = V::from_i32(eight!(lane => step.signs.0[lane]));
-            slots[at(next)] = slots[at(step.base)] + term.times_signs(signs);
+            last += 1;
+            write(last, read(step.base) + term.times_signs(signs));
         }
         for row in 0..8 * TILES {
-            column[row] = slots[at(self.outputs[row])];
+            column[row] = read(self.outputs[row]);
         }
     }
 }
@@ -149,10 +166,9 @@ impl<L: Level, const N: usize, const TILES: usize> Kernel<L> for Interpreted<N, 
             }
             _ => each_row!(|x, y, row| *row = row.shift_left(self.fraction)),
         }
-        let mut slots = [[L::Long::splat(0); SLOTS]; TILES];
         for _ in 0..2 {
             for column in &mut tiles {
-                self.program.run(column.as_flattened_mut(), &mut slots);
+                self.program.run::<_, TILES>(column.as_flattened_mut());
             }
             for x in 0..TILES {
                 tiles[x][x] = L::Long::transposed(tiles[x][x]);

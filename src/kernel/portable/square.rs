@@ -5,7 +5,6 @@ use super::interpreted::Program;
 use crate::kernel::call::block::{InputBlock, OutputBlock, Sample};
 use crate::kernel::call::entry::{Direction, Kernel};
 use crate::kernel::plan::Plan;
-use crate::kernel::plan::graph::SLOTS;
 use crate::kernel::plan::precision::Grid;
 use crate::kernel::vector::tile::{Tile, Tiling8};
 use crate::kernel::vector::{Long, ShiftCounts, Vector, eight, four};
@@ -56,7 +55,7 @@ impl Pass for Program {
 
     #[inline(always)]
     fn apply<V: Long, D: Direction>(&self, mut rows: [V; 8]) -> [V; 8] {
-        self.run(&mut rows, &mut [[V::splat(0); SLOTS]]);
+        self.run::<V, 1>(&mut rows);
         rows
     }
 }

@@ -39,8 +39,8 @@ pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
         table.add::<four_points::Inverse, _>(avx2);
         table.add::<inverse::Full16, _>(avx2);
         table.add::<inverse::Full32, _>(avx2);
-        add_batches::<16, I16x16, _>(table, avx2);
     }
+    add_batches::<16, I16x16, _>(table, avx2);
 
     let Some(avx512) = Avx512::of(cpu) else { return };
     if D::IS_SCALED {
