@@ -61,6 +61,9 @@ fn paths(tree: &Path) -> Result<Vec<String>> {
 
 fn with_unix_line_ends(path: &Path) -> Result<Vec<u8>> {
     let bytes = fs::read(path).at(path)?;
+    if !bytes.contains(&b'\r') {
+        return Ok(bytes);
+    }
     Ok((0..bytes.len()).filter(|&i| !bytes[i..].starts_with(b"\r\n")).map(|i| bytes[i]).collect())
 }
 

@@ -9,7 +9,7 @@ use std::path::Path;
 pub const REVISION: u32 = 2;
 
 /// Each file, with pieces of its text and what to put after them.
-const EDITS: [(&str, &[(&str, &str)]); 2] = [
+const EDITS: [(&str, &[(&str, &str)]); 3] = [
     // The decoder fills a table of film grain at its first picture, which takes longer than decoding a small one.
     // Now the first picture that gets grain fills it.
     (
@@ -27,6 +27,14 @@ const EDITS: [(&str, &[(&str, &str)]); 2] = [
     (
         "source/Lib/TLibDecoder/CMakeLists.txt",
         &[("set( LIB_NAME TLibDecoder )", "\nset_property(SOURCE SEIread.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)")],
+    ),
+    // Optimising the encoder's table of options would take a third of the build, and on one core.
+    (
+        "source/App/TAppEncoder/CMakeLists.txt",
+        &[(
+            "set( EXE_NAME TAppEncoder )",
+            "\nset_source_files_properties(TAppEncCfg.cpp PROPERTIES COMPILE_FLAGS -O0)",
+        )],
     ),
 ];
 

@@ -70,15 +70,17 @@ pub fn ssim(a: &Plane, b: &Plane, bit_depth: u32) -> Option<f64> {
     Some(totals.iter().sum::<f64>() / (width * height) as f64)
 }
 
+/// The window is symmetric. Its terms are written out, since a loop over them is slow in the quickstart's plain build.
 #[inline(always)]
 fn blur(taps: [&[f32]; TAPS], weights: &[f32; TAPS], out: &mut [f32]) {
     let taps = taps.map(|tap| &tap[..out.len()]);
     for x in 0..out.len() {
-        let mut sum = weights[5] * taps[5][x];
-        for i in 0..5 {
-            sum += weights[i] * (taps[i][x] + taps[10 - i][x]);
-        }
-        out[x] = sum;
+        out[x] = weights[5] * taps[5][x]
+            + weights[0] * (taps[0][x] + taps[10][x])
+            + weights[1] * (taps[1][x] + taps[9][x])
+            + weights[2] * (taps[2][x] + taps[8][x])
+            + weights[3] * (taps[3][x] + taps[7][x])
+            + weights[4] * (taps[4][x] + taps[6][x]);
     }
 }
 

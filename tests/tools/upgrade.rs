@@ -91,9 +91,13 @@ fn times_of_an_earlier_build_get_no_ratio() {
         ["stock", "mrdct"].map(|name| row(&points, &format!("transform={name}")).number("build_revision")),
         [1.0, 2.0]
     );
-    let times = sandbox.csv("new/usage.csv");
-    assert!(row(&times, "transform=lift14").number("decode_ratio") > 0.0);
-    assert_eq!(&row(&times, "transform=mrdct")["decode_ratio"], "");
+    // After its sequence, configuration and name, a row of times has the seconds and the ratio of encoder and decoder.
+    let times = sandbox.read("new/tables/cpu_time.tex");
+    let numbers = |name: &str| {
+        let cells = times.lines().find(|line| line.contains(name)).unwrap().trim_end_matches('\\').split('&');
+        cells.filter(|cell| cell.trim().parse::<f64>().is_ok()).count()
+    };
+    assert_eq!([numbers("lift14"), numbers("& mrdct")], [4, 2], "{times}");
 }
 
 /// The stored sweep is made to say that it ran with another `lift14`, or with another shim.
