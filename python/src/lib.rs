@@ -1,6 +1,6 @@
 //! `mrdct._native`: passes calls and arrays on to `mrdct::bindings`. The package around it checks their types.
 
-use mrdct::bindings::{self, ArrayTransform, Source};
+use mrdct::bindings::{self, ArrayTransform, TransformSource};
 use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -15,7 +15,7 @@ fn value_error(error: impl std::fmt::Display) -> PyErr {
 struct Transform(ArrayTransform);
 
 impl Transform {
-    fn open(source: Source, size: Option<usize>, bit_depth: u32) -> PyResult<Transform> {
+    fn open(source: TransformSource, size: Option<usize>, bit_depth: u32) -> PyResult<Transform> {
         ArrayTransform::open(source, size, bit_depth).map(Transform).map_err(value_error)
     }
 }
@@ -24,22 +24,22 @@ impl Transform {
 impl Transform {
     #[staticmethod]
     fn named(name: &str, size: Option<usize>, bit_depth: u32) -> PyResult<Transform> {
-        Transform::open(Source::Name(name), size, bit_depth)
+        Transform::open(TransformSource::Name(name), size, bit_depth)
     }
 
     #[staticmethod]
     fn of_matrix(rows: Vec<Vec<f64>>, suffixes: &str, size: Option<usize>, bit_depth: u32) -> PyResult<Transform> {
-        Transform::open(Source::Matrix { rows: &rows, suffixes }, size, bit_depth)
+        Transform::open(TransformSource::Matrix { rows: &rows, suffixes }, size, bit_depth)
     }
 
     #[staticmethod]
     fn of_graph(text: &str, suffixes: &str, size: Option<usize>, bit_depth: u32) -> PyResult<Transform> {
-        Transform::open(Source::Graph { text, suffixes }, size, bit_depth)
+        Transform::open(TransformSource::Graph { text, suffixes }, size, bit_depth)
     }
 
     #[staticmethod]
     fn of_saved(path: &str, text: &str, suffixes: &str, size: Option<usize>, bit_depth: u32) -> PyResult<Transform> {
-        Transform::open(Source::Saved { path, text, suffixes }, size, bit_depth)
+        Transform::open(TransformSource::Saved { path, text, suffixes }, size, bit_depth)
     }
 
     fn saved(&self) -> Option<(String, String, String)> {

@@ -5,7 +5,7 @@ mod transform;
 
 use crate::metrics::bd::{self, Point, Series};
 pub use bd::Difference;
-pub use transform::{ArrayTransform, Source};
+pub use transform::{ArrayTransform, TransformSource};
 
 /// Points are rate and quality.
 pub fn bd_rate(anchor: &[Point], test: &[Point], method: &str) -> Result<Difference, String> {

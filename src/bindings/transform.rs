@@ -10,7 +10,7 @@ use crate::transform::Definition;
 use crate::transform::matrix::Matrix;
 use crate::{Error, Transform};
 
-pub enum Source<'a> {
+pub enum TransformSource<'a> {
     Name(&'a str),
     Matrix {
         rows: &'a [Vec<f64>],
@@ -42,16 +42,18 @@ fn in_memory(label: &str, reading: Reading, suffixes: &str) -> Result<Spec, Erro
     Ok(Spec::of_reading(Name::of_file(label, suffixes.parse()?), reading))
 }
 
-impl Source<'_> {
+impl TransformSource<'_> {
     fn spec(&self) -> Result<Spec, Error> {
         match *self {
-            Source::Name(name) => name.parse(),
-            Source::Matrix { rows, suffixes } => in_memory("matrix", file::of_rows(rows)?.into(), suffixes),
-            Source::Graph { text, suffixes } => match file::read_text(&crate::text::decode(text.as_bytes()))? {
-                graph @ Reading { content: Content::Graph(_), .. } => in_memory("graph", graph, suffixes),
-                _ => Err(Error::new("this is a matrix, and no graph from x0... to y0...")),
-            },
-            Source::Saved { path, text, suffixes } => in_memory(path, file::read_text(text)?, suffixes),
+            TransformSource::Name(name) => name.parse(),
+            TransformSource::Matrix { rows, suffixes } => in_memory("matrix", file::of_rows(rows)?.into(), suffixes),
+            TransformSource::Graph { text, suffixes } => {
+                match file::read_text(&crate::text::decode(text.as_bytes()))? {
+                    graph @ Reading { content: Content::Graph(_), .. } => in_memory("graph", graph, suffixes),
+                    _ => Err(Error::new("this is a matrix, and no graph from x0... to y0...")),
+                }
+            }
+            TransformSource::Saved { path, text, suffixes } => in_memory(path, file::read_text(text)?, suffixes),
         }
     }
 }
@@ -105,7 +107,7 @@ fn lowest_and_highest(values: &[i16]) -> [i16; 2] {
 }
 
 impl ArrayTransform {
-    pub fn open(source: Source, size: Option<usize>, bit_depth: u32) -> Result<ArrayTransform, Error> {
+    pub fn open(source: TransformSource, size: Option<usize>, bit_depth: u32) -> Result<ArrayTransform, Error> {
         let spec = source.spec()?;
         let size = size.unwrap_or(spec.main_size());
         let transform = Transform::new(&spec, size, bit_depth, environment::cpu()?)?;
@@ -114,8 +116,11 @@ impl ArrayTransform {
             spec.name.suffixes.encoder_only || (spec.is("hevc") && !definition.has_best_inverse());
         let overflow = (!has_standard_inverse).then(|| OverflowCheck::new(&definition, bit_depth));
         let name = spec.name.to_string();
-        let name =
-            if let Source::Name(_) | Source::Saved { .. } = source { name } else { name.replacen("file:", "", 1) };
+        let name = if let TransformSource::Name(_) | TransformSource::Saved { .. } = source {
+            name
+        } else {
+            name.replacen("file:", "", 1)
+        };
         Ok(ArrayTransform { name, spec, transform, definition, bit_depth, overflow })
     }
 

@@ -1,6 +1,6 @@
 //! Getting HM, patching a tree of one's own, and what proves the splice.
 
-use crate::common::{HM, MRDCT, Sandbox, run, skipped};
+use crate::common::{HM, MRDCT, Sandbox, frames, run, skipped};
 use std::io::{BufRead, BufReader, Write};
 
 const ENCODE: &str = "-i clip_64x64_25.yuv -wdt 64 -hgt 64 -fr 25 -f 2 -q 27 --SEIDecodedPictureHash=1";
@@ -55,12 +55,12 @@ fn the_splice_against_an_unpatched_hm() {
         assert!(encode(&sandbox, "ours", config, "--Transform=hevc-k1") != expected);
     }
 
-    // Our build fills its table of film grain later than HM does, and anew for each sequence.
-    let grain = "-c tree/cfg/sei/film_grain_characterstics.cfg --DecodingRefreshType=2";
+    // Our build fills its table of film grain later than HM does. A smaller picture gets no grain.
+    sandbox.write("large.yuv", frames(&[(128, 128), (64, 64), (64, 64)], 8, 1));
+    let grain = "-c tree/cfg/sei/film_grain_characterstics.cfg -i large.yuv -wdt 128 -hgt 128 -f 1";
     encode(&sandbox, "ours", "intra_main", grain);
-    sandbox.shell("cat stream.bin stream.bin >twice.bin").ok();
     for build in ["ours", "unpatched"] {
-        sandbox.shell(&format!("{build}/TAppDecoder -b twice.bin -o plain.yuv --SEIFGSFilename={build}.yuv")).ok();
+        sandbox.shell(&format!("{build}/TAppDecoder -b stream.bin -o plain.yuv --SEIFGSFilename={build}.yuv")).ok();
     }
     let [ours, theirs, plain] = ["ours.yuv", "unpatched.yuv", "plain.yuv"].map(|name| sandbox.bytes(name));
     assert!(ours == theirs && ours.len() == plain.len() && ours != plain);

@@ -5,7 +5,7 @@
 
 use super::dialect::Dialect;
 use super::fault::Fault;
-use super::scope::{Row, Variable};
+use super::scope::{FileRow, Variable};
 use super::script::Script;
 use super::table;
 use crate::transform::SIZES;
@@ -13,7 +13,7 @@ use crate::transform::matrix::Matrix;
 use crate::transform::sharing;
 
 pub struct Choice {
-    pub rows: Vec<Row>,
+    pub rows: Vec<FileRow>,
     /// The name that the file gives them.
     pub variable: Option<String>,
 }
@@ -126,9 +126,9 @@ fn differ_in_scale_only(a: &Matrix, b: &Matrix) -> bool {
 }
 
 /// The rows with their lines. A factor such as 1/sqrt(8) is left to D, or it would turn additions into multiplications.
-fn as_written(matrix: &Matrix, line: usize, script: &Script) -> Vec<Row> {
+fn as_written(matrix: &Matrix, line: usize, script: &Script) -> Vec<FileRow> {
     let literals = script.scope.literals.borrow();
-    let of_rows = |rows: &[Row]| Matrix::from_fn(rows.len(), rows[0].entries.len(), |i, j| rows[i].entries[j]);
+    let of_rows = |rows: &[FileRow]| Matrix::from_fn(rows.len(), rows[0].entries.len(), |i, j| rows[i].entries[j]);
     let unscaled = literals.iter().find(|rows| differ_in_scale_only(&of_rows(rows), matrix));
     match unscaled {
         Some(rows) if sharing::integer_rows(matrix).is_none() && sharing::integer_rows(&of_rows(rows)).is_some() => {
@@ -136,7 +136,11 @@ fn as_written(matrix: &Matrix, line: usize, script: &Script) -> Vec<Row> {
         }
         _ => {
             let line_of = |i: usize| unscaled.map_or(line, |rows| rows[i].line);
-            matrix.rows().enumerate().map(|(i, entries)| Row { line: line_of(i), entries: entries.to_vec() }).collect()
+            matrix
+                .rows()
+                .enumerate()
+                .map(|(i, entries)| FileRow { line: line_of(i), entries: entries.to_vec() })
+                .collect()
         }
     }
 }

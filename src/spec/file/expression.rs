@@ -13,7 +13,7 @@ use super::fault::Fault;
 use super::functions::{self, MODULES};
 use super::index::{self, Index};
 use super::integers;
-use super::scope::{Row, Scope};
+use super::scope::{FileRow, Scope};
 use super::token::{self, Gap, Kind, Token};
 use super::value::{self, Form, Value};
 
@@ -410,9 +410,9 @@ impl<'t, 'a> Parser<'t, 'a> {
 
     /// Also notes the rows with their lines.
     fn stacked(&self, parts: Vec<(usize, Value)>, form: Form) -> Result<Value, Fault> {
-        let mut rows: Vec<Row> = Vec::new();
+        let mut rows: Vec<FileRow> = Vec::new();
         for (line, part) in &parts {
-            rows.extend(part.matrix.rows().map(|entries| Row { line: *line, entries: entries.to_vec() }));
+            rows.extend(part.matrix.rows().map(|entries| FileRow { line: *line, entries: entries.to_vec() }));
         }
         super::rows::check_widths(&rows)?;
         let parts: Vec<Value> = parts.into_iter().map(|(_, part)| part).collect();

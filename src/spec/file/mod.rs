@@ -32,7 +32,7 @@ use choice::Choice;
 pub use content::{Content, Reading, Remarks};
 use dialect::Dialect;
 use fault::Fault;
-use scope::{Row, Scope};
+use scope::{FileRow, Scope};
 use script::Script;
 use std::path::Path;
 use token::Token;
@@ -62,7 +62,8 @@ pub fn of_rows(rows: &[Vec<f64>]) -> Result<Content, Error> {
     if rows.is_empty() {
         return Err(Error::new("a matrix needs at least one row"));
     }
-    let rows: Vec<Row> = rows.iter().zip(1..).map(|(entries, line)| Row { line, entries: entries.clone() }).collect();
+    let rows: Vec<FileRow> =
+        rows.iter().zip(1..).map(|(entries, line)| FileRow { line, entries: entries.clone() }).collect();
     rows::to_matrix(&rows).map(Content::from).map_err(|fault| Error::new(fault.to_string().replacen("line", "row", 1)))
 }
 

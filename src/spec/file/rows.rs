@@ -1,7 +1,7 @@
 //! What rows must be like to make a transform.
 
 use super::fault::Fault;
-use super::scope::Row;
+use super::scope::FileRow;
 use crate::transform::SIZES;
 use crate::transform::matrix::Matrix;
 
@@ -9,7 +9,7 @@ use crate::transform::matrix::Matrix;
 const MAX_CONDITION: f64 = 100.0;
 
 /// Names the first row that differs from the likely width.
-pub fn check_widths(rows: &[Row]) -> Result<(), Fault> {
+pub fn check_widths(rows: &[FileRow]) -> Result<(), Fault> {
     let widths = || rows.iter().map(|row| row.entries.len());
     let width = widths().find(|width| SIZES.contains(width)).or(widths().next()).unwrap_or(0);
     match rows.iter().find(|row| row.entries.len() != width) {
@@ -19,8 +19,8 @@ pub fn check_widths(rows: &[Row]) -> Result<(), Fault> {
 }
 
 /// For rows from a text, where a flat list could be meant as a whole matrix.
-pub fn written_to_matrix(rows: &[Row]) -> Result<Matrix, Fault> {
-    if let [Row { line, entries }] = rows
+pub fn written_to_matrix(rows: &[FileRow]) -> Result<Matrix, Fault> {
+    if let [FileRow { line, entries }] = rows
         && matches!(entries.len(), 16 | 32)
         && entries.iter().any(|&entry| entry < 0.0)
     {
@@ -31,7 +31,7 @@ pub fn written_to_matrix(rows: &[Row]) -> Result<Matrix, Fault> {
 }
 
 /// There is at least one row.
-pub fn to_matrix(rows: &[Row]) -> Result<Matrix, Fault> {
+pub fn to_matrix(rows: &[FileRow]) -> Result<Matrix, Fault> {
     check_widths(rows)?;
     let first = &rows[0];
     let width = first.entries.len();

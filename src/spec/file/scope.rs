@@ -51,7 +51,7 @@ impl Variable {
 
 /// A row as it stands in the file.
 #[derive(Debug, Clone)]
-pub struct Row {
+pub struct FileRow {
     pub line: usize,
     pub entries: Vec<f64>,
 }
@@ -61,7 +61,7 @@ pub struct Scope {
     /// In the order of their first assignment.
     pub variables: Vec<Variable>,
     /// Every matrix in brackets, before anything was done to it.
-    pub literals: RefCell<Vec<Vec<Row>>>,
+    pub literals: RefCell<Vec<Vec<FileRow>>>,
     /// Whether the file names a floating-point type anywhere.
     pub has_real_type: bool,
     /// Whether the file may name one of MATLAB's integer types.

@@ -4,7 +4,7 @@ use super::assignment::{self, Assignment};
 use super::dialect::Dialect;
 use super::expression;
 use super::fault::Fault;
-use super::scope::{Row, Scope, Variable};
+use super::scope::{FileRow, Scope, Variable};
 use super::table;
 use super::token::{self, Token};
 
@@ -31,7 +31,7 @@ pub struct Skipped {
 pub struct Script<'t, 'a> {
     pub scope: Scope,
     /// Rows that belong to no variable, and the line that has the first.
-    pub rows: Vec<Row>,
+    pub rows: Vec<FileRow>,
     pub first_row: &'t [Token<'a>],
     pub skipped: Vec<Skipped>,
     /// The variable that holds the result of the file's function, and that function's parameters.
@@ -134,7 +134,7 @@ impl<'t, 'a> Script<'t, 'a> {
         token::split(line, |token| token.is_any(&[",", ";"])).iter().any(|part| part.first().is_some_and(is_keyword))
     }
 
-    fn add_rows(&mut self, rows: Vec<Row>, line: &'t [Token<'a>]) -> Result<(), Fault> {
+    fn add_rows(&mut self, rows: Vec<FileRow>, line: &'t [Token<'a>]) -> Result<(), Fault> {
         if self.rows.is_empty() {
             self.first_row = line;
         }
@@ -278,7 +278,7 @@ impl<'t, 'a> Script<'t, 'a> {
             Ok(values) => {
                 for value in values.into_iter().filter(|value| !value.is_scalar() || !tokens[0].is_word()) {
                     if value.shape().0 == 1 {
-                        self.add_rows(vec![Row { line, entries: value.matrix.entries().to_vec() }], &[])?;
+                        self.add_rows(vec![FileRow { line, entries: value.matrix.entries().to_vec() }], &[])?;
                     } else {
                         let name = format!("the matrix on line {line}, no. {}", self.scope.variables.len());
                         self.scope.set(Variable { is_spelled_out: true, ..Variable::new(&name, line, Ok(value)) });

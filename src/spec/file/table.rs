@@ -2,12 +2,12 @@
 
 use super::expression::{self, Spacing, split_at_spaces};
 use super::fault::Fault;
-use super::scope::{Row, Scope};
+use super::scope::{FileRow, Scope};
 use super::token::{self, Gap, Kind, Token};
 use crate::transform::SIZES;
 
 /// The rows on one line. Semicolons or tabs between single numbers separate cells; otherwise semicolons end rows.
-pub fn rows(line: &[Token], scope: &Scope) -> Result<Vec<Row>, Fault> {
+pub fn rows(line: &[Token], scope: &Scope) -> Result<Vec<FileRow>, Fault> {
     let number = line[0].line;
     let line = unquoted(line, scope)?;
     let with_decimal_points = joined_decimals(&line);
@@ -84,7 +84,7 @@ fn spreadsheet_cells<'t, 'a>(line: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
 }
 
 /// Empty cells may stand before and after a row, where a sheet is wider than the matrix.
-fn row(cells: &[&[Token]], line: usize, scope: &Scope) -> Result<Row, Fault> {
+fn row(cells: &[&[Token]], line: usize, scope: &Scope) -> Result<FileRow, Fault> {
     let start = cells.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
     let end = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
     let mut entries = Vec::new();
@@ -96,7 +96,7 @@ fn row(cells: &[&[Token]], line: usize, scope: &Scope) -> Result<Row, Fault> {
             entries.extend(entry(tokens, line, scope)?);
         }
     }
-    Ok(Row { line, entries })
+    Ok(FileRow { line, entries })
 }
 
 /// One number, or a part of a row such as `ones(1, 4)`.
@@ -144,7 +144,7 @@ fn is_count(entries: &[f64]) -> bool {
 
 /// Takes off the numbers that pandas and spreadsheets put above the columns and before the rows.
 /// `first_line` holds the first row.
-pub fn without_labels(mut rows: Vec<Row>, first_line: &[Token]) -> Result<Vec<Row>, Fault> {
+pub fn without_labels(mut rows: Vec<FileRow>, first_line: &[Token]) -> Result<Vec<FileRow>, Fault> {
     let width = rows[0].entries.len();
     let is_from_a_sheet = first_line.iter().any(|token| token.is_any(&[",", ";"]) || token.gap == Gap::Tab);
     if is_count(&rows[0].entries) && rows.len() > 1 {

@@ -14,7 +14,7 @@ use super::content::{Content, Reading, Remarks};
 use super::dialect::Dialect;
 use super::fault::Fault;
 use super::rows;
-use super::scope::Row;
+use super::scope::FileRow;
 use super::token::{self, Kind, Token};
 use crate::transform::graph::Graph;
 use crate::transform::steps::MAX_GROWTH;
@@ -52,8 +52,8 @@ fn parse(mut tokens: Vec<Token>) -> Result<Reading, Fault> {
     });
     let wires::Findings { output_lines: lines, rounding } = outcome?;
     let matrix = graph.matrix();
-    let rows: Vec<Row> =
-        matrix.rows().zip(&lines).map(|(entries, &line)| Row { line, entries: entries.into() }).collect();
+    let rows: Vec<FileRow> =
+        matrix.rows().zip(&lines).map(|(entries, &line)| FileRow { line, entries: entries.into() }).collect();
     rows::to_matrix(&rows)?;
     let graph = graph
         .with_shifts_joined()
