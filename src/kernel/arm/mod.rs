@@ -10,8 +10,7 @@ use super::portable;
 
 pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
     let Some(neon) = neon::Neon::of(cpu) else { return };
-    portable::add_dense(table, neon);
-    portable::add_interpreted(table, neon);
+    portable::add_general(table, neon);
     portable::add_short_words(table, neon);
     portable::add_tiled(table, neon);
 }

@@ -3,7 +3,7 @@
 use crate::kernel::call::cpu::{Cpu, Instructions};
 use crate::kernel::call::entry::{Direction, Entry, Kernel, Level, entry_point};
 use crate::kernel::vector::intrinsics::{both, cast, lane, simd, zip};
-use crate::kernel::vector::{Long, RowVector, Sums, Vector, Words, eight, four};
+use crate::kernel::vector::{Long, RowVector, Vector, Words, eight, four};
 use std::arch::aarch64::*;
 
 #[derive(Clone, Copy)]
@@ -18,7 +18,6 @@ impl Neon {
 impl Level for Neon {
     type Short = I16x8;
     type Long = I32x8;
-    type Products = Sums<I32x8>;
     entry_point!("neon");
 }
 

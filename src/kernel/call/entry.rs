@@ -2,7 +2,7 @@
 
 use super::block::{Block, InputBlock, OutputBlock, Sample};
 use crate::kernel::plan::Plan;
-use crate::kernel::vector::{Long, Products, Short};
+use crate::kernel::vector::{Long, Short};
 use std::marker::PhantomData;
 
 /// Forward or inverse, and the types on its two sides. Residuals have a stride, and coefficients are packed.
@@ -36,7 +36,6 @@ impl<C: Sample, R: Sample> Direction for Inverse<C, R> {
 pub trait Level: Copy + 'static {
     type Short: Short;
     type Long: Long;
-    type Products: Products<Self::Long>;
     /// The kernel, compiled with this level's instructions.
     fn entry<K: Kernel<Self>, D: Direction>(self) -> Entry<D>;
 }

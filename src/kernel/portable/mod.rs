@@ -22,8 +22,7 @@ use wide::WideProduct;
 
 /// A kernel for every plan, on any CPU.
 pub fn add_scalar<D: Direction>(table: &mut Table<D>) {
-    add_dense(table, Scalar);
-    add_interpreted(table, Scalar);
+    add_general(table, Scalar);
     add_short_words(table, Scalar);
     if D::IS_SCALED {
         table.add::<WideProduct<4>, _>(Scalar);
@@ -33,14 +32,12 @@ pub fn add_scalar<D: Direction>(table: &mut Table<D>) {
     }
 }
 
-pub fn add_dense<D: Direction, L: Level>(table: &mut Table<D>, level: L) {
-    table.add::<Product<L, 4, 1>, _>(level);
-    table.add::<Product<L, 8, 1>, _>(level);
-    table.add::<Product<L, 16, 2>, _>(level);
-    table.add::<Product<L, 32, 4>, _>(level);
-}
-
-pub fn add_interpreted<D: Direction, L: Level>(table: &mut Table<D>, level: L) {
+/// Any matrix and any graph.
+pub fn add_general<D: Direction, L: Level>(table: &mut Table<D>, level: L) {
+    table.add::<Product<4, 1>, _>(level);
+    table.add::<Product<8, 1>, _>(level);
+    table.add::<Product<16, 2>, _>(level);
+    table.add::<Product<32, 4>, _>(level);
     table.add::<Interpreted<4, 1>, _>(level);
     table.add::<Interpreted<8, 1>, _>(level);
     table.add::<Interpreted<16, 2>, _>(level);

@@ -2,7 +2,7 @@
 
 use crate::kernel::call::entry::{Direction, Entry, Kernel, Level, entry_point};
 use crate::kernel::vector::intrinsics::lane;
-use crate::kernel::vector::{Long, RowVector, Sums, Vector, Words, eight};
+use crate::kernel::vector::{Long, RowVector, Vector, Words, eight};
 
 #[derive(Clone, Copy)]
 pub struct Scalar;
@@ -10,7 +10,6 @@ pub struct Scalar;
 impl Level for Scalar {
     type Short = Array<i16>;
     type Long = Array<i32>;
-    type Products = Sums<Array<i32>>;
     entry_point!();
 }
 

@@ -137,63 +137,6 @@ pub trait Long: RowVector {
     }
 }
 
-/// Eight 64-bit sums, for a matrix product.
-pub trait Products<V>: Copy {
-    /// Eight 32-bit values, in the form that multiplies fastest.
-    type Operand: Copy + Send + Sync + 'static;
-    fn constant(values: [i32; 8]) -> Self::Operand;
-    fn operand(values: V) -> Self::Operand;
-    fn values(operand: Self::Operand) -> V;
-    /// To 16 bits.
-    fn saturated(operand: Self::Operand) -> Self::Operand;
-
-    /// Empty, and such that [`Products::reduced`] by `bits` rounds to nearest.
-    fn rounding(bits: u32) -> Self;
-    /// Adds `row` times one lane of `factors`.
-    fn plus(self, row: Self::Operand, factors: &Self::Operand, lane: usize) -> Self;
-    /// The low 32 bits of each sum >> bits.
-    fn reduced(self, bits: u32) -> Self::Operand;
-}
-
-/// The sums that a vector's own registers hold.
-#[derive(Clone, Copy)]
-pub struct Sums<V: Long>(V::Sum);
-
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-pub struct Aligned([i32; 8]);
-
-impl<V: Long> Products<V> for Sums<V> {
-    type Operand = Aligned;
-    fn constant(values: [i32; 8]) -> Aligned {
-        Aligned(values)
-    }
-    #[inline(always)]
-    fn operand(values: V) -> Aligned {
-        Aligned(values.to_i32())
-    }
-    #[inline(always)]
-    fn values(operand: Aligned) -> V {
-        V::from_i32(operand.0)
-    }
-    #[inline(always)]
-    fn saturated(operand: Aligned) -> Aligned {
-        Self::operand(Self::values(operand).saturated())
-    }
-    #[inline(always)]
-    fn rounding(bits: u32) -> Self {
-        Sums(V::rounding(bits))
-    }
-    #[inline(always)]
-    fn plus(self, row: Aligned, factors: &Aligned, lane: usize) -> Self {
-        Sums(V::add_product(self.0, Self::values(row), V::splat(factors.0[lane])))
-    }
-    #[inline(always)]
-    fn reduced(self, bits: u32) -> Aligned {
-        Self::operand(V::reduced(self.0, bits))
-    }
-}
-
 /// `[body; 8]` with a counter. Unlike a closure, it is sure to be compiled with the caller's instruction set.
 macro_rules! eight {
     ($i:ident => $body:expr) => {

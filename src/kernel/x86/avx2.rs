@@ -4,7 +4,7 @@ use super::sse41::I16x8;
 use crate::kernel::call::cpu::{Cpu, Instructions};
 use crate::kernel::call::entry::{Direction, Entry, Kernel, Level, entry_point};
 use crate::kernel::vector::intrinsics::{cast, lane, simd, zip};
-use crate::kernel::vector::{Batch, Long, RowVector, ShiftCounts, Sums, Vector, Words, eight, four};
+use crate::kernel::vector::{Batch, Long, RowVector, ShiftCounts, Vector, Words, eight, four};
 use crate::transform::lane::Lane;
 use std::arch::x86_64::*;
 
@@ -20,7 +20,6 @@ impl Avx2 {
 impl Level for Avx2 {
     type Short = I16x8;
     type Long = I32x8;
-    type Products = Sums<I32x8>;
     entry_point!("avx2");
 }
 

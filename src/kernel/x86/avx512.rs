@@ -1,12 +1,11 @@
-//! 512-bit vectors, where they measure faster than AVX2: 16-bit rows of four blocks, 32-bit rows of 16, and the sums of
-//! a matrix product.
+//! 512-bit vectors, where they measure faster than AVX2: 16-bit rows of four blocks, and 32-bit rows of 16.
 
 use super::avx2::I32x8;
 use super::sse41::I16x8;
 use crate::kernel::call::cpu::{Cpu, Instructions};
 use crate::kernel::call::entry::{Direction, Entry, Kernel, Level, entry_point};
 use crate::kernel::vector::intrinsics::{cast, lane, simd, zip};
-use crate::kernel::vector::{Batch, Products, Vector, Words, eight, four};
+use crate::kernel::vector::{Batch, Vector, Words, eight, four};
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]
@@ -21,45 +20,7 @@ impl Avx512 {
 impl Level for Avx512 {
     type Short = I16x8;
     type Long = I32x8;
-    type Products = I64x8;
     entry_point!("avx512f,avx512bw,avx512vl");
-}
-
-#[derive(Clone, Copy)]
-pub struct I64x8(__m512i);
-
-impl Products<I32x8> for I64x8 {
-    /// Only the low half of each lane counts.
-    type Operand = __m512i;
-    fn constant(values: [i32; 8]) -> __m512i {
-        cast(values.map(i64::from))
-    }
-    #[inline(always)]
-    fn operand(values: I32x8) -> __m512i {
-        simd!(_mm512_cvtepi32_epi64(values.0))
-    }
-    #[inline(always)]
-    fn values(operand: __m512i) -> I32x8 {
-        I32x8(simd!(_mm512_cvtepi64_epi32(operand)))
-    }
-    #[inline(always)]
-    fn saturated(operand: __m512i) -> __m512i {
-        simd!(_mm512_min_epi32(_mm512_max_epi32(operand, _mm512_set1_epi32(-32768)), _mm512_set1_epi32(32767)))
-    }
-    #[inline(always)]
-    fn rounding(bits: u32) -> Self {
-        Self(simd!(_mm512_set1_epi64(1 << bits >> 1)))
-    }
-    #[inline(always)]
-    fn plus(self, row: __m512i, factors: &__m512i, lane: usize) -> Self {
-        // SAFETY: the register is these eight integers. Read in place, the lane is broadcast straight from memory.
-        let factor = unsafe { &*std::ptr::from_ref(factors).cast::<[i64; 8]>() }[lane];
-        Self(simd!(_mm512_add_epi64(self.0, _mm512_mul_epi32(row, _mm512_set1_epi64(factor)))))
-    }
-    #[inline(always)]
-    fn reduced(self, bits: u32) -> __m512i {
-        simd!(_mm512_srav_epi64(self.0, _mm512_set1_epi64(bits.into())))
-    }
 }
 
 /// A 4x4 transpose of the 128-bit quarters.

@@ -26,8 +26,7 @@ pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
     portable::add_short_words(table, sse41);
 
     let Some(avx2) = Avx2::of(cpu) else { return };
-    portable::add_dense(table, avx2);
-    portable::add_interpreted(table, avx2);
+    portable::add_general(table, avx2);
     portable::add_short_words(table, avx2);
     portable::add_tiled(table, avx2);
     if D::IS_FORWARD {
@@ -44,7 +43,6 @@ pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
 
     let Some(avx512) = Avx512::of(cpu) else { return };
     if D::IS_SCALED {
-        portable::add_dense(table, avx512);
         portable::add_doubled::<16, 1, 2, _, _>(table, avx512);
         portable::add_doubled::<16, 2, 4, _, _>(table, avx512);
         add_batches::<32, I16x32, _>(table, avx512);
