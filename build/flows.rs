@@ -95,7 +95,7 @@ fn statements(graph: &Graph) -> Code {
             Node::Shift(a, bits) => format!("v{a}.shift_left({bits})"),
             Node::Halve(a, bits) => format!("v{a}.halved({bits})"),
             Node::Times(..) => return Err("a graph multiplies".into()),
-            Node::Zero => return Err("a graph has a row of zeros".into()),
+            Node::Zero => "x[0] - x[0]".into(),
         };
         writeln!(code, "let v{i} = {value};")?;
     }
