@@ -14,6 +14,9 @@ namespace mrdct_hm {
 
 Settings settings;
 
+// `mrdct hm patch` fills this in.
+const char kStamp[] = "mrdct-unstamped";
+
 namespace {
 
 const int kDynamicRange = 15;

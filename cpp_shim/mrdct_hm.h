@@ -18,12 +18,16 @@ struct Settings {
 
 extern Settings settings;
 
+// Names the library that this shim came with. A sweep looks for it in --help.
+extern const char kStamp[];
+
 // Adds the settings to HM's option table.
 template <class Options>
 void addOptions(Options& options) {
   const Settings defaults;
   options.addOptions()
-    ("Transform", settings.transform, defaults.transform, "mrdct: the transform, BASE[-kK][-mmse][-enc][@SIZES]")
+    ("Transform", settings.transform, defaults.transform,
+     std::string("mrdct: the transform, BASE[-kK][-mmse][-enc][@SIZES], from the library ") + kStamp)
     ("TransformTrace", settings.traceFile, defaults.traceFile, "mrdct: write replaced blocks to this file")
     ("TransformTraceLimit", settings.traceLimit, defaults.traceLimit, "mrdct: the most blocks to trace")
     ("TransformStatistics", settings.printStatistics, defaults.printStatistics, "mrdct: count inverse transforms");

@@ -37,7 +37,7 @@ pub fn run(
     Arguments { names, clips, images, liberty, qp, out, coding }: Arguments,
     progress: &dyn Progress,
 ) -> Result<()> {
-    let sweep = coding.sweep(clips, specs(&names, progress)?, qp, &out.join("sweep"))?;
+    let sweep = coding.sweep(clips, specs(&names, progress)?, qp, &out.join("sweep"), progress)?;
     let evaluated = evaluate::run(Evaluation { sweep, images, liberty, out: out.clone() }, progress)?;
     ending::conclude(&evaluated.parts, &evaluated.failures, &out, progress)
 }

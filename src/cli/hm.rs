@@ -6,7 +6,7 @@ use crate::hm::{patch, source};
 use crate::system::Progress;
 use crate::system::cache::Cache;
 use anyhow::Result;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -44,6 +44,20 @@ pub enum Part {
     Source,
 }
 
+fn how_to_go_on(tree: &Path) -> Result<String> {
+    let additions = patch::build_additions(tree)?;
+    if additions.is_empty() {
+        return Ok("Build as usual; the programs then take --Transform=NAME.".into());
+    }
+    let lines: String =
+        additions.iter().map(|(title, words)| format!("  {:<16}{words}\n", format!("{title}:"))).collect();
+    Ok(format!(
+        "This tree has no CMakeLists.txt, so add these to its build yourself:\n{lines}\
+         Compile every source with the include folder, and with the flags after HM's own. Compile the shim too, and link it\n\
+         into every program, with the library last. The programs then take --Transform=NAME."
+    ))
+}
+
 pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
     match command {
         Command::Build { source, pgo } => {
@@ -55,15 +69,16 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             hm.ensure(&cache, progress)?;
             print(format!("{}\n{}", hm.encoder().display(), hm.decoder().display()))
         }
-        Command::Patch { dir, revert } => {
-            print(match (revert, if revert { patch::revert(&dir)? } else { patch::apply(&dir)? }) {
-                (true, 0) => "The tree was not patched.".into(),
-                (true, changed) => format!("Restored {changed} files."),
-                (false, 0) => "The tree was already patched, and its library is now current.".into(),
-                (false, changed) => {
-                    format!("Patched {changed} files. Build as usual; the programs then take --Transform=NAME.")
-                }
-            })
+        Command::Patch { dir, revert: true } => print(match patch::revert(&dir)? {
+            0 => "The tree was not patched.".into(),
+            changed => format!("Restored {changed} files."),
+        }),
+        Command::Patch { dir, revert: false } => {
+            print(match patch::apply(&dir)? {
+                0 => "The tree was already patched, and its library is now current.".into(),
+                changed => format!("Patched {changed} files."),
+            })?;
+            print(how_to_go_on(&dir)?)
         }
         Command::Path { part: Part::Source, .. } => {
             print(source::ensure(&Cache::open()?, None, progress)?.to_string_lossy())

@@ -7,7 +7,7 @@ use crate::hardware::cells::library::Library;
 use crate::hardware::design::{Core, Direction, INPUT_BITS};
 use crate::hardware::layout::technology::{Settings, Technology};
 use crate::hardware::layout::{self, Target};
-use crate::hardware::verify::{self, Request, Source};
+use crate::hardware::verify::{self, Request, TraceOrigin};
 use crate::hardware::workload::{self, Workload};
 use crate::hardware::{bench, synth};
 use crate::report::hardware::verification;
@@ -209,7 +209,8 @@ fn lay_out(arguments: &Layout, progress: &dyn Progress) -> Result<()> {
 pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
     match command {
         Command::Verify { cores, blocks, seed, trace, no_hm, no_verilog, rtl, vcd } => {
-            let source = trace.map_or(if no_hm { Source::Nothing } else { Source::Encode }, Source::File);
+            let source =
+                trace.map_or(if no_hm { TraceOrigin::Nothing } else { TraceOrigin::Encode(None) }, TraceOrigin::File);
             let input_bits = cores.input_bits;
             let request =
                 Request { input_bits, blocks: blocks as usize, seed, source, simulate: !no_verilog, rtl, vcd };

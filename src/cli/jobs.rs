@@ -63,11 +63,7 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             if folder.remaining(&plan, vec![*job]).is_empty() {
                 return Ok(());
             }
-            ensure!(
-                plan.hm.is_built(),
-                "{}: this machine finds no HM there. The cache must be on a shared file system",
-                plan.hm.folder.display()
-            );
+            plan.hm.check_is_reachable()?;
             ensure!(local::run(&[*job], &folder, 1, progress)? == 0, "{} has no result", job.name());
             Ok(())
         }

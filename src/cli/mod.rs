@@ -9,6 +9,7 @@ mod hw;
 mod images;
 mod jobs;
 mod names;
+mod own_hm;
 mod samples;
 mod search;
 mod sweep;
@@ -55,6 +56,7 @@ enum Command {
         "sweep BasketballPass_416x240_50.yuv --qp 22,27,32,37 --config ai,ai-only8 --out results\n\
          sweep clip.y4m --transforms mine=file:my.txt-k4,mrdct-k4,null --frames 8 -- --RDOQ=0\n\
          sweep clips/ 'frames/f_%03d.png' photo.png --qp 22,27,32,37\n\
+         sweep clip.y4m --hm ~/my-hm --qp 22,27,32,37\n\
          sweep *.yuv --slurm --sbatch '--partition=long --time=2-0' --out /shared/results"))]
     Sweep(sweep::Arguments),
     /// Get 16 real scenes to sweep, as small Y4M files. It needs pip and ffmpeg, and the first time a network

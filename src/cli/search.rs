@@ -1,6 +1,6 @@
 //! `mrdct search`.
 
-use super::ending;
+use super::{ending, own_hm};
 use crate::hm::config::{Config, ONLY_SIZES};
 use crate::media::clip;
 use crate::search::{Effort, Space};
@@ -46,6 +46,7 @@ impl FromStr for Budgets {
 }
 
 #[derive(clap::Args)]
+#[command(mut_arg("hm", |hm| hm.requires("clips")))]
 pub struct Arguments {
     /// The most additions that a graph may have, such as 14, or 10..28:2 for every second budget in that range
     #[arg(long, value_name = "N|A..B[:STEP]")]
@@ -89,10 +90,12 @@ pub struct Arguments {
     /// Replace a different search in the output folder
     #[arg(long)]
     overwrite: bool,
+    #[command(flatten)]
+    own_hm: own_hm::Arguments,
 }
 
 impl Arguments {
-    fn training(&self, workers: usize) -> Result<Sweep> {
+    fn training(&self, workers: usize, progress: &dyn Progress) -> Result<Sweep> {
         let size = self.size;
         ensure!(
             ONLY_SIZES.contains(&size),
@@ -115,6 +118,7 @@ impl Arguments {
             request,
             folder: Folder::new(&self.out.join("training"))?,
             overwrite: true,
+            own_hm: self.own_hm.open(progress)?,
             build: None,
             place: Place::Here(workers),
         })
@@ -139,7 +143,7 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
     let search = Search {
         spaces: arguments.adds.0.iter().map(space).collect(),
         effort: Effort { percent: arguments.effort as usize, seed: arguments.seed },
-        training: (!arguments.clips.is_empty()).then(|| arguments.training(workers)).transpose()?,
+        training: (!arguments.clips.is_empty()).then(|| arguments.training(workers, progress)).transpose()?,
         workers,
         overwrite: arguments.overwrite,
         out: arguments.out.clone(),

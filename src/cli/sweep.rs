@@ -1,8 +1,8 @@
 //! `mrdct sweep` and `mrdct report`.
 
-use super::ending;
 use super::names::specs;
 use super::terminal::print;
+use super::{ending, own_hm};
 use crate::hm::config::Config;
 use crate::lists::unique;
 use crate::media::clip;
@@ -76,8 +76,10 @@ pub struct Coding {
     #[arg(long, value_name = "OPTIONS", requires = "slurm", allow_hyphen_values = true)]
     sbatch: Vec<String>,
     /// The build of HM [default: pgo if it has been made and the encodes run here, or else release]
-    #[arg(long)]
+    #[arg(long, conflicts_with = "hm")]
     build: Option<Build>,
+    #[command(flatten)]
+    own_hm: own_hm::Arguments,
     /// Keep the bitstreams
     #[arg(long)]
     keep_streams: bool,
@@ -108,7 +110,14 @@ impl ValueEnum for Build {
 }
 
 impl Coding {
-    pub fn sweep(self, clips: Vec<PathBuf>, transforms: Vec<Spec>, qps: Qps, out: &Path) -> Result<Sweep> {
+    pub fn sweep(
+        self,
+        clips: Vec<PathBuf>,
+        transforms: Vec<Spec>,
+        qps: Qps,
+        out: &Path,
+        progress: &dyn Progress,
+    ) -> Result<Sweep> {
         let flags = Hints { size: self.size, fps: self.fps, bit_depth: self.bit_depth, chroma: self.chroma };
         let reading = clip::Request { flags, frames: self.frames.map(usize::from) };
         let keep = Keep { streams: self.keep_streams, recon: self.keep_recon };
@@ -126,6 +135,7 @@ impl Coding {
             },
             folder: Folder::new(out)?,
             overwrite: self.overwrite,
+            own_hm: self.own_hm.open(progress)?,
             build: self.build,
             place: if self.slurm {
                 Place::Slurm(sbatch)
@@ -151,7 +161,8 @@ pub fn run(arguments: Arguments, progress: &dyn Progress) -> Result<()> {
     } else {
         arguments.transforms
     };
-    let mut sweep = arguments.coding.sweep(arguments.clips, specs(&names, progress)?, arguments.qp, &arguments.out)?;
+    let mut sweep =
+        arguments.coding.sweep(arguments.clips, specs(&names, progress)?, arguments.qp, &arguments.out, progress)?;
     if arguments.plan_only {
         sweep.place = Place::Elsewhere;
     }

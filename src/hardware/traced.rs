@@ -14,9 +14,9 @@ use crate::transform::matrix::{Matrix, peak};
 use anyhow::{Context, Result, ensure};
 use std::path::PathBuf;
 
-pub enum Source {
-    /// The patched HM encodes the built-in clip.
-    Encode,
+pub enum TraceOrigin {
+    /// The built-in clip is encoded: by the user's own HM, or else by the Release build.
+    Encode(Option<Box<Hm>>),
     /// A file from `--TransformTrace`.
     File(PathBuf),
     Nothing,
@@ -25,13 +25,13 @@ pub enum Source {
 /// The blocks of each transform. If HM cannot be had, that is noted in `unchecked`.
 pub fn obtain<'a>(
     specs: &'a [Spec],
-    source: &Source,
+    source: &TraceOrigin,
     unchecked: &mut Vec<String>,
     progress: &dyn Progress,
 ) -> Result<Vec<(&'a Spec, Vec<TracedBlock>)>> {
     match source {
-        Source::Nothing => Ok(Vec::new()),
-        Source::File(path) => {
+        TraceOrigin::Nothing => Ok(Vec::new()),
+        TraceOrigin::File(path) => {
             let (name, blocks) = trace::read(path)?;
             let spec = specs.iter().find(|spec| spec.name.to_string() == name);
             Ok(vec![(
@@ -41,9 +41,17 @@ pub fn obtain<'a>(
                 blocks,
             )])
         }
-        Source::Encode => {
-            match Cache::open().and_then(|cache| Hm::release(&cache).ensure(&cache, progress).map(|()| cache)) {
-                Ok(cache) => specs.iter().map(|spec| Ok((spec, trace::record(spec, &cache, progress)?))).collect(),
+        TraceOrigin::Encode(own) => {
+            let ready = Cache::open().and_then(|cache| {
+                let hm = own.as_deref().cloned().unwrap_or_else(|| Hm::release(&cache));
+                hm.ensure(&cache, progress)?;
+                Ok((hm.tree(&cache, progress)?, hm, cache))
+            });
+            match ready {
+                // The cache is held open, so that nobody cleans it meanwhile.
+                Ok((tree, hm, _cache)) => {
+                    specs.iter().map(|spec| Ok((spec, trace::record(spec, &hm, &tree)?))).collect()
+                }
                 Err(error) => {
                     unchecked.push(format!("Blocks from a real encode went unchecked: {error:#}"));
                     Ok(Vec::new())

@@ -8,7 +8,7 @@ use crate::system::{Progress, process};
 use anyhow::Result;
 use rayon::prelude::*;
 use std::path::PathBuf;
-pub use traced::Source;
+pub use traced::TraceOrigin;
 
 pub const RANDOM_BLOCKS: usize = 10_000;
 
@@ -16,7 +16,7 @@ pub struct Request {
     pub input_bits: u32,
     pub blocks: usize,
     pub seed: u64,
-    pub source: Source,
+    pub source: TraceOrigin,
     pub simulate: bool,
     /// A folder of Verilog to check in place of freshly generated code.
     pub rtl: Option<PathBuf>,

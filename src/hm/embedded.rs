@@ -2,10 +2,11 @@
 
 use crate::system::files::{self, At};
 use anyhow::Result;
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-pub const PATCH: &str = include_str!("../../hm_patch/hm-18.0.patch");
+const PATCH: &str = include_str!("../../hm_patch/hm-18.0.patch");
 static LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libmrdct.a"));
 static SHARED_LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/shared-library"));
 const HEADER: &[u8] = include_bytes!("../../cpp_shim/mrdct.h");
@@ -15,19 +16,30 @@ const CMAKE: &str = include_str!("../../cpp_shim/mrdct.cmake");
 /// All that stands between HM and the library.
 pub const SPLICE: [&str; 4] = [SHIM, SHIM_HEADER, CMAKE, PATCH];
 
-/// What a patched tree holds in its `mrdct` folder. The patch is there so that a later version can take it out.
-pub static FILES: [(&str, &[u8]); 6] = [
-    ("libmrdct.a", LIBRARY),
-    ("mrdct.h", HEADER),
-    ("mrdct_hm.h", SHIM_HEADER.as_bytes()),
-    ("mrdct_hm.cpp", SHIM.as_bytes()),
-    ("mrdct.cmake", CMAKE.as_bytes()),
-    ("applied.patch", PATCH.as_bytes()),
-];
-
 /// Changes whenever kernels, shim or patch do.
-pub static FINGERPRINT: LazyLock<String> =
-    LazyLock::new(|| files::sha256(FILES.map(|(_, bytes)| files::sha256(bytes)).concat()));
+pub static FINGERPRINT: LazyLock<String> = LazyLock::new(|| {
+    let parts = [LIBRARY, HEADER].into_iter().chain(SPLICE.map(str::as_bytes));
+    files::sha256(parts.map(files::sha256).collect::<String>())
+});
+
+/// The word by which the `--help` of a patched program tells which library it was built with.
+pub fn stamp() -> String {
+    format!("mrdct-{:.16}", *FINGERPRINT)
+}
+
+/// What a patched tree holds in its `mrdct` folder. The patch is there so that a later version can take it out.
+///
+/// The stamp is in the shim's own text, so that any build compiles that again, and links again, after a new library.
+pub fn tree_files() -> [(&'static str, Cow<'static, [u8]>); 6] {
+    [
+        ("libmrdct.a", LIBRARY.into()),
+        ("mrdct.h", HEADER.into()),
+        ("mrdct_hm.h", SHIM_HEADER.as_bytes().into()),
+        ("mrdct_hm.cpp", SHIM.replace("mrdct-unstamped", &stamp()).into_bytes().into()),
+        ("mrdct.cmake", CMAKE.as_bytes().into()),
+        ("applied.patch", PATCH.as_bytes().into()),
+    ]
+}
 
 /// A pkg-config file.
 fn package(prefix: &Path, name: &str, libs: &str) -> String {

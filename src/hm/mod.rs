@@ -3,10 +3,13 @@
 pub mod build;
 mod build_tree;
 pub mod config;
+mod cpp;
 pub mod embedded;
+mod landmarks;
 pub mod log;
 pub mod log_folder;
 pub mod options;
+pub mod own;
 pub mod patch;
 mod pgo;
 pub mod setup;

@@ -2,7 +2,7 @@
 
 use crate::media::cfg::Settings;
 use crate::system::{Usage, files};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use regex_lite::Regex;
 use std::collections::HashMap;
 use std::path::Path;
@@ -26,18 +26,49 @@ const MANAGED: [(&[&str], &str); 9] = [
     (&["SEIDecodedPictureHash", "ConformanceWindowMode"], "nothing: the sweep's checks depend on it"),
 ];
 
-/// The long name of each short option, from the table in HM's source.
-pub struct ShortNames(HashMap<String, String>);
+/// What an encoder takes.
+pub struct KnownOptions {
+    /// The long name of each short option.
+    short: HashMap<String, String>,
+    /// `None` for HM 18.0, which has all of ours and refuses others itself. A `*` stands for any ending.
+    long: Option<Vec<String>>,
+}
 
-impl ShortNames {
-    pub fn read(hm_source: &Path) -> Result<ShortNames> {
+impl KnownOptions {
+    fn new(mut short: HashMap<String, String>, long: Option<Vec<String>>) -> KnownOptions {
+        // The option that reads a configuration file has no other name.
+        short.insert("c".into(), "c".into());
+        KnownOptions { short, long }
+    }
+
+    /// From the table in the source of HM 18.0.
+    pub fn of_source(hm_source: &Path) -> Result<KnownOptions> {
         let source = files::read_lossy(&hm_source.join("source/App/TAppEncoder/TAppEncCfg.cpp"))?;
         let entry = Regex::new(r#"^\s*\("(\w+),-?(\w+)","#)?;
         let entries = source.lines().filter(|line| line.contains("(\"")).filter_map(|line| entry.captures(line));
-        let mut names: HashMap<String, String> = entries.map(|found| (found[2].into(), found[1].into())).collect();
-        // The option that reads a configuration file has no other name.
-        names.insert("c".into(), "c".into());
-        Ok(ShortNames(names))
+        Ok(KnownOptions::new(entries.map(|found| (found[2].into(), found[1].into())).collect(), None))
+    }
+
+    /// From what an encoder prints for `--help`. The descriptions all start in one column, further right than any option.
+    pub fn of_help(help: &str) -> Result<KnownOptions> {
+        let first = Regex::new(r"(?m)^ +--help +")?.find(help).context("the encoder's --help lists no options")?;
+        let entry = Regex::new(r"^ {1,20}(?:-(\w+), +)?--(\S+)")?;
+        let (mut short, mut long) = (HashMap::new(), Vec::new());
+        for line in help.lines() {
+            // A name that ends right at that column is glued to its description. A longer one has a line to itself.
+            let whole = entry.captures(line).filter(|found| found[0].len() == line.trim_end().len());
+            let cut = entry.captures(line.get(..first.len()).unwrap_or(line));
+            for found in cut.into_iter().chain(whole) {
+                short.extend(found.get(1).map(|name| (name.as_str().to_owned(), found[2].to_owned())));
+                long.push(found[2].to_owned());
+            }
+        }
+        Ok(KnownOptions::new(short, Some(long)))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        let is_it = |known: &String| known.strip_suffix('*').map_or(known == name, |start| name.starts_with(start));
+        self.long.as_ref().is_none_or(|long| long.iter().any(is_it))
     }
 
     /// Options written as `--Name=value`, `--Name` or `-n value`, by their long names.
@@ -52,7 +83,7 @@ impl ShortNames {
                 bare.split_once('=').unwrap_or((bare, "1"))
             } else {
                 let unknown = || Usage(format!("HM has no short option {word}; write its options as --Name=value"));
-                (self.0.get(bare).ok_or_else(unknown)?.as_str(), words.next().ok_or_else(ignored)?.as_str())
+                (self.short.get(bare).ok_or_else(unknown)?.as_str(), words.next().ok_or_else(ignored)?.as_str())
             };
             settings.push((name.to_owned(), value.to_owned()));
         }

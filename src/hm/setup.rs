@@ -1,7 +1,7 @@
 //! How one clip is coded under one configuration: all that HM is told, but for transform, QP and file names.
 
 use super::config::{self, Base, Config, Structure};
-use super::options;
+use super::options::{self, KnownOptions};
 use super::side_file::{self, SideFile};
 use crate::media::cfg::Settings;
 use crate::media::clip::Clip;
@@ -18,6 +18,7 @@ pub struct Common<'a> {
     /// The user's options.
     pub user: &'a Settings,
     pub hm_source: &'a Path,
+    pub known: &'a KnownOptions,
     pub standard: &'a [Sequence],
 }
 
@@ -44,7 +45,7 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(clip: &Clip, config: &Config, name: String, common: &Common) -> Result<Setup> {
-        let Common { user, hm_source, standard } = *common;
+        let Common { user, hm_source, known, standard } = *common;
         let Format { bit_depth, chroma, .. } = clip.format;
         let asked_depth: Option<u32> = user.get("InternalBitDepth")?;
         let mut forced = Settings::default();
@@ -79,8 +80,8 @@ impl Setup {
         overrides.0.extend(undoing(&settings, clip.format, coded).0);
         overrides.0.extend(forced.0);
         if let Base::Ctc(structure) = config.base {
-            let known = standard.iter().find(|sequence| sequence.file_name() == files::name(&clip.raw));
-            let level = known.and_then(|sequence| sequence.level.as_deref());
+            let sequence = standard.iter().find(|sequence| sequence.file_name() == files::name(&clip.raw));
+            let level = sequence.and_then(|sequence| sequence.level.as_deref());
             overrides.0.extend(config::common_conditions(structure, clip, level, hm_source)?.0);
         }
         overrides.0.extend(user.0.iter().filter(|(name, _)| name != "InternalBitDepth").cloned());
@@ -89,6 +90,7 @@ impl Setup {
             overrides.0.extend(config::one_size(size, &settings, user)?.0);
         }
         check_comparable(&settings, clip.format, coded)?;
+        let overrides = without_unknown(overrides, known, clip, &settings)?;
         Ok(Setup {
             clip: clip.clone(),
             config: name,
@@ -184,6 +186,30 @@ fn of_clip(clip: &Clip, coded_depth: u32) -> Settings {
         settings.set("Level", level);
     }
     settings
+}
+
+/// An older encoder lacks some options. Each is left out if the encoder does the same without it, and refused if not.
+fn without_unknown(overrides: Settings, known: &KnownOptions, clip: &Clip, all: &Settings) -> Result<Settings> {
+    let (passed, unknown): (Vec<_>, Vec<_>) = overrides.0.into_iter().partition(|(name, _)| known.has(name));
+    for (name, value) in unknown {
+        let (is_needless, cause) = match name.as_str() {
+            "FirstValidFrame" | "LastValidFrame" => (
+                !known.has("TemporalFilter") || is_as_usual(all, "TemporalFilter", 0) || is_whole_file(clip)?,
+                "Its temporal filter would read frames that are not coded. \
+                 Cut the clip to those that are, or end the command with: -- --TemporalFilter=0",
+            ),
+            "FrameSkip" => (value == "0", "It cannot skip frames"),
+            _ => (false, "Without it, the result would not be what was asked for"),
+        };
+        ensure!(is_needless, Usage(format!("{}: your encoder has no option --{name}. {cause}", clip.name)));
+    }
+    Ok(Settings(passed))
+}
+
+/// Whether the frames that are coded are all that the file holds, and all may be read.
+fn is_whole_file(clip: &Clip) -> Result<bool> {
+    let is_all = clip.raw.metadata().at(&clip.raw)?.len() == (clip.frames * clip.format.frame_bytes()) as u64;
+    Ok(is_all && clip.last_valid_frame.is_none_or(|last| last + 1 >= clip.frames))
 }
 
 /// Whether a setting is absent, 0, or the value that 0 stands for.

@@ -2,11 +2,8 @@
 
 use super::build::Hm;
 use super::short_encode::{ShortEncode, Tracing};
-use super::source;
 use crate::media::format::Chroma;
 use crate::spec::{Spec, name::Base};
-use crate::system::Progress;
-use crate::system::cache::Cache;
 use crate::system::files::{self, At};
 use anyhow::{Context, Result, bail};
 use std::path::Path;
@@ -23,11 +20,9 @@ pub struct TracedBlock {
 }
 
 /// From two frames of the built-in clip: the first blocks that the encoder tries, and all that the decoder gets.
-/// The Release build must be there.
-pub fn record(spec: &Spec, cache: &Cache, progress: &dyn Progress) -> Result<Vec<TracedBlock>> {
+/// `hm` must be built, and `tree` holds its configuration files.
+pub fn record(spec: &Spec, hm: &Hm, tree: &Path) -> Result<Vec<TracedBlock>> {
     let scratch = tempfile::tempdir()?;
-    let hm = Hm::release(cache);
-    let pristine = source::ensure(cache, None, progress)?;
     let mut name = spec.name.clone().at(&[spec.main_size()]);
     if let Base::File(path) = &mut name.base {
         *path = std::path::absolute(&path)?;
@@ -39,7 +34,7 @@ pub fn record(spec: &Spec, cache: &Cache, progress: &dyn Progress) -> Result<Vec
         qp: 27,
         transform: &name.to_string(),
     };
-    encode.run(&[hm.encoder(), hm.decoder()], &pristine, scratch.path(), Tracing::On)?;
+    encode.run(&[hm.encoder(), hm.decoder()], tree, scratch.path(), Tracing::On)?;
     Ok([read(&scratch.path().join("encoder.trace"))?.1, read(&scratch.path().join("decoder.trace"))?.1].concat())
 }
 

@@ -2,7 +2,7 @@
 
 use super::cfg::Settings;
 use super::format::{Hints, Size};
-use crate::system::files::{self, At};
+use crate::system::files;
 use anyhow::{Context, Result, bail};
 use std::path::{Path, PathBuf};
 
@@ -79,13 +79,16 @@ impl Sequence {
     }
 }
 
-/// The standard test sequences, as HM's source tree describes them.
-pub fn standard(hm_source: &Path) -> Result<Vec<Sequence>> {
-    let mut sequences = Vec::new();
+/// The standard test sequences, as HM's source tree describes them, and a remark on each file that says nothing usable.
+pub fn standard(hm_source: &Path) -> Result<(Vec<Sequence>, Vec<String>)> {
+    let (mut sequences, mut remarks) = (Vec::new(), Vec::new());
     for folder in ["per-sequence", "per-sequence-HDR", "per-sequence-HBD"] {
         for path in files::list(&hm_source.join("cfg").join(folder))?.iter().filter(|path| path.is_file()) {
-            sequences.push(Settings::read(path).and_then(|settings| Sequence::of(&settings)).at(path)?);
+            match Settings::read(path).and_then(|settings| Sequence::of(&settings)) {
+                Ok(sequence) => sequences.push(sequence),
+                Err(error) => remarks.push(format!("No clip is known from {}: {error:#}.", path.display())),
+            }
         }
     }
-    Ok(sequences)
+    Ok((sequences, remarks))
 }

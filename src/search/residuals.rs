@@ -33,7 +33,7 @@ fn residuals(job: &Job, size: usize) -> Result<Encode> {
     job.prepare_inputs()?;
     let [mut encoder, _] = job.commands("");
     encoder.args(["--TransformTrace=trace", &format!("--TransformTraceLimit={limit}")]);
-    process::output(encoder.current_dir(scratch.path()))?;
+    job.plan.hm.guarded(|| process::output(encoder.current_dir(scratch.path())))?;
     let (_, mut blocks) = trace::read(&scratch.path().join("trace"))?;
     blocks.retain(|block| block.forward);
     ensure!(!blocks.is_empty(), "HM transforms no {size}x{size} block of {}", job.setup.clip.name);

@@ -5,7 +5,7 @@ use super::sweep::Sweep;
 use crate::hardware::cells::library::Library;
 use crate::hardware::design::Core;
 use crate::hardware::synth;
-use crate::hardware::verify::{self, Source};
+use crate::hardware::verify::{self, TraceOrigin};
 use crate::hm::config::{Config, ONLY_SIZES};
 use crate::images::Qualities;
 use crate::lists::unique_by;
@@ -107,7 +107,7 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
             input_bits: INPUT_BITS,
             blocks: verify::RANDOM_BLOCKS,
             seed: 1,
-            source: Source::Encode,
+            source: TraceOrigin::Encode(evaluation.sweep.own_hm.clone().map(Box::new)),
             simulate: true,
             rtl: None,
             vcd: None,

@@ -62,7 +62,8 @@ impl Search {
         for (is_given, flag) in [(is_orthogonal, " --orthogonal"), (!has_shifts, " --no-shifts")] {
             line.extend(is_given.then_some(flag));
         }
-        if let Some(Sweep { request, .. }) = &self.training {
+        if let Some(Sweep { request, own_hm, .. }) = &self.training {
+            line.extend(own_hm.as_ref().map(|hm| format!(" --hm {} ({})", files::name(&hm.folder), hm.flavour)));
             line += &format!(" --config {}", request.configs[0].name());
             line.extend(request.reading.frames.map(|frames| format!(" --frames {frames}")));
             line += " --clips";

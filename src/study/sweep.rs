@@ -2,8 +2,6 @@
 
 use super::Outcome;
 use crate::hm::build::Hm;
-use crate::hm::options::ShortNames;
-use crate::hm::source;
 use crate::report::sweep::{self as report, Report};
 use crate::sweep::folder::{self, Folder};
 use crate::sweep::plan::{Plan, Request};
@@ -33,6 +31,8 @@ pub struct Sweep {
     pub request: Request,
     pub folder: Folder,
     pub overwrite: bool,
+    /// The user's own HM, in place of a cached build.
+    pub own_hm: Option<Hm>,
     pub build: Option<Build>,
     pub place: Place,
 }
@@ -40,6 +40,9 @@ pub struct Sweep {
 impl Sweep {
     /// Unless the user chooses, other machines get the Release build, and so does a sweep that was begun with it.
     pub fn plan(&self, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
+        if let Some(own) = &self.own_hm {
+            return Plan::new(&self.request, own.clone(), cache, progress);
+        }
         let release = Hm::release(cache);
         let is_begun_with_release =
             || self.folder.plan().is_ok_and(|old| old.hm.flavour == release.flavour && folder::is_begun(&old));
@@ -60,9 +63,8 @@ impl Sweep {
             _ => None,
         };
         let plan = self.plan(&cache, progress)?;
-        let short_names = ShortNames::read(&source::location(&cache))?;
         let mut lock = folder.lock(progress)?;
-        folder.claim(&plan, self.overwrite, &short_names, progress)?;
+        folder.claim(&plan, self.overwrite, &plan.hm.options(&cache)?, progress)?;
         let all = plan.jobs().len();
         let jobs = folder.remaining(&plan, plan.queue());
         progress.note(&format!(

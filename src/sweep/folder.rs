@@ -6,7 +6,7 @@ use super::point::{Point, Results};
 use super::record;
 use super::store::{self, Entry, Store};
 use crate::hm::log;
-use crate::hm::options::{self, ShortNames};
+use crate::hm::options::{self, KnownOptions};
 use crate::system::Progress;
 use crate::system::files::{self, At};
 use crate::system::naming;
@@ -81,12 +81,13 @@ impl Folder {
     }
 
     /// Makes this the folder of `plan`. A sweep that is already here must be a part of the new one, or be given up.
-    pub fn claim(&self, plan: &Plan, overwrite: bool, short_names: &ShortNames, progress: &dyn Progress) -> Result<()> {
+    pub fn claim(&self, plan: &Plan, overwrite: bool, known: &KnownOptions, progress: &dyn Progress) -> Result<()> {
         let old = self.plan();
         let advice = "Choose another --out, or pass --overwrite";
         let obstacle = match &old {
-            Ok(old) => lost(&with_long_options(old, short_names), plan)
-                .map(|lost| format!("it holds a different sweep: {lost}")),
+            Ok(old) => {
+                lost(&with_long_options(old, known), plan).map(|lost| format!("it holds a different sweep: {lost}"))
+            }
             Err(error) if self.0.join(MANIFEST).exists() => Some(format!("its manifest cannot be read ({error:#})")),
             Err(_) => {
                 let taken = [RESULTS, "points.csv", "bd.csv", "report.html"]
@@ -128,9 +129,12 @@ impl Folder {
         }
         if results.len() < before {
             let count = before - results.len();
-            progress.note(&format!(
-                "{count} of the points are encoded again: their transform has a more accurate kernel, or was edited"
-            ));
+            let cause = if new.hm.own.is_some() {
+                "your HM was rebuilt"
+            } else {
+                "their transform has a more accurate kernel, or was edited"
+            };
+            progress.note(&format!("{count} of the points are encoded again: {cause}"));
         }
         if before > 0 { record::write_results(&self.0.join(RESULTS), &results) } else { Ok(()) }
     }
@@ -218,10 +222,10 @@ impl Folder {
 }
 
 /// The first release stored short options as they were typed.
-fn with_long_options(plan: &Plan, short_names: &ShortNames) -> Plan {
+fn with_long_options(plan: &Plan, known: &KnownOptions) -> Plan {
     let mut plan = plan.clone();
     for setup in &mut plan.setups {
-        if let Ok(settings) = short_names.resolve(&setup.options) {
+        if let Ok(settings) = known.resolve(&setup.options) {
             setup.options = options::as_words(&settings);
         }
     }
@@ -230,6 +234,11 @@ fn with_long_options(plan: &Plan, short_names: &ShortNames) -> Plan {
 
 /// The first of the old sweep's points that the new one lacks or would change.
 fn lost(old: &Plan, new: &Plan) -> Option<String> {
+    // A tree that was rebuilt or moved is still the same HM.
+    let has_own = old.hm.own.is_some() || new.hm.own.is_some();
+    if has_own && old.hm.folder != new.hm.folder && old.hm.version != new.hm.version {
+        return Some(format!("it ran with {} in {}", old.hm.title(), old.hm.folder.display()));
+    }
     let jobs: HashMap<String, Job> = new.jobs().into_iter().map(|job| (job.name(), job)).collect();
     old.jobs().iter().find_map(|job| match jobs.get(&job.name()) {
         None => Some(format!("this one has no {}", job.name())),

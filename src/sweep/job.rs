@@ -3,6 +3,7 @@
 use super::candidate::Candidate;
 use super::plan::Plan;
 use super::qp::Qp;
+use crate::hm::own::OwnHm;
 use crate::hm::setup::Setup;
 use crate::hm::side_file::SideFile;
 use crate::hm::source;
@@ -63,9 +64,11 @@ impl Job<'_> {
         self.transform.arithmetic_at(self.setup.coded.bit_depth)
     }
 
-    /// The version of the arithmetic, and the fingerprints of whatever is not as it was released.
+    /// The version of the arithmetic, and the fingerprints of whatever is not as it was released: a built-in, the
+    /// splice, or the user's own programs.
     pub fn revision(&self) -> String {
-        let fingerprints = [&self.transform.fingerprint, &self.plan.splice].into_iter().flatten();
+        let programs = self.plan.hm.own.as_ref().map(OwnHm::fingerprint);
+        let fingerprints = [&self.transform.fingerprint, &self.plan.splice, &programs].into_iter().flatten();
         fingerprints.fold(self.arithmetic().to_string(), |revision, fingerprint| format!("{revision}+{fingerprint}"))
     }
 
@@ -80,7 +83,7 @@ impl Job<'_> {
         files::sha256(serde_json::json!(parts).to_string())
     }
 
-    /// Names the point in the cache. A new release or another build of HM gives the same key for the same bits.
+    /// Names the point in the cache. A new release or another cached build of HM gives the same key for the same bits.
     pub fn key(&self) -> String {
         files::sha256(format!("{} {} {}", source::TREE_SHA256, self.revision(), self.identity()))[..32].into()
     }

@@ -11,7 +11,7 @@ use crate::system::{Progress, files, process};
 use anyhow::{Context, Result};
 use rayon::ThreadPool;
 use std::path::Path;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Each check holds two frames, so their number is what bounds the driver's memory, however many encoders run.
@@ -72,9 +72,12 @@ fn run_one(job: &Job, folder: &Folder, checkers: &ThreadPool) -> Result<()> {
 fn encode(job: &Job, work: &Path, folder: &Folder, checkers: &ThreadPool) -> Result<Point> {
     job.prepare_inputs()?;
     let [mut encoder, mut decoder] = job.commands("");
-    let encoding = process::run(encoder.current_dir(work).stdin(Stdio::null()), &work.join(store::ENCODER_LOG))?;
-    let decoding = process::run(decoder.current_dir(work).stdin(Stdio::null()), &work.join(store::DECODER_LOG))?;
-    let point = checkers.install(|| check::measure(job, work, [encoding, decoding]));
+    let run = |command: &mut Command, log: &str| {
+        process::run(command.current_dir(work).stdin(Stdio::null()), &work.join(log))
+    };
+    let costs =
+        job.plan.hm.guarded(|| Ok([run(&mut encoder, store::ENCODER_LOG)?, run(&mut decoder, store::DECODER_LOG)?]))?;
+    let point = checkers.install(|| check::measure(job, work, costs));
     let point = point.with_context(|| {
         format!(
             "the encode did not pass its checks. The command was\n    {}\n  and the cause",

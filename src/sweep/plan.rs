@@ -5,9 +5,8 @@ use super::fingerprint;
 use super::qp::Qps;
 use crate::hm::build::Hm;
 use crate::hm::config::Config;
-use crate::hm::options::{self, ShortNames};
+use crate::hm::options;
 use crate::hm::setup::{Common, Setup};
-use crate::hm::source;
 use crate::lists::{unique, unique_by};
 use crate::media::clip::{self, Clip};
 use crate::media::sequence;
@@ -99,11 +98,12 @@ impl Plan {
     /// Reads and checks every input, and encodes nothing.
     pub fn new(request: &Request, hm: Hm, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
         request.check_sizes(progress)?;
-        let pristine = source::ensure(cache, None, progress)?;
-        let options = ShortNames::read(&pristine)?.resolve(&request.hm_options)?;
+        let tree = hm.tree(cache, progress)?;
+        let known = hm.options(cache)?;
+        let options = known.resolve(&request.hm_options)?;
         options::check_none_is_managed(&options)?;
-        let standard = sequence::standard(&pristine)?;
-        let common = Common { user: &options, hm_source: &pristine, standard: &standard };
+        let (standard, mut remarks) = sequence::standard(&tree)?;
+        let common = Common { user: &options, hm_source: &tree, known: &known, standard: &standard };
         let clips = clip::open_all(&request.clips, request.reading, &standard, cache)?;
         let named_anchor = request.transforms.iter().find(|spec| spec.name.base == Base::Stock);
         let anchor = named_anchor.cloned().map_or_else(|| ANCHOR.parse(), Ok)?;
@@ -120,7 +120,8 @@ impl Plan {
                 setups.push(setup);
             }
         }
-        clips.remarks.iter().for_each(|remark| progress.note(&format!("note: {remark}")));
+        remarks.extend(clips.remarks);
+        remarks.iter().for_each(|remark| progress.note(&format!("note: {remark}")));
         let mut warnings = Vec::new();
         for spec in &request.transforms {
             warnings.extend(spec.warnings()?.iter().map(|warning| format!("{}: {warning}", spec.name)));
@@ -134,7 +135,7 @@ impl Plan {
             splice: fingerprint::of_splice(),
             warnings,
             setups,
-            remarks: clips.remarks,
+            remarks,
             transforms: unique_by(transforms, |a, b| a.name == b.name),
             qps: request.qps.clone(),
             keep: request.keep,

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Output, Stdio};
 use std::sync::OnceLock;
 
 /// What a finished program used.
@@ -137,10 +137,14 @@ pub fn run(command: &mut Command, log: &Path) -> Result<Cost> {
     if status.success() { Ok(cost) } else { Err(failure(command, status, &files::read_lossy(log)?)) }
 }
 
+/// All that a command printed, whether or not it succeeded.
+pub fn finished(command: &mut Command) -> Result<Output> {
+    Ok(spawn(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()))?.wait_with_output()?)
+}
+
 /// The standard output of a command that must succeed.
 pub fn output(command: &mut Command) -> Result<String> {
-    let output =
-        spawn(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()))?.wait_with_output()?;
+    let output = finished(command)?;
     let [stdout, stderr] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes).into_owned());
     if output.status.success() { Ok(stdout) } else { Err(failure(command, output.status, &(stdout + &stderr))) }
 }

@@ -1,6 +1,6 @@
 //! Getting HM, patching a tree of one's own, and what proves the splice.
 
-use crate::common::{HM, MRDCT, Sandbox, frames, run, skipped};
+use crate::common::{HM, MRDCT, ROOT, Sandbox, frames, run, skipped};
 use std::io::{BufRead, BufReader, Write};
 
 const ENCODE: &str = "-i clip_64x64_25.yuv -wdt 64 -hgt 64 -fr 25 -f 2 -q 27 --SEIDecodedPictureHash=1";
@@ -45,7 +45,6 @@ fn encode(sandbox: &Sandbox, build: &str, config: &str, options: &str) -> Vec<u8
 fn the_splice_against_an_unpatched_hm() {
     let sandbox = with_tree();
     std::os::unix::fs::symlink(&*HM, sandbox.path("ours")).unwrap();
-    sandbox.shell(r"find tree/source tree/CMakeLists.txt -type f -exec sed -i 's/\r*$/\r/' {} +").ok();
     build(&sandbox, "unpatched");
     for config in ["intra_main", "lowdelay_main10"] {
         let expected = encode(&sandbox, "unpatched", config, "");
@@ -81,15 +80,8 @@ fn the_splice_against_an_unpatched_hm() {
     sandbox.shell("unpatched/TAppDecoder -b stream.bin").fails(1, "***ERROR***");
     assert!(!ffmpeg_is_exact());
     sandbox.shell("MRDCT_CPU=scalar ours/TAppDecoder -b stream.bin -o decoded.yuv --Transform=mrdct && cmp decoded.yuv recon.yuv").ok();
-
-    sandbox.run("mrdct hm patch tree").ok();
-    assert!(sandbox.read("tree/CMakeLists.txt").contains("mrdct.cmake )\r\n"));
-    build(&sandbox, "patched");
     sandbox.write("transform.cfg", "Transform : mrdct\n");
-    assert!(encode(&sandbox, "patched", "intra_main", "-c transform.cfg") == expected);
-    // The high-bit-depth build must still compile, so that it can refuse with a message.
-    let flags = "-w -fsyntax-only -DRExt__HIGH_BIT_DEPTH_SUPPORT=1 -Itree/source/Lib -Itree/mrdct";
-    sandbox.run(&format!("c++ {flags} tree/source/Lib/TLibCommon/TComTrQuant.cpp")).ok();
+    assert!(encode(&sandbox, "ours", "intra_main", "-c transform.cfg") == expected);
 }
 
 #[test]
@@ -126,6 +118,84 @@ fn patching_can_be_repeated_and_reverted_and_is_all_or_nothing() {
     assert!(contents(&sandbox) == changed);
     sandbox.run("mrdct hm build --source tree").fails(1, "not those of HM 18.0");
     sandbox.run("mrdct hm patch .").fails(1, "not the top folder");
+}
+
+#[test]
+#[ignore = "needs HM: scripts/test"]
+fn the_patch_file_is_what_the_landmarks_give_and_a_releases_lines_come_out() {
+    let sandbox = with_tree();
+    let pristine = contents(&sandbox);
+    let patch = |file: &str| sandbox.shell(&format!("patch --no-backup-if-mismatch -p1 -d tree <'{ROOT}/{file}'")).ok();
+    // It speaks of a hunk only if that does not fit exactly.
+    assert!(!patch("hm_patch/hm-18.0.patch").stdout.contains("Hunk"));
+    sandbox.run("mrdct hm patch tree").ok().says("already patched");
+    let patched = contents(&sandbox);
+
+    // Both releases put three of the lines in other places.
+    for (command, expected) in [("mrdct hm patch tree --revert", &pristine), ("mrdct hm patch tree", &patched)] {
+        sandbox.run("mrdct hm patch tree --revert").ok();
+        patch("tests/stored/release-2/hm-18.0.patch");
+        sandbox
+            .shell(&format!(
+                "mkdir tree/mrdct && cp '{ROOT}/tests/stored/release-2/hm-18.0.patch' tree/mrdct/applied.patch"
+            ))
+            .ok();
+        sandbox.run(command).ok();
+        assert!(contents(&sandbox) == *expected, "{command}");
+    }
+}
+
+/// Changes the neighbours of every landmark, and puts copies of the landmarks where the compiler does not see them.
+pub fn edit_beside_each_landmark(sandbox: &Sandbox, tree: &str) {
+    let script = r#"
+        sed -i 's|^add_subdirectory( "source/Lib/TLibCommon" )|# &\nset( LAB ON )\nADD_SUBDIRECTORY(source/Lib/TLibCommon)|' CMakeLists.txt
+        sed -i 's|^#include "TApp..cCfg.h"|// &\n#include <set>\n& // caf\xe9 {\n#include <deque>|
+                s|^  po::setDefaults(opts);|  const char* lab = "po::setDefaults(opts); }"; (void) lab;\n\tpo::setDefaults( opts ) ; /* return true;\n*/|
+                s|^  return true;|#if 0\n&\n#else\n  fflush(stdout);\n#endif\n&|' source/App/TApp??coder/TApp??cCfg.cpp
+        sed -i 's|^#include "TComTrQuant.h"|#include "TLibCommon/TComTrQuant.h"|
+                s|^\(Void\) \(TComTrQuant::xI*T\)( const Int channelBitDepth,|/* & ) { */\n\1\n\2 (const Int channelBitDepth, // {\n|
+                s|^#if MATRIX_MULT|// Our own note\n&|' source/Lib/TLibCommon/TComTrQuant.cpp"#;
+    sandbox.shell(&format!("cd {tree}; export LC_ALL=C; {script}")).ok();
+}
+
+#[test]
+#[ignore = "needs HM: scripts/test"]
+fn landmarks_are_found_among_edits_and_a_doubtful_place_is_refused() {
+    let sandbox = with_tree();
+    edit_beside_each_landmark(&sandbox, "tree");
+    // HM 16.20 and older keep the parser of options in another folder.
+    sandbox.shell("sed -i 's|Utilities/program_options|TAppCommon/program_options|' tree/source/App/*/*Cfg.cpp").ok();
+    let edited = contents(&sandbox);
+    sandbox.run("mrdct hm patch tree").ok().says("Patched 4 files");
+    sandbox.run("mrdct hm patch tree --revert").ok();
+    assert!(contents(&sandbox) == edited);
+
+    let (transform, decoder) = ("Lib/TLibCommon/TComTrQuant.cpp", "App/TAppDecoder/TAppDecCfg.cpp");
+    for (file, edit, cause) in [
+        (
+            transform,
+            "$a Void TComTrQuant::xT(Int size) {\\n}",
+            "the function TComTrQuant::xT stands more than once, in lines",
+        ),
+        (
+            transform,
+            "/::xIT(/s/const Int channelBitDepth/const ComponentID compID/",
+            "xIT has no parameter channelBitDepth",
+        ),
+        (transform, "/::xT(/{n;s/{/{ calls++;/}", "code follows the opening brace"),
+        (decoder, "s/^  po::setDefaults/  if (argc > 1)\\n&/", "be under no condition"),
+        (decoder, "s/^  po::setDefaults(opts);/  if (argc > 1) {\\n&\\n}/", "be under no condition"),
+        (
+            decoder,
+            "s/^  po::ErrorReporter/  if (argc > 99) return true;\\n&/",
+            "'return true;' in TAppDecCfg::parseCfg stands more than once",
+        ),
+    ] {
+        sandbox.shell(&format!("cp -R cache/hm/source/source tree; sed -i '{edit}' tree/source/{file}")).ok();
+        let before = contents(&sandbox);
+        sandbox.run("mrdct hm patch tree").fails(1, cause).says("nothing was changed");
+        assert!(contents(&sandbox) == before, "{edit}");
+    }
 }
 
 #[test]

@@ -123,5 +123,5 @@ fn no_files_import_each_other() {
     *sources.get_mut("hm::pgo").unwrap() += "use super::{build::Hm, patch};";
     assert_eq!(circles(&sources), ["hm::build", "hm::pgo"]);
     *sources.get_mut("hm::build_tree").unwrap() += "fn f() { crate::hm::build::g() }";
-    assert_eq!(circles(&sources), ["hm::build", "hm::build_tree", "hm::pgo"]);
+    assert_eq!(circles(&sources), ["hm::build", "hm::build_tree", "hm::own", "hm::pgo"]);
 }

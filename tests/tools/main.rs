@@ -17,6 +17,7 @@ mod labels;
 mod layers;
 mod layout;
 mod options;
+mod own_hm;
 mod pinned;
 mod reference;
 mod report;

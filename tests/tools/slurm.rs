@@ -1,6 +1,7 @@
 //! Against the private Slurm of `scripts/with-slurm`, whose arrays hold at most 5 tasks.
 
 use crate::common::{Sandbox, skipped};
+use crate::own_hm::with_own_hm;
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
@@ -42,6 +43,14 @@ fn a_slurm_sweep_survives_its_submitter_and_equals_a_local_one() {
     local.run(sweep).ok();
     assert_eq!(cluster.points("it's out"), local.points("it's out"));
     cluster.run(&format!("{sweep} --keep-recon --slurm --sbatch=--partition=none")).fails(1, "partition");
+
+    // The nodes also run a user's own HM, with no other in the cache.
+    let lab = with_own_hm();
+    lab.shell("rm -r cache/hm").ok();
+    lab.run("mrdct sweep clip_64x64_25.yuv --transforms mrdct --qp 30 --hm my-hm --slurm --out out")
+        .ok()
+        .says("Submitted 2 jobs");
+    assert_eq!(lab.points("out").iter().filter(|point| point["build"].starts_with("own-")).count(), 2);
 }
 
 /// The cluster `limited` takes 3 tasks in an array, and 5 jobs from a user.

@@ -91,7 +91,7 @@ pub fn write(folder: &Folder) -> Result<Report> {
     let lead = overview.page(&setups, &plots);
     let part = Part { title: title.into(), lead, findings, warnings, body, summary };
     let costs: Vec<Cost> = main_means.iter().map(cost).collect();
-    write_page(&part, &costs::part(&costs, &output)?, &output)?;
+    write_page(&plan, &part, &costs::part(&costs, &output)?, &output)?;
     output.finish()?;
 
     let missing = plan.jobs().into_iter().filter(|job| !results.contains_key(&job.name()));
@@ -113,7 +113,7 @@ fn write_frames(plan: &Plan, setups: &[Vec<Curve>], folder: &Folder, output: &Ou
 }
 
 /// A page with the sweep alone shows its lead and its warnings, and folds all else away.
-fn write_page(sweep: &Part, costs: &Part, output: &Output) -> Result<()> {
+fn write_page(plan: &Plan, sweep: &Part, costs: &Part, output: &Output) -> Result<()> {
     let findings: Vec<&Finding> = costs.findings.iter().chain(&sweep.findings).collect();
     let body = html! {
         (folded("Findings in words", page::findings(&findings)))
@@ -122,7 +122,7 @@ fn write_page(sweep: &Part, costs: &Part, output: &Output) -> Result<()> {
     };
     let (lead, warnings) = (sweep.lead.clone(), sweep.warnings.clone());
     let part = Part { title: "Details".into(), lead, warnings, body, ..Part::default() };
-    page::write(output, "What the transforms cost in HM 18.0", &[&part])
+    page::write(output, &format!("What the transforms cost in {}", plan.hm.title()), &[&part])
 }
 
 /// The mean BD-rates of a sweep, without writing anything.

@@ -101,8 +101,11 @@ pub fn how_to_repeat(plan: &Plan) -> Markup {
     html! {
         pre { "cd " (process::quote(&plan.directory)) "\n" (plan.command) }
         p {
-            "mrdct " (plan.mrdct) " with HM 18.0 (build " (plan.hm.version) ", " (plan.hm.flavour) "). Every point was decoded and "
+            "mrdct " (plan.mrdct) " with " (plan.hm.title()) " (build " (plan.hm.version) ", " (plan.hm.flavour) "). Every point was decoded and "
             "matched the encoder's reconstruction, and its PSNR was recomputed from the pictures. manifest.json holds the configurations."
+        }
+        @for program in plan.hm.own.iter().flat_map(|own| [&own.encoder, &own.decoder]) {
+            p { (program.path.display()) br; span.note { "SHA-256: " (program.sha256) } }
         }
         (folded("Clips and configurations", setups))
         @for transform in &plan.transforms {

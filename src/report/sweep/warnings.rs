@@ -113,6 +113,31 @@ pub fn notes(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     notes
 }
 
+/// What cannot be known of a user's own HM. Its changes may also keep blocks from ever reaching the shim.
+fn of_own_hm(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
+    if plan.hm.own.is_none() {
+        return Vec::new();
+    }
+    let streams =
+        |curve: &Curve| curve.points.values().map(|point| point.stream_sha256.clone()).collect::<Vec<String>>();
+    let mut idle = Vec::new();
+    for (anchor, curve) in setups.iter().flat_map(|curves| curves[1..].iter().map(|curve| (&curves[0], curve))) {
+        if !curve.points.is_empty() && streams(curve) == streams(anchor) && !curve.transform.is("hevc") {
+            let remark = format!(
+                "{} gives exactly stock's streams, so check that your HM still calls xT and xIT",
+                curve.transform.title()
+            );
+            idle.push((curve.setup.title(), remark));
+        }
+    }
+    let origin = format!(
+        "These points come from {} ({}), and stock is its own code. \"Standard HEVC\" holds only if your changes keep to the standard.",
+        plan.hm.title(),
+        plan.hm.flavour
+    );
+    [vec![origin], grouped(idle)].concat()
+}
+
 fn missing_controls(plan: &Plan) -> Vec<String> {
     let needs_control = plan.setups.iter().any(|setup| setup.only.is_none());
     let has_control = |sizes: &[usize]| plan.transforms.iter().any(|other| other.is_null() && other.sizes == sizes);
@@ -165,7 +190,15 @@ pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     if plan.setups.iter().any(ignores_list) {
         warnings.push("HM reads the ScalingListFile only with --ScalingList=2.".into());
     }
-    [warnings, of_scenes(plan), missing_controls(plan), chroma(plan, setups), lossless(plan, setups)].concat()
+    [
+        warnings,
+        of_own_hm(plan, setups),
+        of_scenes(plan),
+        missing_controls(plan),
+        chroma(plan, setups),
+        lossless(plan, setups),
+    ]
+    .concat()
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! A sweep's `manifest.json`.
 
 use crate::hm::build::Hm;
+use crate::hm::own::OwnHm;
 use crate::hm::setup::Setup;
 use crate::hm::side_file::SideFile;
 use crate::media::clip::Clip;
@@ -14,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 /// The version that is written.
-const FORMAT: u32 = 3;
+const FORMAT: u32 = 4;
 
 #[derive(Serialize, Deserialize)]
 struct ManifestRecord {
@@ -44,6 +45,8 @@ struct HmRecord {
     /// Versions 1 and 2 had only the first.
     revision: Option<u32>,
     folder: PathBuf,
+    /// Before version 4, every sweep ran a cached build.
+    own: Option<OwnHm>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -100,14 +103,14 @@ struct SizeRecord {
 }
 
 pub fn write_manifest(path: &Path, plan: &Plan) -> Result<()> {
-    let Hm { version, flavour, revision, folder } = plan.hm.clone();
+    let Hm { version, flavour, revision, folder, own } = plan.hm.clone();
     let record = ManifestRecord {
         format: FORMAT,
         mrdct: plan.mrdct.clone(),
         command: plan.command.clone(),
         directory: plan.directory.clone(),
         cache: plan.cache.clone(),
-        hm: HmRecord { version, flavour, revision: Some(revision), folder },
+        hm: HmRecord { version, flavour, revision: Some(revision), folder, own },
         setups: plan.setups.iter().cloned().map(SetupRecord::new).collect(),
         splice: plan.splice.clone(),
         remarks: plan.remarks.clone(),
@@ -130,13 +133,13 @@ impl ManifestRecord {
             has_anchor && !self.setups.is_empty() && !self.qps.is_empty(),
             "it lacks the clips, the QPs or the anchor"
         );
-        let HmRecord { version, flavour, revision, folder } = self.hm;
+        let HmRecord { version, flavour, revision, folder, own } = self.hm;
         Ok(Plan {
             mrdct: self.mrdct,
             command: self.command,
             directory: self.directory,
             cache: self.cache,
-            hm: Hm { version, flavour, revision: revision.unwrap_or(1), folder },
+            hm: Hm { version, flavour, revision: revision.unwrap_or(1), folder, own },
             setups: self.setups.into_iter().map(SetupRecord::into_setup).collect::<Result<Vec<Setup>>>()?,
             splice: self.splice,
             remarks: self.remarks,
