@@ -3,7 +3,7 @@
 //! `hm_patch/hm-18.0.patch` is what this gives for HM 18.0. A test holds the two equal.
 
 use super::cpp::{self, Line};
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use regex_lite::Regex;
 
 /// The only file that a tree may lack.
@@ -84,7 +84,11 @@ impl Insertion {
             Landmark::Subdirectory(folder) => {
                 let texts = lines.iter().map(|line| String::from_utf8_lossy(line).into_owned()).collect();
                 let places = matching(format!(r#"^\s*(?i:add_subdirectory)\s*\([^)#]*{folder}[/"\s)]"#), texts)?;
-                cpp::only(&places, &format!("add_subdirectory({folder})"))
+                cpp::only(&places, &format!("add_subdirectory({folder})")).map_err(|cause| {
+                    anyhow!(
+                        "{cause}. If this file is not HM's own, patch with it moved away, and you get what to add to it"
+                    )
+                })
             }
             Landmark::Include(header) => {
                 let texts = cpp::scan(lines).iter().map(Line::squeezed).collect();

@@ -196,6 +196,8 @@ fn landmarks_are_found_among_edits_and_a_doubtful_place_is_refused() {
         sandbox.run("mrdct hm patch tree").fails(1, cause).says("nothing was changed");
         assert!(contents(&sandbox) == before, "{edit}");
     }
+    sandbox.write("tree/CMakeLists.txt", "project(lab)\n");
+    sandbox.run("mrdct hm patch tree").fails(1, "If this file is not HM's own");
 }
 
 #[test]
