@@ -64,7 +64,7 @@ impl Hm {
         Ok(Hm {
             flavour: format!("own-{version:.8}"),
             version,
-            revision: 1,
+            revision: speedups::PLAIN_REVISION,
             folder: tree.canonicalize().at(tree)?,
             own: Some(own),
         })
@@ -75,7 +75,13 @@ impl Hm {
         let build = |folder: PathBuf| {
             let name = files::name(&folder);
             let (version, flavour) = name.split_once('-').filter(|(version, _)| version.len() == VERSION_DIGITS)?;
-            Some(Hm { version: version.into(), flavour: flavour.into(), revision: 1, folder, own: None })
+            Some(Hm {
+                version: version.into(),
+                flavour: flavour.into(),
+                revision: speedups::PLAIN_REVISION,
+                folder,
+                own: None,
+            })
         };
         files::list(&Part::Hm.below(root)).unwrap_or_default().into_iter().filter_map(build).collect()
     }

@@ -2,7 +2,7 @@
 
 use crate::kernel::call::cpu::{Cpu, Instructions};
 use crate::kernel::call::entry::{Direction, Entry, Kernel, Level, entry_point};
-use crate::kernel::vector::intrinsics::{both, cast, lane, simd, zip};
+use crate::kernel::vector::intrinsics::{both, cast, lane, short_row, simd, zip};
 use crate::kernel::vector::{Long, RowVector, Vector, Words, eight, four};
 use std::arch::aarch64::*;
 
@@ -49,20 +49,7 @@ impl Vector for I16x8 {
     }
 }
 
-impl RowVector for I16x8 {
-    #[inline(always)]
-    fn from_i32(row: [i32; 8]) -> Self {
-        Self::from_i16(I32x8::from_i32(row).to_i16())
-    }
-    #[inline(always)]
-    fn to_i16(self) -> [i16; 8] {
-        cast(self.0)
-    }
-    #[inline(always)]
-    fn to_i32(self) -> [i32; 8] {
-        I32x8::from_i16(self.to_i16()).to_i32()
-    }
-}
+short_row!(I16x8, I32x8);
 
 impl Words for I16x8 {
     /// The instruction saturates only if both factors are -32768.

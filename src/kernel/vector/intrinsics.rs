@@ -40,6 +40,27 @@ macro_rules! lane {
 }
 pub(crate) use lane;
 
+/// Makes a register of eight words a [`RowVector`](super::RowVector), which widens and narrows through `$long`.
+macro_rules! short_row {
+    ($short:ident, $long:ident) => {
+        impl RowVector for $short {
+            #[inline(always)]
+            fn from_i32(row: [i32; 8]) -> Self {
+                Self::from_i16($long::from_i32(row).to_i16())
+            }
+            #[inline(always)]
+            fn to_i16(self) -> [i16; 8] {
+                cast(self.0)
+            }
+            #[inline(always)]
+            fn to_i32(self) -> [i32; 8] {
+                $long::from_i16(self.to_i16()).to_i32()
+            }
+        }
+    };
+}
+pub(crate) use short_row;
+
 /// Wraps intrinsics that compute on registers. Nothing else that is unsafe belongs in it.
 macro_rules! simd {
     ($($code:tt)*) => {{

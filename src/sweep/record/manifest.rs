@@ -4,6 +4,7 @@ use crate::hm::build::Hm;
 use crate::hm::own::OwnHm;
 use crate::hm::setup::Setup;
 use crate::hm::side_file::SideFile;
+use crate::hm::speedups::PLAIN_REVISION;
 use crate::media::clip::Clip;
 use crate::media::format::{Format, Fps, Size};
 use crate::sweep::candidate::{ANCHOR, Candidate};
@@ -139,7 +140,7 @@ impl ManifestRecord {
             command: self.command,
             directory: self.directory,
             cache: self.cache,
-            hm: Hm { version, flavour, revision: revision.unwrap_or(1), folder, own },
+            hm: Hm { version, flavour, revision: revision.unwrap_or(PLAIN_REVISION), folder, own },
             setups: self.setups.into_iter().map(SetupRecord::into_setup).collect::<Result<Vec<Setup>>>()?,
             splice: self.splice,
             remarks: self.remarks,

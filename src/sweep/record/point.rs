@@ -1,5 +1,6 @@
 //! A finished point, in the cache's `point.json` and in a sweep's `results.json`.
 
+use crate::hm::speedups::PLAIN_REVISION;
 use crate::sweep::point::{Point, Results};
 use crate::system::files;
 use anyhow::Result;
@@ -83,7 +84,7 @@ impl PointRecord {
             replaced: self.replaced,
             profile: self.profile,
             build: self.build.unwrap_or_else(|| usual_build.into()),
-            build_revision: self.build_revision.unwrap_or(1),
+            build_revision: self.build_revision.unwrap_or(PLAIN_REVISION),
             encode_seconds: self.encode_seconds,
             decode_seconds: self.decode_seconds,
             encoder_megabytes: self.encoder_megabytes,
