@@ -94,7 +94,7 @@ fn statements(graph: &Graph) -> Code {
             Node::Neg(a) => format!("-v{a}"),
             Node::Shift(a, bits) => format!("v{a}.shift_left({bits})"),
             Node::Halve(a, bits) => format!("v{a}.halved({bits})"),
-            Node::Times(..) => return Err("a graph multiplies".into()),
+            Node::Times(..) | Node::Floor(..) | Node::Saturate(_) => return Err(format!("a graph has {node:?}").into()),
             Node::Zero => "x[0] - x[0]".into(),
         };
         writeln!(code, "let v{i} = {value};")?;

@@ -28,7 +28,7 @@ const char *mrdct_version(void);
 /* Why this thread's latest failed call failed, or "". Valid until its next failure. */
 const char *mrdct_last_error(void);
 
-/* Opens BASE[-kK][-mmse][-enc][@SIZES] for blocks of 4, 8, 16 or 32 and a bit depth of 8 to 12. NULL on error.
+/* Opens BASE[-kK][-mmse][-enc][-roundF][@SIZES] for blocks of 4, 8, 16 or 32 and a bit depth of 8 to 12. NULL on error.
  * If the name lists sizes, `size` must be among them. With -enc, the inverse is HEVC's own.
  * The environment variable MRDCT_CPU (scalar, sse4.1, avx2, avx512 or neon) lowers the CPU level, and
  * MRDCT_ARITHMETIC=1 gives a matrix file the kernels of the first release even where they miss the accuracy of 1. */

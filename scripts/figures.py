@@ -23,11 +23,16 @@ LIFTS = ["lift10", "lift14", "lift18", "lift24", "lift28"]
 RIVALS = ["pairwise", "lodct", "oliveira", "avc"]
 MULTIPLIERLESS = [*PAPER, "imrdct", *RIVALS, *LIFTS]
 PRUNED = ["mrdct-k4", "bas2009-k4", "pairwise-k4"]
+# For each graph, the fewest fractional bits that keep it within one of the budgets of docs/hardware.md.
+ROUNDED = ["lift28-round2"]
 SEVENTEEN_FRAMES = ["calendar", "city", "coastguard", "missa", "news", "silent", "walk"]
 NINE_FRAMES = [*SEVENTEEN_FRAMES, "sintel_alley", "stefan"]
 
 SCENE_COLUMNS = ["sequence", "config", "transform", "bd_rate_y", "bd_rate_u", "bd_rate_v", "bd_psnr_y", "ceiling_psnr_y"]
-HARDWARE_COLUMNS = ["transform", "adders", "depth", "area_mm2", "fmax_mhz", "pj_per_block", "glitch_percent"]
+HARDWARE_COLUMNS = ["transform", "core", "adders", "depth", "area_mm2", "fmax_mhz", "pj_per_block", "glitch_percent"]
+HARDWARE_COLUMNS += ["area_percent_of_hevc", "energy_percent_of_hevc"]
+# Of each scene and block size, so that all scenes count alike.
+TRACED_SAMPLES = 1 << 16
 
 Row = dict[str, str]
 
@@ -52,9 +57,13 @@ INTER = [
 ]
 
 
-def mrdct(*arguments: str | Path) -> None:
+def command(*arguments: str | Path) -> list[str]:
     cargo = ["cargo", "run", "--quiet", "--release", "--locked", "--manifest-path", str(ROOT / "Cargo.toml"), "--"]
-    subprocess.run([*cargo, *map(str, arguments)], check=True)
+    return [*cargo, *map(str, arguments)]
+
+
+def mrdct(*arguments: str | Path) -> None:
+    subprocess.run(command(*arguments), check=True)
 
 
 def read(path: Path, columns: list[str]) -> list[Row]:
@@ -96,6 +105,35 @@ def samples() -> None:
 def test_scenes(folder: Path) -> None:
     measure("test", folder, ALL_INTRA + INTER)
     shutil.copy(WORK / "test" / "catalogue" / "plots" / "additions_against_bd_rate_ai-only8.svg", FIGURES / "additions.svg")
+
+
+def traced_blocks(clip: Path, encoder: str, source: Path) -> list[str]:
+    """The forward blocks that HM tries on the first frame at QP 32, as the lines of a trace."""
+    header, _, frames = clip.read_bytes().partition(b"\nFRAME\n")
+    width, height = (word[1:] for word in header.decode().split()[1:3])
+    picture, trace = WORK / "picture.yuv", WORK / "picture.trace"
+    picture.write_bytes(frames)
+    options = ["-c", str(source / "cfg" / "encoder_intra_main.cfg"), "-i", str(picture), "-wdt", width, "-hgt", height]
+    options += ["-fr", "30", "-f", "1", "-q", "32", "-b", str(WORK / "picture.bin"), "-o", ""]
+    options += ["--Transform=hevc@4+8+16+32", f"--TransformTrace={trace}", "--TransformTraceLimit=1000000"]
+    subprocess.run([encoder, *options], check=True, stdout=subprocess.DEVNULL)
+    return [line for line in trace.read_text().splitlines(keepends=True) if line.startswith("F")]
+
+
+def residuals(folder: Path) -> Path:
+    """One trace of all scenes. It has runs of 16 blocks, which are spread evenly over each encode."""
+    encoder, source = (subprocess.check_output(command("hm", "path", part), text=True).strip() for part in ["encoder", "source"])
+    lines = ["mrdct-trace 1 hevc@4+8+16+32\n"]
+    for clip in sorted(folder.glob("*.y4m")):
+        blocks = traced_blocks(clip, encoder, Path(source))
+        for size in [4, 8, 16, 32]:
+            own = [line for line in blocks if line.startswith(f"F {size} ")]
+            runs = TRACED_SAMPLES // (16 * size * size)
+            for run in range(runs):
+                start = (2 * run + 1) * (len(own) - 16) // (2 * runs)
+                lines += own[start : start + 16]
+    (WORK / "residuals.trace").write_text("".join(lines))
+    return WORK / "residuals.trace"
 
 
 def hardware(liberty: Path, images: Path) -> None:

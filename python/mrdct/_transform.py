@@ -68,7 +68,7 @@ class Transform:
         """The coefficients `gain * A @ X @ A.T` of each N x N block X, in that block's place in a new array.
 
         A is `scaled_matrix`. The results are within 1 of the exact ones, and pruned coefficients are 0. Only "hevc" has
-        the standard's own scale and rounding instead.
+        the standard's own scale and rounding instead, and a name with "-roundF" rounds as a chip does.
 
         `residual` has the dtype int16 and the shape (..., H, W), with H and W multiples of N, in any memory layout.
         Raises TypeError for another type, and ValueError for another shape or a value beyond +-(2**bit_depth - 1).

@@ -215,6 +215,23 @@ def test_a_transform_can_be_pickled(random):
     assert np.array_equal(pickle.loads(pickle.dumps(transform)).forward(samples), transform.forward(samples))
 
 
+def test_a_graph_rounds_as_it_is_written_and_a_pickle_keeps_that(random, tmp_path):
+    text = "x3 -= x0; x0 += (x3 + 1) >> 1; x2 -= x1; x1 += x2 >> 1; y0 = x0 + x1; y1 = x3; y2 = x0 - x1; y3 = x2"
+    (tmp_path / "mine.txt").write_text(text)
+    transform = pickle.loads(pickle.dumps(mrdct.Transform(f"file:{tmp_path}/mine.txt-round0")))
+    samples = residual(random, (4, 4), 8)
+
+    def on_columns(x):
+        outer, inner = (x[0] + x[3] + 1) >> 1, (x[1] + x[2]) >> 1
+        return np.array([outer + inner, x[3] - x[0], outer - inner, x[2] - x[1]])
+
+    scales = 1 / np.sqrt([1, 2, 1, 2])
+    expected = transform.gain * on_columns(on_columns(samples.T).T) * np.outer(scales, scales)
+    coefficients = transform.forward(samples)
+    assert np.array_equal(coefficients, np.floor(expected + 0.5))
+    assert np.array_equal(transform.inverse(coefficients), samples)
+
+
 def test_a_pickle_holds_the_content_of_a_file(random, tmp_path):
     path = tmp_path / "mine.txt"
     np.savetxt(path, MRDCT)

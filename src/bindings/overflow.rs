@@ -5,6 +5,7 @@
 
 use crate::transform::Definition;
 use crate::transform::matrix::{Matrix, peak};
+use crate::transform::rounding::Rounding;
 
 /// The kernels' accuracy of 1, and their rounding. Any overflow is far larger.
 const TOLERANCE: f32 = 2.0;
@@ -17,6 +18,7 @@ pub struct OverflowCheck {
     /// The most that each coefficient adds to any sample.
     reach: Vec<f32>,
     limit: f32,
+    tolerance: f32,
 }
 
 impl OverflowCheck {
@@ -34,6 +36,7 @@ impl OverflowCheck {
             rows: narrowed(&rows),
             reach: narrowed(&Matrix::from_fn(size, size, |i, j| peaks[i] * peaks[j])),
             limit: f32::from((1u16 << bit_depth) - 1),
+            tolerance: TOLERANCE + definition.rounding.as_ref().and_then(Rounding::inverse_error).unwrap_or(0.0) as f32,
         }
     }
 
@@ -103,7 +106,7 @@ fn first_wrong<const N: usize>(check: &OverflowCheck, coefficients: &[i16], resi
         for y in 0..N {
             let got = &pieces[y * blocks.len() + index];
             for x in 0..N {
-                is_wrong[x] |= (f32::from(got[x]) - exact[y][x]).abs() > TOLERANCE;
+                is_wrong[x] |= (f32::from(got[x]) - exact[y][x]).abs() > check.tolerance;
             }
         }
         if is_wrong != [false; N] {

@@ -112,8 +112,7 @@ impl ArrayTransform {
         let size = size.unwrap_or(spec.main_size());
         let transform = Transform::new(&spec, size, bit_depth, environment::cpu()?)?;
         let definition = spec.at(size)?;
-        let has_standard_inverse =
-            spec.name.suffixes.encoder_only || (spec.is("hevc") && !definition.has_best_inverse());
+        let has_standard_inverse = spec.name.suffixes.encoder_only || definition.is_standard();
         let overflow = (!has_standard_inverse).then(|| OverflowCheck::new(&definition, bit_depth));
         let name = spec.name.to_string();
         let name = if let TransformSource::Name(_) | TransformSource::Saved { .. } = source {
@@ -127,7 +126,7 @@ impl ArrayTransform {
     /// The path, the content and the suffixes of a transform that is no built-in.
     pub fn saved(&self) -> Option<(String, String, String)> {
         let Base::File(path) = &self.spec.name.base else { return None };
-        Some((path.to_string_lossy().into(), self.spec.file.as_ref()?.text(), self.spec.name.suffixes.to_string()))
+        Some((path.to_string_lossy().into(), self.spec.file_text()?, self.spec.name.suffixes.to_string()))
     }
 
     /// Why a graph may not mean what was read.

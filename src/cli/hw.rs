@@ -19,7 +19,7 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Cores {
-    /// The transforms; they must need no multiplier
+    /// The transforms: any that need no multiplier, and hevc
     #[arg(value_name = "NAME", default_values = ["mrdct", "mrdct-k4"])]
     names: Vec<String>,
     /// The width of a sample: 8 for pixels, 9 to 13 for residuals

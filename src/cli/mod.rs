@@ -29,6 +29,7 @@ use terminal::{Terminal, print};
 const SUFFIXES: &str = "  -kK        keep the first K rows of 8; mrdct-k4 is the paper's pruned transform
   -mmse      use the best linear inverse, which multiplies
   -enc       replace only the forward transform, so that the stream stays standard HEVC
+  -roundF    round as a chip does, with F fractional bits from 0 to 8
   @SIZES     the block sizes to replace, such as @4+8+16+32; 8 by default
 LABEL=NAME, such as idea=file:idea.txt, shows a transform under that label in tables, plots and CSV files.";
 
@@ -41,7 +42,7 @@ fn examples_and_names(commands: &str) -> String {
     let others = [("stock", "HM's own code"), ("file:PATH", "your matrix or flow graph")];
     let bases: String = built_ins.chain(others).map(|(name, source)| format!("  {name:<10} {source}\n")).collect();
     format!(
-        "{}\n\nTransforms are named BASE[-kK][-mmse][-enc][@SIZES]. The bases:\n{bases}The suffixes:\n{SUFFIXES}",
+        "{}\n\nTransforms are named BASE[-kK][-mmse][-enc][-roundF][@SIZES]. The bases:\n{bases}The suffixes:\n{SUFFIXES}",
         examples(commands)
     )
 }

@@ -69,7 +69,7 @@ fn describe_file(spec: &Spec, progress: &dyn Progress) -> Result<()> {
     let matrix = file.matrix();
     let what = match file {
         Content::Matrix { variable, .. } => variable.as_ref().map_or(String::new(), |variable| format!("{variable}, ")),
-        Content::Graph(graph) => format!("a graph of {}, ", counted(graph.counts().adds, "addition")),
+        Content::Graph(graph) => format!("a graph of {}, ", counted(graph.exact.counts().adds, "addition")),
     };
     progress.note(&format!("{name}: read {what}{} of {}", counted(matrix.height(), "row"), matrix.width()));
     spec.remarks.notes.iter().for_each(|note| progress.note(&format!("{name}: {}", printable(note))));

@@ -1,7 +1,7 @@
 //! One set of blocks through the matrix definition, the C ABI at every CPU level, the model and the Verilog.
 
 use super::bench;
-use super::design::{Core, Direction};
+use super::design::{Core, Direction, Kind, bit_depth};
 use super::stimulus::{self, IntegerBlock};
 use crate::kernel::Cpu;
 use crate::{Transform, ffi};
@@ -53,51 +53,59 @@ fn through_c_abi(core: &Core, transform: &Transform, block: &IntegerBlock) -> Re
         .collect();
     let narrow: Vec<i16> = padded.iter().map(|&v| v as i16).collect();
     let mut result: Vec<i32> = vec![i32::MIN; n * n];
+    let mut samples: Vec<i16> = vec![i16::MIN; n * n];
+    let (handle, stride, mut status) = (Some(transform), n as isize, 0);
     // SAFETY: each buffer holds one N x N block.
-    let status = unsafe {
-        match core.direction {
-            Direction::Forward => {
-                ffi::mrdct_forward_raw(Some(transform), narrow.as_ptr(), n as isize, result.as_mut_ptr())
+    unsafe {
+        match (core.direction, core.kind) {
+            (Direction::Forward, Kind::Standard) => {
+                ffi::mrdct_forward_i32(handle, narrow.as_ptr(), stride, result.as_mut_ptr())
             }
-            Direction::Inverse => {
-                ffi::mrdct_inverse_raw(Some(transform), padded.as_ptr(), result.as_mut_ptr(), n as isize)
+            (Direction::Inverse, Kind::Standard) => {
+                ffi::mrdct_inverse(handle, narrow.as_ptr(), samples.as_mut_ptr(), stride);
+                result = samples.into_iter().map(i32::from).collect();
+            }
+            (Direction::Forward, _) => {
+                status = ffi::mrdct_forward_raw(handle, narrow.as_ptr(), stride, result.as_mut_ptr())
+            }
+            (Direction::Inverse, _) => {
+                status = ffi::mrdct_inverse_raw(handle, padded.as_ptr(), result.as_mut_ptr(), stride)
             }
         }
-    };
+    }
     ensure!(status == 0, "the C ABI has no raw form of this transform");
     Ok(result)
 }
 
-/// Without a `module`, no Verilog is simulated.
+/// Without a `module`, no Verilog is simulated. A core that rounds has no matrix to equal, so the library defines it.
 pub(super) fn cross_check(core: &Core, blocks: &[IntegerBlock], module: Option<&str>) -> Result<()> {
     let n = core.size();
     let outputs = core.outputs();
     let cycles = stimulus::run(core, blocks)?;
-    let open = |cpu: Cpu| Transform::new(&core.spec, n, (core.input_bits - 1).max(8), cpu);
+    let open = |cpu: Cpu| Transform::new(&core.spec, n, bit_depth(core.input_bits), cpu);
     let levels: Vec<Transform> = Cpu::available().map(open).collect::<Result<_, _>>()?;
     for (index, (block, modelled)) in blocks.iter().zip(stimulus::results(core, &cycles)).enumerate() {
-        let exact = by_definition(core, block);
+        let defined = core.is_exact().then(|| by_definition(core, block));
         let software: Vec<Vec<i32>> =
             levels.iter().map(|level| through_c_abi(core, level, block)).collect::<Result<_>>()?;
         for (row, column) in (0..n * n).map(|i| (i / n, i % n)) {
             let kept = (row < outputs && column < outputs).then_some(row * outputs + column);
-            let (exact, (value, cycle)) = kept.map_or((0, (0, modelled[0].1)), |i| (exact[i], modelled[i]));
+            let (value, cycle) = kept.map_or((0, modelled[0].1), |i| modelled[i]);
             let place = || format!("block {index}, {} ({row}, {column}), cycle {cycle}", core.direction.element());
-            ensure!(value == exact, "{}: the model gives {value}, the definition {exact}", place());
-            for (level, value) in levels.iter().zip(software.iter().map(|result| result[row * n + column])) {
-                ensure!(
-                    value == exact as i32,
-                    "{}: the C ABI on {:?} gives {value}, the definition {exact}",
-                    place(),
-                    level.cpu.name()
-                );
+            if let Some(exact) = defined.as_ref().zip(kept).map(|(defined, i)| defined[i]) {
+                ensure!(value == exact, "{}: the model gives {value}, the definition {exact}", place());
+            }
+            for (level, found) in levels.iter().zip(software.iter().map(|result| result[row * n + column])) {
+                let level = level.cpu.name();
+                ensure!(found == value as i32, "{}: the C ABI on {level:?} gives {found}, the model {value}", place());
             }
         }
     }
     module.map_or(Ok(()), |module| bench::simulate(core, module, &cycles, None))
 }
 
-pub(super) fn compared(simulate: bool) -> String {
+pub(super) fn compared(core: &Core, simulate: bool) -> String {
     let levels: Vec<String> = Cpu::available().map(|cpu| cpu.name().to_string_lossy().into_owned()).collect();
-    format!("definition, C ABI ({}), model{}", levels.join(", "), if simulate { ", Verilog" } else { "" })
+    let definition = if core.is_exact() { "definition, " } else { "" };
+    format!("{definition}C ABI ({}), model{}", levels.join(", "), if simulate { ", Verilog" } else { "" })
 }

@@ -1,4 +1,4 @@
-//! The architecture of a 2-D core, and the least width of each register and wire in it.
+//! The architecture of a 2-D core, and what the cores of a transform compute.
 //!
 //! A block enters as I beats of I lanes and leaves as O beats of O lanes:
 //! input register, 1-D graph, I x O buffer, column register, the same graph, output register.
@@ -6,6 +6,8 @@
 //! The buffer is single. Where the next block would overwrite what is still to be read, in the square of the first
 //! beats and the last columns, every second block is stored transposed, so each beat fills cells that were just read.
 
+use super::standard;
+use super::widths::{Widths, width_of};
 use crate::spec::Spec;
 use crate::spec::file::Content;
 use crate::spec::name::Base;
@@ -14,6 +16,7 @@ use crate::transform::Definition;
 use crate::transform::definition::Inverse;
 use crate::transform::graph::Graph;
 use crate::transform::matrix::{Matrix, peak};
+use crate::transform::rounding::Factor;
 use anyhow::{Result, ensure};
 use std::ops::RangeInclusive;
 
@@ -21,8 +24,6 @@ pub const INPUT_BITS: RangeInclusive<i64> = 8..=13;
 /// The bits beyond a sample's that enter a lifting graph's inverse. Its forward core rounds nothing, and so gives far
 /// more bits than a quantiser leaves.
 const COEFFICIENT_BITS: u32 = 8;
-/// The model and the vector files hold values in 64 bits.
-const MAX_WIDTH: u32 = 62;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -43,15 +44,19 @@ impl Direction {
     }
 }
 
-/// The bits of each signal, all in two's complement.
-#[derive(Debug, Clone)]
-pub struct Widths {
-    /// Of the graph's nodes in each stage. The first I are the input register, and the column register.
-    pub first: Vec<u32>,
-    pub second: Vec<u32>,
-    /// By beat, then by column.
-    pub buffer: Vec<Vec<u32>>,
-    pub output: Vec<u32>,
+/// What a core computes, with M for its matrix.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Kind {
+    /// M X M' with nothing rounded, where M is T or its transpose.
+    Exact,
+    /// The same, in an inverse core that does not undo the forward one.
+    OnlyTransposed,
+    /// The same, where M is a lifting graph's steps undone.
+    LiftingInverse,
+    /// All of `-roundF` but D, with so many fractional bits.
+    Rounded(u32),
+    /// All of HEVC's transform.
+    Standard,
 }
 
 #[derive(Debug, Clone)]
@@ -60,35 +65,16 @@ pub struct Core {
     pub name: String,
     pub spec: Spec,
     pub direction: Direction,
-    /// Whether it is a lifting graph's steps undone.
-    pub is_lifting_inverse: bool,
-    /// Whether it is an inverse core that does not undo the forward one.
-    is_only_transposed: bool,
+    pub kind: Kind,
     /// Of the forward core's samples.
     pub input_bits: u32,
     /// O x I: T, its transpose, or a multiple of its inverse.
     pub matrix: Matrix,
-    pub graph: Graph,
+    /// The graph of each stage. They differ only in the shifts around them.
+    pub stages: [Graph; 2],
+    /// D for each coefficient, row by row, if the core and D together give just what HM gets.
+    pub factors: Option<Vec<Factor>>,
     pub widths: Widths,
-}
-
-/// The lowest and the highest value.
-type Span = (i128, i128);
-
-pub fn span_of(bits: u32) -> Span {
-    (-1 << (bits - 1), (1 << (bits - 1)) - 1)
-}
-
-pub fn width_of((low, high): Span) -> u32 {
-    129 - (high.max(0) | !low.min(-1)).leading_zeros()
-}
-
-/// Exact, since the inputs are independent of each other.
-fn weighted(weights: &[f64], input: impl Fn(usize) -> Span) -> Span {
-    weights.iter().enumerate().fold((0, 0), |(low, high), (i, &weight)| {
-        let (a, b) = (input(i).0 * weight as i128, input(i).1 * weight as i128);
-        (low + a.min(b), high + a.max(b))
-    })
 }
 
 fn identifier(spec: &Spec, size: usize) -> String {
@@ -97,7 +83,7 @@ fn identifier(spec: &Spec, size: usize) -> String {
             "file_{:.24}_{:.6}",
             files::stem(path),
             files::sha256(match &spec.file {
-                Some(Content::Graph(graph)) => graph.text(),
+                Some(graph @ Content::Graph(_)) => graph.text(spec.is_rounded()),
                 file => format!("{:?}", file.as_ref().map(|file| file.matrix().entries().to_vec())),
             })
         ),
@@ -105,8 +91,9 @@ fn identifier(spec: &Spec, size: usize) -> String {
         Base::Stock => String::new(),
     };
     let keep = if spec.name.suffixes.keep == 8 { String::new() } else { format!("_k{}", spec.name.suffixes.keep) };
+    let round = spec.name.suffixes.fraction.map_or(String::new(), |fraction| format!("_round{fraction}"));
     let size = if size == 8 { String::new() } else { format!("_{size}x{size}") };
-    (base + &keep + &size).replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+    (base + &keep + &round + &size).replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }
 
 /// From the inverse of the matrix, so that a wrong `graph` cannot agree with it. Only the power of two is the graph's.
@@ -119,10 +106,15 @@ fn multiple_of_inverse(definition: &Definition, graph: &Graph) -> Matrix {
     Matrix::from_fn(inverse.height(), inverse.width(), |i, j| (factor * inverse[i][j]).round() + 0.0)
 }
 
+/// The depth of the video whose residuals have so many bits. Pixels less 128 are 8-bit residuals too.
+pub fn bit_depth(input_bits: u32) -> u32 {
+    (input_bits - 1).max(8)
+}
+
 impl Core {
     /// What its user must know, if it is an inverse core in name only.
     pub fn caveat(&self) -> Option<String> {
-        self.is_only_transposed.then(|| {
+        (self.kind == Kind::OnlyTransposed).then(|| {
             format!(
                 "The inverse core of {} is only the transpose, and does not restore the samples. The true inverse multiplies.",
                 self.spec.title()
@@ -133,81 +125,94 @@ impl Core {
     /// The forward and the inverse core, at 8x8 if the name has that size. `-enc` has no inverse of its own, and that of
     /// `-mmse` multiplies.
     pub fn all(spec: &Spec, input_bits: u32) -> Result<Vec<Core>> {
-        let definition = spec.at(spec.main_size()).ok().filter(|definition| definition.is_multiplierless());
+        let definition = spec.at(spec.main_size()).ok();
+        let definition = definition.filter(|definition| definition.is_multiplierless() || definition.is_standard());
         let cause = "has no graph of additions and shifts alone, so there is no hardware for it";
         let definition = definition.ok_or_else(|| Usage(format!("{} {cause}", spec.name)))?;
-        let name = |direction: Direction| {
-            format!("{}_{}_{input_bits}bit", identifier(spec, definition.size()), direction.name())
-        };
-        let unsized_core = Core {
-            name: name(Direction::Forward),
-            spec: spec.clone(),
-            direction: Direction::Forward,
-            is_lifting_inverse: false,
-            is_only_transposed: false,
-            input_bits,
-            matrix: definition.matrix.clone(),
-            graph: definition.integer_graph(),
-            widths: Widths { first: Vec::new(), second: Vec::new(), buffer: Vec::new(), output: Vec::new() },
-        };
-        let forward = unsized_core.for_lanes(&vec![input_bits; definition.size()])?;
+        let without_widths = |direction: Direction| Core::without_widths(spec, &definition, direction, input_bits);
+        let forward = without_widths(Direction::Forward).for_lanes(&vec![input_bits; definition.size()])?;
         if spec.name.suffixes.encoder_only || definition.has_best_inverse() {
             return Ok(vec![forward]);
         }
-        let graph = definition.raw_inverse();
-        let is_lifting_inverse = matches!(definition.inverse_kind, Inverse::Lifting(..));
-        let inverse = Core {
-            name: name(Direction::Inverse),
-            direction: Direction::Inverse,
-            is_lifting_inverse,
-            matrix: if is_lifting_inverse {
-                multiple_of_inverse(&definition, &graph)
-            } else {
-                definition.matrix.transposed()
-            },
-            is_only_transposed: !definition.has_inverse_graph(),
-            graph,
-            ..forward.clone()
+        let inverse = without_widths(Direction::Inverse);
+        let lanes: Vec<u32> = match (&inverse.factors, inverse.kind) {
+            // A stream may hold any coefficient of 16 bits.
+            (Some(factors), _) => {
+                let scaled = |factor: &Factor| [i16::MIN, i16::MAX].map(|limit| factor.times(limit.into()).into());
+                let widest =
+                    |row: &[Factor]| row.iter().map(|factor| width_of(scaled(factor).into())).fold(0, u32::max);
+                factors.chunks(definition.keep()).map(widest).collect()
+            }
+            (None, Kind::LiftingInverse) => vec![input_bits + COEFFICIENT_BITS; definition.keep()],
+            (None, _) => forward.widths.output.clone(),
         };
-        let lanes = if is_lifting_inverse {
-            vec![input_bits + COEFFICIENT_BITS; definition.keep()]
-        } else {
-            forward.widths.output.clone()
+        ensure!(
+            inverse.factors.is_none() || lanes.iter().all(|&bits| bits <= 32),
+            "{} would need inputs of over 32 bits; take fewer fractional bits",
+            inverse.name
+        );
+        Ok(vec![forward, inverse.for_lanes(&lanes)?])
+    }
+
+    fn without_widths(spec: &Spec, definition: &Definition, direction: Direction, input_bits: u32) -> Core {
+        let (size, keep, depth) = (definition.size(), definition.keep(), bit_depth(input_bits));
+        let core = |kind: Kind, matrix: Matrix, stages: [Graph; 2], scales: Option<Matrix>| Core {
+            name: format!("{}_{}_{input_bits}bit", identifier(spec, size), direction.name()),
+            spec: spec.clone(),
+            direction,
+            kind,
+            input_bits,
+            matrix,
+            stages,
+            factors: scales.map(|scales| scales.entries().iter().copied().map(Factor::new).collect()),
+            widths: Widths::default(),
         };
-        let inverse = inverse.for_lanes(&lanes)?;
-        Ok(vec![forward, inverse])
+        let exact = |kind: Kind, matrix: Matrix, graph: Graph| core(kind, matrix, [graph.clone(), graph], None);
+        let gain = definition.gain(depth);
+        match (&definition.rounding, direction) {
+            _ if definition.is_standard() => {
+                let graph = standard::graph(direction, size, keep);
+                let ones = Matrix::from_fn(keep, keep, |_, _| 1.0);
+                core(Kind::Standard, graph.matrix(), standard::passes(&graph, direction, depth), Some(ones))
+            }
+            (Some(rounding), Direction::Forward) => {
+                let scales = Some(rounding.scales_after(definition, gain));
+                core(Kind::Rounded(rounding.fraction), rounding.forward.matrix(), rounding.forward_passes(), scales)
+            }
+            (Some(rounding), Direction::Inverse) => {
+                let passes = rounding.inverse_passes().expect("only a name with -enc may lack an inverse");
+                let scales = rounding.scales_before(definition, gain);
+                core(Kind::Rounded(rounding.fraction), passes[0].matrix(), passes, scales)
+            }
+            (None, Direction::Forward) => exact(Kind::Exact, definition.matrix.clone(), definition.integer_graph()),
+            (None, Direction::Inverse) => {
+                let graph = definition.raw_inverse();
+                match definition.inverse_kind {
+                    Inverse::Lifting(..) => exact(Kind::LiftingInverse, multiple_of_inverse(definition, &graph), graph),
+                    Inverse::Transposed => exact(Kind::Exact, definition.matrix.transposed(), graph),
+                    _ => exact(Kind::OnlyTransposed, definition.matrix.transposed(), graph),
+                }
+            }
+        }
     }
 
     pub fn of_each(specs: &[Spec], input_bits: u32) -> Result<Vec<Core>> {
         Ok(specs.iter().map(|spec| Core::all(spec, input_bits)).collect::<Result<Vec<Vec<Core>>>>()?.concat())
     }
 
-    /// This core, sized for input lanes of these widths.
-    pub fn for_lanes(mut self, lanes: &[u32]) -> Result<Core> {
-        let weights = self.graph.weights();
-        self.widths.first =
-            weights.iter().map(|weights| width_of(weighted(weights, |lane| span_of(lanes[lane])))).collect();
-        self.widths.second = weights.iter().map(|weights| self.widest_column(weights).1).collect();
-        self.widths.output = self.graph.outputs().iter().map(|&node| self.widths.second[node]).collect();
-        let of_column = |column: usize| self.widths.first[self.graph.outputs()[column]];
-        let of_cell = |beat: usize, column: usize| of_column(column).max(of_column(self.cell(true, beat, column).1));
-        self.widths.buffer =
-            (0..self.inputs()).map(|beat| (0..self.outputs()).map(|column| of_cell(beat, column)).collect()).collect();
-        ensure!(
-            self.widths.second.iter().all(|&width| width <= MAX_WIDTH),
-            "{} would need registers of over {MAX_WIDTH} bits",
-            self.name
-        );
-        Ok(self)
+    /// The 1-D graph, for counting.
+    pub fn graph(&self) -> &Graph {
+        &self.stages[0]
     }
 
-    /// The column that needs the most bits in a second-stage node of these weights, and how many.
-    pub fn widest_column(&self, weights: &[f64]) -> (usize, u32) {
-        let width = |row: &[f64]| {
-            let column = weighted(row, |lane| span_of(self.widths.first[lane]));
-            width_of(weighted(weights, |_| column))
-        };
-        self.matrix.rows().map(width).enumerate().max_by_key(|&(_, width)| width).unwrap_or((0, 1))
+    /// Whether it gives the bits of stock HM.
+    pub fn is_hevc(&self) -> bool {
+        self.kind == Kind::Standard && self.inputs() == self.outputs()
+    }
+
+    /// Whether it rounds nothing.
+    pub fn is_exact(&self) -> bool {
+        self.factors.is_none()
     }
 
     pub fn inputs(&self) -> usize {

@@ -7,6 +7,8 @@ pub mod check;
 pub mod design;
 pub mod layout;
 mod model;
+mod multiples;
+mod standard;
 mod stimulus;
 pub mod synth;
 #[cfg(test)]
@@ -15,4 +17,5 @@ pub mod tools;
 mod traced;
 pub mod verify;
 mod verilog;
+mod widths;
 pub mod workload;

@@ -1,7 +1,8 @@
 //! A core, clock by clock. A value that does not fit its register or wire is an error, never a wrap.
 
-use super::design::{Core, span_of};
-use crate::transform::graph::Node;
+use super::design::Core;
+use super::widths::span_of;
+use crate::transform::graph::Graph;
 use anyhow::{Result, ensure};
 
 /// The registers. A data register is `None` while its valid bit is low.
@@ -22,6 +23,16 @@ fn fit(value: i64, width: u32, name: impl Fn() -> String) -> Result<i64> {
     let (low, high) = span_of(width);
     ensure!((low..=high).contains(&value.into()), "overflow: {value} does not fit the {width} bits of {}", name());
     Ok(value)
+}
+
+/// The graph's outputs. Signals are named as in the Verilog.
+fn stage(graph: &Graph, register: &[i64], widths: &[u32], prefix: char) -> Result<Vec<i64>> {
+    let mut values: Vec<i64> = Vec::with_capacity(widths.len());
+    for (index, (node, &width)) in graph.nodes().iter().zip(widths).enumerate() {
+        let value = register.get(index).copied().unwrap_or_else(|| node.on_integers(&values));
+        values.push(fit(value, width, || format!("{prefix}{index}"))?);
+    }
+    Ok(graph.outputs().iter().map(|&node| values[node]).collect())
 }
 
 impl<'a> Model<'a> {
@@ -45,24 +56,6 @@ impl<'a> Model<'a> {
         pause == 0 || !(self.is_on_last_beat() || self.reading.is_some_and(|column| column + 1 < pause))
     }
 
-    /// The graph's outputs. Signals are named as in the Verilog.
-    fn stage(&self, register: &[i64], widths: &[u32], prefix: char) -> Result<Vec<i64>> {
-        let mut values: Vec<i64> = Vec::with_capacity(widths.len());
-        for (index, (node, &width)) in self.core.graph.nodes().iter().zip(widths).enumerate() {
-            let value = match *node {
-                Node::Input => register[index],
-                Node::Zero => 0,
-                Node::Add(a, b) => values[a] + values[b],
-                Node::Sub(a, b) => values[a] - values[b],
-                Node::Neg(a) => -values[a],
-                Node::Shift(a, bits) => values[a] << bits,
-                Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
-            };
-            values.push(fit(value, width, || format!("{prefix}{index}"))?);
-        }
-        Ok(self.core.graph.outputs().iter().map(|&node| values[node]).collect())
-    }
-
     /// One rising edge. Registers change from the last to the first, so each sees the old value of the one before it.
     pub fn clock(&mut self, reset: bool, beat: Option<&[i64]>) -> Result<()> {
         let core = self.core;
@@ -72,7 +65,8 @@ impl<'a> Model<'a> {
         }
         let is_ready = self.is_ready();
         let is_on_last_beat = self.is_on_last_beat();
-        self.output = self.column.as_ref().map(|column| self.stage(column, &core.widths.second, 'b')).transpose()?;
+        self.output =
+            self.column.as_ref().map(|column| stage(&core.stages[1], column, &core.widths.second, 'b')).transpose()?;
         for (lane, &value) in self.output.iter().flatten().enumerate() {
             fit(value, core.widths.output[lane], || format!("out{lane}"))?;
         }
@@ -88,7 +82,7 @@ impl<'a> Model<'a> {
             self.reading.map(|column| column + 1).filter(|&next| next < core.outputs())
         };
         if let Some(input) = &self.input {
-            for (column, value) in self.stage(input, &core.widths.first, 'a')?.into_iter().enumerate() {
+            for (column, value) in stage(&core.stages[0], input, &core.widths.first, 'a')?.into_iter().enumerate() {
                 let (row, column) = core.cell(self.flip, self.beat, column);
                 self.buffer[row][column] = fit(value, core.widths.buffer[row][column], || format!("m{row}_{column}"))?;
             }

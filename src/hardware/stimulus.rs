@@ -1,9 +1,11 @@
 //! The blocks that a core is tested on, and runs of the model over them.
 
-use super::design::{Core, span_of};
+use super::design::Core;
 use super::model::Model;
+use super::widths::span_of;
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
+use std::collections::HashSet;
 use std::ops::Range;
 
 /// Square, row by row.
@@ -29,26 +31,31 @@ pub fn random(core: &Core, count: usize, seed: u64) -> Vec<IntegerBlock> {
     (0..count).map(|_| block(core, |_, lane| random_value(core, lane, &mut random))).collect()
 }
 
+/// What an inverse core that rounds takes in: the kept ones of HM's N x N coefficients, after D.
+pub fn scaled(core: &Core, coefficients: &[i32]) -> IntegerBlock {
+    let kept = coefficients.chunks(core.size()).flat_map(|row| &row[..core.inputs()]);
+    let saturated = kept.map(|&value| i64::from(value).clamp(i16::MIN.into(), i16::MAX.into()));
+    saturated.zip(core.factors.iter().flatten()).map(|(value, factor)| factor.times(value)).collect()
+}
+
 /// The blocks that drive each output, and each wire, to both its limits. Each comes twice, to be stored both ways.
 pub fn worst_cases(core: &Core) -> Vec<IntegerBlock> {
-    let nodes = core.graph.weights();
+    let [first, second] = core.stages.each_ref().map(|graph| graph.weights());
     let rows = &core.matrix;
     let outputs = rows.rows().flat_map(|down| rows.rows().map(move |across| (down, across)));
-    let wires = nodes[core.inputs()..]
-        .iter()
-        .flat_map(|node| [(&rows[0], &node[..]), (&node[..], &rows[core.widest_column(node).0])]);
-    let extremes = |(down, across): (&[f64], &[f64])| {
+    let first = first[core.inputs()..].iter().map(|node| (&rows[0], &node[..]));
+    let second = second.iter().zip(&core.widths.widest_columns).map(|(node, &column)| (&node[..], &rows[column]));
+    let signs = |weights: &[f64]| weights.iter().map(|&weight| weight < 0.0).collect::<Vec<bool>>();
+    let patterns = outputs.chain(first).chain(second).map(|(down, across)| (signs(down), signs(across)));
+    let extremes = |(down, across): (Vec<bool>, Vec<bool>)| {
         [true, true, false, false].map(|highest| {
             block(core, |beat, lane| {
-                if ((down[beat] < 0.0) == (across[lane] < 0.0)) == highest {
-                    limits(core, lane).1
-                } else {
-                    limits(core, lane).0
-                }
+                if (down[beat] == across[lane]) == highest { limits(core, lane).1 } else { limits(core, lane).0 }
             })
         })
     };
-    outputs.chain(wires).flat_map(extremes).collect()
+    let mut seen = HashSet::new();
+    patterns.filter(|pattern| seen.insert(pattern.clone())).flat_map(extremes).collect()
 }
 
 /// The ports during one clock period.

@@ -1,7 +1,9 @@
 use super::check::cross_check;
-use super::design::{Core, Widths};
+use super::design::Core;
+use super::widths::Widths;
 use super::{bench, stimulus, verilog};
-use crate::transform::catalogue::{Form, names_where};
+use crate::transform::SIZES;
+use crate::transform::catalogue::{Form, multiplierless, names_where};
 use crate::transform::graph::Graph;
 
 fn cores(name: &str, bits: u32) -> Vec<Core> {
@@ -22,6 +24,30 @@ fn the_model_equals_definition_and_software_for_every_graph() {
     }
 }
 
+/// The library computes `hevc` as a matrix product, and other tests hold that against HM.
+#[test]
+fn the_model_equals_the_software_for_every_core_that_rounds() {
+    let rounded = multiplierless().filter(|&name| name != "sdct").zip((0..=8).cycle());
+    let rounded = rounded.flat_map(|(name, bits)| [format!("{name}-round{bits}@8"), format!("{name}-k5-round1@8")]);
+    let standard =
+        ["hevc", "hevc-k3", "hevc@4"].repeat(2).into_iter().chain(["hevc@16", "hevc@32", "lift14-round2@16"]);
+    for (index, name) in standard.map(String::from).chain(rounded).enumerate() {
+        for core in cores(&name, 13 - index as u32 % 6) {
+            let worst = stimulus::worst_cases(&core).into_iter().step_by(core.size().pow(2).div_ceil(64));
+            let blocks: Vec<Vec<i64>> = worst.chain(stimulus::random(&core, 20, 1)).collect();
+            cross_check(&core, &blocks, None).unwrap_or_else(|error| panic!("{}: {error:#}", core.name));
+        }
+    }
+}
+
+#[test]
+fn the_core_of_hevc_shares_its_terms() {
+    let adders = |size: usize| cores(&format!("hevc@{size}"), 9).iter().map(|core| core.graph().counts().adds).max();
+    // With the butterflies, each input's multiples made from one another, and a sum for each row.
+    let usual = [14, 50, 186, 682];
+    assert!(SIZES.into_iter().zip(usual).all(|(size, usual)| adders(size) <= Some(usual)), "{:?}", SIZES.map(adders));
+}
+
 #[test]
 fn blocks_pass_every_8_clocks() {
     for core in [cores("mrdct", 8), cores("mrdct-k4", 8), cores("mrdct-k1", 8)].concat() {
@@ -31,13 +57,15 @@ fn blocks_pass_every_8_clocks() {
 }
 
 fn all_widths(widths: &mut Widths) -> Vec<&mut u32> {
-    let Widths { first, second, buffer, output } = widths;
+    let Widths { first, second, buffer, output, .. } = widths;
     first.iter_mut().chain(second).chain(buffer.iter_mut().flatten()).chain(output).collect()
 }
 
 #[test]
 fn any_register_or_wire_one_bit_short_overflows() {
-    for mut core in [cores("mrdct", 8), cores("mrdct-k4", 9), cores("bas2008-k4", 13)].concat() {
+    let exact = [("mrdct", 8), ("mrdct-k4", 9), ("bas2008-k4", 13)];
+    let rounded = [("lift28-round2", 9), ("lift18-round0", 8), ("hevc", 9), ("hevc@4", 13)];
+    for mut core in exact.into_iter().chain(rounded).flat_map(|(name, bits)| cores(name, bits)) {
         let blocks = stimulus::worst_cases(&core);
         for index in 0..all_widths(&mut core.widths).len() {
             let mut short = core.clone();
@@ -53,11 +81,12 @@ fn any_register_or_wire_one_bit_short_overflows() {
 #[test]
 fn a_flipped_sign_in_the_model_is_caught() {
     let mut core = cores("mrdct-k4", 8).remove(0);
-    core.graph = Graph::record(8, |inputs| {
-        let mut outputs = core.graph.apply(inputs);
+    let flipped = Graph::record(8, |inputs| {
+        let mut outputs = core.graph().apply(inputs);
         outputs[1] = -outputs[1];
         outputs
     });
+    core.stages = [flipped.clone(), flipped];
     let core = core.for_lanes(&[8; 8]).unwrap();
     let error = cross_check(&core, &stimulus::random(&core, 5, 1), None).unwrap_err().to_string();
     assert!(error.starts_with("block 0, coefficient (0, 1), cycle ") && error.contains("the model gives"), "{error}");

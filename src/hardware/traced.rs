@@ -1,9 +1,10 @@
 //! Blocks from a real encode: what HM got from the shim must be the model's output, scaled.
 
 use super::check::{Check, compared, cross_check};
-use super::design::{Core, Direction, width_of};
+use super::design::{Core, Direction};
 use super::stimulus::{self, IntegerBlock};
 use super::verilog;
+use super::widths::width_of;
 use crate::hm::build::Hm;
 use crate::hm::trace::{self, TracedBlock};
 use crate::spec::Spec;
@@ -66,13 +67,19 @@ pub fn check(spec: &Spec, blocks: &[TracedBlock], simulate: bool) -> Result<Vec<
     let definition = spec.at(spec.main_size())?;
     let mut checks = Vec::new();
     for depth in 8..=12 {
+        if blocks.iter().all(|block| block.bit_depth != depth) {
+            continue;
+        }
         for core in Core::all(spec, depth + 1)? {
             let wanted = (core.direction == Direction::Forward, definition.size(), depth);
             let blocks: Vec<&TracedBlock> =
                 blocks.iter().filter(|block| (block.forward, block.size, block.bit_depth) == wanted).collect();
             let (compared, outcome) = match core.direction {
                 _ if blocks.is_empty() => continue,
-                Direction::Forward => (compared(simulate), forward(&core, &definition, &blocks, simulate)),
+                _ if !core.is_exact() => {
+                    (format!("{}, bit for bit", compared(&core, simulate)), bit_true(&core, &blocks, simulate))
+                }
+                Direction::Forward => (compared(&core, simulate), forward(&core, &definition, &blocks, simulate)),
                 Direction::Inverse if models_inverse(&core, &definition) => {
                     ("definition, model".into(), inverse(&core, &definition, &blocks))
                 }
@@ -83,6 +90,36 @@ pub fn check(spec: &Spec, blocks: &[TracedBlock], simulate: bool) -> Result<Vec<
     }
     ensure!(!checks.is_empty(), "the trace of {} holds no block of {1}x{1}", spec.name, definition.size());
     Ok(checks)
+}
+
+/// A core that rounds: with D before or after it, it must give just what HM got.
+fn bit_true(core: &Core, blocks: &[&TracedBlock], simulate: bool) -> Result<()> {
+    let (n, outputs) = (core.size(), core.outputs());
+    let is_forward = core.direction == Direction::Forward;
+    let entering = |block: &&TracedBlock| match is_forward {
+        true => block.residual.iter().map(|&v| v.into()).collect(),
+        false => stimulus::scaled(core, &block.coefficients),
+    };
+    let inputs: Vec<IntegerBlock> = blocks.iter().map(entering).collect();
+    cross_check(core, &inputs, simulate.then(|| verilog::module(core)).as_deref())?;
+    let after = core.factors.as_ref().filter(|_| is_forward);
+    for (index, (block, modelled)) in
+        blocks.iter().zip(stimulus::results(core, &stimulus::run(core, &inputs)?)).enumerate()
+    {
+        let leaving = if is_forward { &block.coefficients } else { &block.residual };
+        for (i, j, got) in leaving.iter().enumerate().map(|(place, &got)| (place / n, place % n, i64::from(got))) {
+            let kept = (i < outputs && j < outputs).then_some(i * outputs + j);
+            let scaled =
+                |place: usize| after.map_or(modelled[place].0, |factors| factors[place].times(modelled[place].0));
+            let value = kept.map_or(0, scaled).clamp(i16::MIN.into(), i16::MAX.into());
+            let (element, cycle) = (core.direction.element(), modelled[kept.unwrap_or(0)].1);
+            ensure!(
+                got == value,
+                "traced block {index}, {element} ({i}, {j}), cycle {cycle}: HM got {got}, the core with D gives {value}"
+            );
+        }
+    }
+    Ok(())
 }
 
 /// The kernels' fixed-point scaling may leave them 1 from the exact value, rounded.
@@ -117,7 +154,7 @@ fn forward(core: &Core, definition: &Definition, blocks: &[&TracedBlock], simula
 /// T' is the inverse only if the rows are orthogonal. Where a graph's words grow by over 15 bits in a pass, the model
 /// has no room for the fractional bits. Otherwise just the definition is compared.
 fn models_inverse(core: &Core, definition: &Definition) -> bool {
-    definition.has_inverse_graph() && core.graph.largest_gain() <= 32768.0
+    definition.has_inverse_graph() && core.graph().largest_gain() <= 32768.0
 }
 
 /// Here scaling comes first, so the model gets scaled coefficients with enough fractional bits, in lanes sized for them.
@@ -143,7 +180,7 @@ fn inverse(core: &Core, definition: &Definition, blocks: &[&TracedBlock]) -> Res
         return Ok(());
     }
     let unit = 1024.0 * peak(&core.matrix.row_gains()).powi(2);
-    let scales = definition.scales_before(&core.graph, unit / gain);
+    let scales = definition.scales_before(core.graph(), unit / gain);
     let scale = |block: &&TracedBlock| {
         kept(block).entries().iter().zip(scales.entries()).map(|(y, scale)| (y * scale).round() as i64).collect()
     };

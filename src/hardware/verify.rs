@@ -52,7 +52,7 @@ pub fn run(specs: &[Spec], request: &Request, progress: &dyn Progress) -> Result
         Ok(vec![Check::new(
             core,
             format!("{} worst-case, {} random", blocks.len() - request.blocks, request.blocks),
-            compared(simulate),
+            compared(core, simulate),
             outcome,
         )])
     });

@@ -1,7 +1,7 @@
 //! A core as one synthesisable Verilog-2005 module. No text of the user's goes into it but the module's name.
 
-use super::design::{Core, Direction};
-use crate::transform::graph::Node;
+use super::design::{Core, Direction, Kind, bit_depth};
+use crate::transform::graph::{Graph, Node};
 
 pub fn lines(items: impl IntoIterator<Item = String>) -> String {
     items.into_iter().map(|line| line + "\n").collect()
@@ -30,57 +30,117 @@ impl Counter {
     }
 }
 
+/// The bits of its operands that a node reads.
+fn operand_width(node: Node, widths: &[u32], index: usize) -> u32 {
+    match node {
+        Node::Floor(_, _, bits) => widths[index] + bits,
+        Node::Saturate(a) => widths[a],
+        _ => widths[index],
+    }
+}
+
+fn declaration(node: Node, widths: &[u32], prefix: char, index: usize) -> String {
+    let (name, width, whole) = (format!("{prefix}{index}"), widths[index], operand_width(node, widths, index));
+    let wire = |name: &str, width: u32, value: &str| format!("    wire signed [{}:0] {name} = {value};", width - 1);
+    let operand = |other: usize| resized(&format!("{prefix}{other}"), widths[other], whole);
+    let value = match node {
+        Node::Input => return format!("    reg  signed [{}:0] {name};", width - 1),
+        Node::Zero => "1'b0".into(),
+        Node::Add(a, b) => format!("{} + {}", operand(a), operand(b)),
+        Node::Sub(a, b) => format!("{} - {}", operand(a), operand(b)),
+        Node::Neg(a) => format!("-{}", operand(a)),
+        Node::Shift(a, bits) => format!("{} << {bits}", operand(a)),
+        Node::Floor(a, offset, bits) => {
+            let sum = match offset {
+                0 => operand(a),
+                _ => format!("{} {} {whole}'d{}", operand(a), if offset < 0 { '-' } else { '+' }, offset.abs()),
+            };
+            let shifted = wire(&name, width, &format!("{name}_whole[{}:{bits}]", whole - 1));
+            return format!("{}\n{shifted}", wire(&format!("{name}_whole"), whole, &sum));
+        }
+        Node::Saturate(a) if whole == width => operand(a),
+        Node::Saturate(a) => {
+            let (sign, top) = (format!("{prefix}{a}[{}]", whole - 1), format!("{prefix}{a}[{}:15]", whole - 1));
+            format!("{top} == {{{}{{{sign}}}}} ? {prefix}{a}[15:0] : {{{sign}, {{15{{!{sign}}}}}}}", whole - 15)
+        }
+        Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
+    };
+    wire(&name, width, &value)
+}
+
 /// The register and the adders of one stage.
-fn stage(core: &Core, widths: &[u32], prefix: char) -> String {
-    let nodes = core.graph.nodes();
-    let declare = |(index, node): (usize, &Node)| {
-        let operand = |other: usize| resized(&format!("{prefix}{other}"), widths[other], widths[index]);
-        let value = match *node {
-            Node::Input => return format!("    reg  signed [{}:0] {prefix}{index};", widths[index] - 1),
-            Node::Zero => "1'b0".into(),
-            Node::Add(a, b) => format!("{} + {}", operand(a), operand(b)),
-            Node::Sub(a, b) => format!("{} - {}", operand(a), operand(b)),
-            Node::Neg(a) => format!("-{}", operand(a)),
-            Node::Shift(a, bits) => format!("{} << {bits}", operand(a)),
-            Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
-        };
-        format!("    wire signed [{}:0] {prefix}{index} = {value};", widths[index] - 1)
-    };
-    let spare_bits = |index: usize| {
-        let readers = (0..nodes.len()).filter(|&reader| nodes[reader].terms().iter().any(|term| term.0 == index));
-        let used = readers.map(|reader| widths[reader]).fold(0, u32::max);
-        (used < widths[index] && !core.graph.outputs().contains(&index))
-            .then(|| format!("{prefix}{index}[{}:{used}]", widths[index] - 1))
-    };
-    let spare: Vec<String> = (0..nodes.len()).filter_map(spare_bits).collect();
+fn stage(graph: &Graph, widths: &[u32], prefix: char) -> String {
+    let nodes = || graph.nodes().iter().copied().enumerate();
+    let mut used: Vec<u32> =
+        nodes().map(|(index, _)| if graph.outputs().contains(&index) { widths[index] } else { 0 }).collect();
+    let mut spare: Vec<String> = Vec::new();
+    for (index, node) in nodes() {
+        for (operand, _) in node.terms() {
+            used[operand] = used[operand].max(operand_width(node, widths, index));
+        }
+        if let Node::Floor(_, _, bits @ 1..) = node {
+            spare.push(format!("{prefix}{index}_whole[{}:0]", bits - 1));
+        }
+    }
+    let too_wide = (0..widths.len()).filter(|&index| used[index] < widths[index]);
+    spare.extend(too_wide.map(|index| format!("{prefix}{index}[{}:{}]", widths[index] - 1, used[index])));
     let sink = (!spare.is_empty()).then(|| {
-        format!("    wire unused_{prefix} = &{{1'b0, {}}};  // No output depends on these bits.", spare.join(", "))
+        let rows: Vec<String> = spare.chunks(8).map(|row| row.join(", ")).collect();
+        format!(
+            "    wire unused_{prefix} = &{{1'b0, {}}};  // No output depends on these bits.",
+            rows.join(",\n        ")
+        )
     });
-    lines(nodes.iter().enumerate().map(declare).chain(sink))
+    lines(nodes().map(|(index, node)| declaration(node, widths, prefix, index)).chain(sink))
+}
+
+/// How it rounds, and what is left to say below its matrix.
+fn arithmetic(core: &Core) -> (String, String) {
+    let exact = || String::from("exact and unscaled");
+    match (core.kind, core.direction) {
+        (Kind::Exact | Kind::OnlyTransposed, _) => (exact(), String::new()),
+        (Kind::LiftingInverse, _) => (
+            exact(),
+            "// That is the forward graph's steps undone: a multiple of the inverse of the matrix as it was written.\n"
+                .into(),
+        ),
+        (Kind::Rounded(fraction), Direction::Forward) => (
+            "rounded and unscaled".into(),
+            format!("// The samples get {fraction} fractional bits, which Y keeps. Every halving rounds down.\n"),
+        ),
+        (Kind::Rounded(fraction), Direction::Inverse) => (
+            "rounded and unscaled".into(),
+            format!(
+                "// Y has {fraction} fractional bits, which the last step rounds away. Every halving rounds down.\n"
+            ),
+        ),
+        (Kind::Standard, _) => (
+            "as in HEVC".into(),
+            format!(
+                "// Each stage ends in the standard's shift for {}-bit video, so nothing is left to scale.\n",
+                bit_depth(core.input_bits)
+            ),
+        ),
+    }
 }
 
 fn header(core: &Core) -> String {
     let inputs = core.inputs();
     let outputs = core.outputs();
-    let counts = core.graph.counts();
-    let (formula, enter, leave, t) = match core.direction {
-        Direction::Forward => ("Y = T X T'", "rows of X", "columns of Y", core.matrix.clone()),
-        Direction::Inverse if core.is_lifting_inverse => {
+    let counts = core.graph().counts();
+    let (formula, enter, leave, t) = match (core.direction, core.kind) {
+        (Direction::Forward, _) => ("Y = T X T'", "rows of X", "columns of Y", core.matrix.clone()),
+        (_, Kind::LiftingInverse | Kind::Rounded(_)) => {
             ("X = T Y T'", "columns of Y", "rows of X", core.matrix.clone())
         }
-        Direction::Inverse => ("X = T' Y T", "columns of Y", "rows of X", core.matrix.transposed()),
+        _ => ("X = T' Y T", "columns of Y", "rows of X", core.matrix.transposed()),
     };
     let matrix =
         lines(t.rows().map(|row| row.iter().fold("//   ".into(), |line: String, entry| format!("{line} {entry:>4}"))));
-    let matrix = matrix
-        + if core.is_lifting_inverse {
-            "// That is the forward graph's steps undone: a multiple of the inverse of the matrix as it was written.\n"
-        } else {
-            ""
-        };
+    let (rounding, remark) = arithmetic(core);
     let when = if core.direction == Direction::Inverse { "in_valid and in_ready are" } else { "in_valid is" };
     format!(
-        "// {formula}, exact and unscaled, with {} adders in each of two stages. Written by mrdct {}. T is\n{matrix}//\n\
+        "// {formula}, {rounding}, with {} adders in each of two stages. Written by mrdct {}. T is\n{matrix}{remark}//\n\
          // The {inputs} {enter} enter in order, one on each rising edge at which {when} high.\n\
          // The {outputs} {leave} leave on consecutive clocks with out_valid high, the first 3 edges after the last\n\
          // entered. A block can start every {} clocks, and gaps may come anywhere. Values are two's complement, so\n\
@@ -168,7 +228,7 @@ fn buffer(core: &Core) -> String {
     let write = |(row, column): (usize, usize)| {
         let other = core.cell(true, row, column);
         let value = |node: usize| resized(&format!("a{node}"), widths.first[node], widths.buffer[row][column]);
-        let value = either(value(core.graph.outputs()[other.1]), value(core.graph.outputs()[column]));
+        let value = either(value(core.stages[0].outputs()[other.1]), value(core.stages[0].outputs()[column]));
         format!(
             "        if ({}) m{row}_{column} <= {value};",
             either(format!("write{}", other.0), format!("write{row}"))
@@ -218,12 +278,12 @@ endmodule
         core.name,
         ports(core),
         control(core),
-        stage(core, &core.widths.first, 'a'),
+        stage(&core.stages[0], &core.widths.first, 'a'),
         lines((0..core.inputs()).map(|lane| format!("        a{lane} <= in{lane};"))),
         buffer(core),
-        stage(core, &core.widths.second, 'b'),
+        stage(&core.stages[1], &core.widths.second, 'b'),
         column_reader(core),
-        lines(core.graph.outputs().iter().enumerate().map(|(lane, &node)| {
+        lines(core.stages[1].outputs().iter().enumerate().map(|(lane, &node)| {
             format!(
                 "        out{lane} <= {};",
                 resized(&format!("b{node}"), core.widths.second[node], core.widths.output[lane])

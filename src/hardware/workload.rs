@@ -1,9 +1,12 @@
 //! The real blocks that a core's energy is measured on: from images, or from a trace of HM.
 
 use super::check::by_definition;
-use super::design::{Core, Direction, span_of, width_of};
-use super::stimulus::IntegerBlock;
+use super::design::{Core, Direction, bit_depth};
+use super::stimulus::{self, IntegerBlock};
+use super::widths::{span_of, width_of};
+use crate::Transform;
 use crate::hm::trace;
+use crate::kernel::Cpu;
 use crate::lists::unique;
 use crate::media::picture;
 use crate::render::counted;
@@ -96,6 +99,17 @@ impl Workload {
         let samples = &self.by_size[&core.size()];
         if core.direction == Direction::Forward {
             return Ok(samples.clone());
+        }
+        if !core.is_exact() {
+            let n = core.size();
+            let transform = Transform::new(&core.spec, n, bit_depth(core.input_bits), Cpu::best())?;
+            let scaled = |block: &IntegerBlock| {
+                let (block, mut coefficients): (Vec<i16>, _) =
+                    (block.iter().map(|&v| v as i16).collect(), vec![0; n * n]);
+                transform.kernels.forward_i32.on_slices(&block, n, &mut coefficients, n);
+                stimulus::scaled(core, &coefficients)
+            };
+            return Ok(samples.iter().map(scaled).collect());
         }
         let forward = Core::all(&core.spec, core.input_bits)?.remove(0);
         let lanes = forward.widths.output.iter().zip(&core.widths.first);

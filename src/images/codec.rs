@@ -1,6 +1,7 @@
 //! Codes one image as JPEG would, in double precision. Going from K - 1 to K only adds one row and one column.
 
 use super::family::Family;
+use crate::Transform;
 use crate::media::Plane;
 use crate::transform::matrix::Matrix;
 use multiversion::multiversion;
@@ -84,15 +85,34 @@ impl<'a> Blocks<'a> {
 }
 
 /// A family's matrices, padded to 8x8.
-pub struct Basis {
+pub struct Basis<'a> {
     down: RealBlock,
     across: RealBlock,
     /// One basis function in each row.
     pub decoder: RealBlock,
+    rounded: Option<&'a Transform>,
+    /// The same, unless the decoder is the DCT.
+    pub rounded_decoder: Option<&'a Transform>,
 }
 
-impl Basis {
-    pub fn of(family: &Family) -> Basis {
+/// Of the kernels' coefficients over orthonormal ones, at 8 bits.
+const GAIN: f64 = 16.0;
+
+/// The inverse of `-roundF`. `coefficient` takes a row and a column.
+pub fn rounded_inverse(transform: &Transform, coefficient: impl Fn(usize, usize) -> f64) -> RealBlock {
+    let mut samples = [0; 64];
+    transform.inverse(&from_fn::<i16, 64, _>(|i| (GAIN * coefficient(i / 8, i % 8)) as i16), &mut samples, 8);
+    from_fn(|y| from_fn(|x| samples[8 * y + x].into()))
+}
+
+fn rounded_forward(transform: &Transform, samples: &RealBlock) -> RealBlock {
+    let mut coefficients = [0; 64];
+    transform.forward(&from_fn::<i16, 64, _>(|i| samples[i / 8][i % 8] as i16), 8, &mut coefficients);
+    from_fn(|i| from_fn(|j| f64::from(coefficients[8 * i + j]) / GAIN))
+}
+
+impl<'a> Basis<'a> {
+    pub fn of(family: &'a Family) -> Basis<'a> {
         let square = |matrix: &Matrix| -> RealBlock {
             let padded = matrix.resized(8, 8);
             from_fn(|i| from_fn(|j| padded[i][j]))
@@ -101,12 +121,17 @@ impl Basis {
             down: square(&family.forward),
             across: square(&family.forward.transposed()),
             decoder: square(&family.decoder.transposed()),
+            rounded: family.rounded.as_ref(),
+            rounded_decoder: family.rounded.as_ref().filter(|transform| !transform.encoder_only),
         }
     }
 
     #[inline(always)]
     pub fn forward(&self, samples: &RealBlock) -> RealBlock {
-        product(&product(&self.down, samples), &self.across)
+        match self.rounded {
+            Some(transform) => rounded_forward(transform, samples),
+            None => product(&product(&self.down, samples), &self.across),
+        }
     }
 }
 
@@ -161,11 +186,25 @@ pub fn to_pixels(restored: &RealBlock, original: &RealBlock, inside: &RealBlock,
     sums.iter().sum::<f64>() as u64
 }
 
+/// What the coefficients of row and column `k` add, as far as their corner.
+#[inline(always)]
+fn add_row_and_column(restored: &mut RealBlock, coefficients: &RealBlock, k: usize, basis: &RealBlock) {
+    let (mut row, mut column) = ([0.0; 8], [0.0; 8]);
+    add_scaled(&mut row, coefficients[k][k], &basis[k]);
+    for i in 0..k {
+        add_scaled(&mut row, coefficients[k][i], &basis[i]);
+        add_scaled(&mut column, coefficients[i][k], &basis[i]);
+    }
+    for y in 0..8 {
+        add_scaled(&mut restored[y], basis[k][y], &row);
+        add_scaled(&mut restored[y], column[y], &basis[k]);
+    }
+}
+
 /// One result for each K, with the picture where `wanted[K - 1]`.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn code(image: &Plane, family: &Family, steps: &RealBlock, wanted: [bool; 8]) -> Vec<Coded> {
     let matrices = Basis::of(family);
-    let basis = &matrices.decoder;
     let (reciprocals, (width, height)) = (steps.map(|row| row.map(f64::recip)), (image.width, image.height));
     let start =
         |k: usize| Coded { squared_error: 0, zeros: 0.0, picture: wanted[k].then(|| Plane::new(width, height)) };
@@ -187,15 +226,11 @@ pub fn code(image: &Plane, family: &Family, steps: &RealBlock, wanted: [bool; 8]
             let new = (0..k).map(|i| u64::from(levels[k][i] != 0.0) + u64::from(levels[i][k] != 0.0)).sum::<u64>()
                 + u64::from(levels[k][k] != 0.0);
             if new > 0 || k == 0 {
-                let (mut row, mut column) = ([0.0; 8], [0.0; 8]);
-                add_scaled(&mut row, levels[k][k], &basis[k]);
-                for i in 0..k {
-                    add_scaled(&mut row, levels[k][i], &basis[i]);
-                    add_scaled(&mut column, levels[i][k], &basis[i]);
-                }
-                for y in 0..8 {
-                    add_scaled(&mut restored[y], basis[k][y], &row);
-                    add_scaled(&mut restored[y], column[y], &basis[k]);
+                match matrices.rounded_decoder {
+                    Some(transform) => {
+                        restored = rounded_inverse(transform, |i, j| if i.max(j) <= k { levels[i][j] } else { 0.0 })
+                    }
+                    None => add_row_and_column(&mut restored, &levels, k, &matrices.decoder),
                 }
                 error = to_pixels(&restored, &blocks.samples, &blocks.inside, &mut pixels);
             }

@@ -1,5 +1,7 @@
 //! Groups the chosen transforms by their full matrix, since one pass over an image serves every K.
 
+use crate::Transform;
+use crate::kernel::Cpu;
 use crate::spec::Spec;
 use crate::spec::name::{Base, Name};
 use crate::system::Usage;
@@ -16,6 +18,8 @@ pub struct Family {
     pub inverse: Matrix,
     /// What the decoder applies: for `-enc`, the inverse DCT.
     pub decoder: Matrix,
+    /// Under `-roundF` its kernels run, and not those matrices.
+    pub rounded: Option<Transform>,
 }
 
 impl Family {
@@ -29,7 +33,7 @@ impl Family {
     pub fn exact() -> Family {
         let spec = Spec::new(Name::of("dct"), None);
         let inverse = catalogue::dct(8).transposed();
-        Family { spec, forward: catalogue::dct(8), decoder: inverse.clone(), inverse }
+        Family { spec, forward: catalogue::dct(8), decoder: inverse.clone(), inverse, rounded: None }
     }
 }
 
@@ -69,6 +73,7 @@ impl Selection {
                     definition.inverse.clone()
                 };
                 selection.families.push(Family {
+                    rounded: whole.is_rounded().then(|| Transform::new(&whole, 8, 8, Cpu::best())).transpose()?,
                     spec: whole,
                     forward: definition.scaled_matrix(),
                     inverse: definition.inverse,

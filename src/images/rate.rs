@@ -19,7 +19,12 @@ fn kept_places(keep: usize) -> u64 {
 }
 
 #[inline(always)]
-fn restored(levels: &[i32; 64], nonzero: u64, steps: &RealBlock, basis: &RealBlock) -> RealBlock {
+fn restored(levels: &[i32; 64], nonzero: u64, steps: &RealBlock, basis: &Basis) -> RealBlock {
+    if let Some(transform) = basis.rounded_decoder {
+        let level = |place: usize| if nonzero >> place & 1 == 1 { f64::from(levels[place]) } else { 0.0 };
+        return codec::rounded_inverse(transform, |i, j| level(8 * i + j) * steps[i][j]);
+    }
+    let basis = &basis.decoder;
     let mut block = [[0.0; 8]; 8];
     for i in (0..8).filter(|i| nonzero >> (8 * i) & 0xff != 0) {
         let mut row = [0.0; 8];
@@ -65,7 +70,7 @@ pub fn code(image: &Plane, family: &Family, keeps: &[usize], tables: &[RealBlock
                 let coded = match last {
                     Some((same, coded)) if same == kept => coded,
                     _ => {
-                        let block = restored(&levels, kept, steps, &basis.decoder);
+                        let block = restored(&levels, kept, steps, &basis);
                         let squared_error = codec::to_pixels(&block, &blocks.samples, &blocks.inside, &mut pixels);
                         Coded { bits: huffman.block(&levels, kept, previous_dc[quality]).into(), squared_error }
                     }

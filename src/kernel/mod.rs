@@ -67,8 +67,8 @@ impl Kernels {
         let mut planner = Planner::new(bit_depth, latest);
         let (forward, inverse) = (planner.forward(encoder), planner.inverse(decoder));
         let raw = || {
-            let forward = routine(&choice::raw(&encoder.integer_graph()), cpu)?;
-            Some(Raw { forward, inverse: routine(&choice::raw(&encoder.raw_inverse()), cpu)? })
+            let forward = routine(&choice::raw_forward(encoder), cpu)?;
+            Some(Raw { forward, inverse: routine(&choice::raw_inverse(encoder), cpu)? })
         };
         Some(Kernels {
             forward: routine(&forward, cpu)?,

@@ -4,7 +4,7 @@ use super::fixed;
 use crate::transform::graph::{Graph, Node};
 use crate::transform::matrix::Matrix;
 
-/// One pass of a graph of additions and left shifts, as a C99 function on integers.
+/// One pass of a graph of additions and shifts, as a C99 function on integers.
 pub fn c_function(name: &str, graph: &Graph) -> String {
     let value = |node: usize| if node < graph.inputs() { format!("in[{node}]") } else { format!("v{node}") };
     let mut text =
@@ -17,7 +17,9 @@ pub fn c_function(name: &str, graph: &Graph) -> String {
             Node::Neg(a) => format!("-{}", value(a)),
             // C leaves the shift of a negative number undefined, and compiles this to one.
             Node::Shift(a, bits) => format!("{} * {}", value(a), 1u64 << bits),
-            Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
+            Node::Floor(a, 0, bits) => format!("{} >> {bits}", value(a)),
+            Node::Floor(a, offset, bits) => format!("({} + {offset}) >> {bits}", value(a)),
+            Node::Halve(..) | Node::Times(..) | Node::Saturate(_) => unreachable!("the graph is in integers"),
         };
         text += &format!("  const int64_t v{index} = {expression};\n");
     }

@@ -5,6 +5,8 @@ use crate::spec::Spec;
 use crate::system::Usage;
 use crate::transform::definition::{Algorithm, Definition};
 use crate::transform::graph::Graph;
+use crate::transform::matrix::Matrix;
+use crate::transform::rounding::Rounding;
 use anyhow::{Context, Result, ensure};
 
 fn multiplierless(spec: &Spec) -> Result<Definition> {
@@ -19,25 +21,52 @@ pub fn graph_file(graph: &Graph) -> String {
 }
 
 pub fn graph(spec: &Spec) -> Result<String> {
-    let graph = multiplierless(spec)?.graph.with_shifts_joined();
+    let definition = multiplierless(spec)?;
+    if let Some(Rounding { forward, fraction, .. }) = &definition.rounding {
+        let adds = forward.counts().adds;
+        return Ok(format!(
+            "# {adds} additions. Name it with -round{fraction}, so that >> rounds down.\n{}",
+            forward.text()
+        ));
+    }
+    let graph = definition.graph.with_shifts_joined();
     Ok(graph_file(&graph.with_context(|| format!("{} shifts further than a graph file may", spec.name))?))
 }
 
+const EXACT_HEAD: &str = "\
+/* One 1-D pass in exact integers. Multiply output k of forward() by forward_scale[k] for the scaled transform.
+ * Where there is an inverse(), it takes those scaled values, each times inverse_scale[k]. */
+#include <stdint.h>
+";
+
+const ROUNDED_HEAD: &str = "\
+/* One 1-D pass as a chip runs it. >> must round down, as it does with GCC, Clang and MSVC.
+ * Multiply the samples by 2^fraction_bits, and run forward() on the rows and then on the columns. Result (i, j), times
+ * forward_scale[i] * forward_scale[j] / 2^fraction_bits, is a coefficient of the scaled transform.
+ * Where there is an inverse(), multiply that by inverse_scale[i] * inverse_scale[j] * 2^fraction_bits, and round it. Run
+ * inverse() on the columns and then on the rows, and round the fractional bits away. Ties go up. */
+#include <stdint.h>
+";
+
 pub fn c(spec: &Spec) -> Result<String> {
     let definition = multiplierless(spec)?;
-    let mut text = String::from(
-        "/* One 1-D pass in exact integers. Multiply output k of forward() by forward_scale[k] for the scaled transform.\n \
-         * Where there is an inverse(), it takes those scaled values, each times inverse_scale[k]. */\n#include <stdint.h>\n\n",
-    );
-    text += &code::c_array("forward_scale", &definition.row_scales());
-    text += &format!("\n{}", code::c_function("forward", &definition.integer_graph()));
-    if definition.has_inverse_graph() && !spec.name.suffixes.encoder_only {
-        let backward = definition.raw_inverse();
-        let products = definition.scales_before(&backward, 1.0);
-        let scales: Vec<f64> = (0..definition.keep()).map(|k| products[k][k].sqrt()).collect();
-        text += &format!("\n{}\n{}", code::c_array("inverse_scale", &scales), code::c_function("inverse", &backward));
+    let roots = |products: Matrix| (0..definition.keep()).map(|k| products[k][k].sqrt()).collect::<Vec<f64>>();
+    let (head, scales, forward, inverse) = match definition.rounding.clone() {
+        Some(Rounding { fraction, forward, inverse, .. }) => {
+            let head = format!("{ROUNDED_HEAD}\nconst int fraction_bits = {fraction};\n");
+            (head, roots(definition.scales_after(&forward, 1.0)), forward, inverse)
+        }
+        None => {
+            let inverse = definition.has_inverse_graph().then(|| definition.raw_inverse());
+            (EXACT_HEAD.into(), definition.row_scales(), definition.integer_graph(), inverse)
+        }
+    };
+    let mut parts = vec![head, code::c_array("forward_scale", &scales), code::c_function("forward", &forward)];
+    if let Some(inverse) = inverse.filter(|_| !spec.name.suffixes.encoder_only) {
+        parts.push(code::c_array("inverse_scale", &roots(definition.scales_before(&inverse, 1.0))));
+        parts.push(code::c_function("inverse", &inverse));
     }
-    Ok(text)
+    Ok(parts.join("\n"))
 }
 
 pub fn latex(spec: &Spec) -> Result<String> {

@@ -10,7 +10,6 @@ use crate::render::page::{self, Finding, Part};
 use crate::render::plot::{Plot, Scale, Series};
 use crate::render::table::{Builder, Table};
 use crate::render::{counted, fixed};
-use crate::spec::file::Content;
 use crate::system::files::At;
 use crate::system::naming;
 use crate::system::output::Output;
@@ -192,7 +191,7 @@ pub fn part(experiment: &Experiment, output: &Output) -> Result<Part> {
         div.figures { @for image in experiment.images.iter().take(CROPS_SHOWN) { (crop(image)?) } }
     };
     for Family { spec, .. } in &experiment.selection.families {
-        if let Some(matrix) = spec.file.as_ref().map(Content::text) {
+        if let Some(matrix) = spec.file_text() {
             body.0 += &html! { details { summary { "The definition of " (spec.title()) } pre { (matrix) } } }.0;
             output.write(&format!("matrices/{}.txt", naming::safe_name(&spec.name.to_string())), matrix)?;
         }

@@ -157,7 +157,7 @@ pub fn part(found: &[Row], rivals: &[Row], costs: &[Cost], output: &Output) -> R
         (page::table(output, "catalogue", "The catalogue", "Pruned ones have the best inverse, as the graphs found do.", &table(rivals, costs))?)
         @for row in found { details {
             summary { (row.label) }
-            pre { (row.spec.file.as_ref().map(|file| file.text()).unwrap_or_default()) }
+            pre { (row.spec.file_text().unwrap_or_default()) }
             (page::drawing(output, &format!("flow_{}", row.label.trim_end_matches(".txt")), &flow_graph::svg(&row.definition.graph, &row.label), "A dashed line changes the sign.")?)
         } }
     };

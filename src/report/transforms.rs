@@ -109,7 +109,20 @@ impl Row {
             Inverse::Best => "Its inverse is the best linear one, which multiplies",
         };
         let lines: String = matrix.rows().zip(self.definition.row_scales()).map(line).collect();
-        format!("{}: the matrix T, and the diagonal of D. {kind}.\n{lines}", printable(&self.title))
+        let rounding = self.rounding().unwrap_or_default();
+        format!("{}: the matrix T, and the diagonal of D. {kind}.\n{lines}{rounding}", printable(&self.title))
+    }
+
+    /// What `-roundF` costs at worst.
+    fn rounding(&self) -> Option<String> {
+        let rounding = self.definition.rounding.as_ref()?;
+        let forward = fixed(rounding.forward_error(&self.definition), 2);
+        let text = format!("\nIts shifts move an orthonormal coefficient by at most {forward}");
+        if let Some(error) = self.inverse_counts.and(rounding.inverse_error()) {
+            let round_trip = if rounding.is_lossless { " Its raw round trip is lossless." } else { "" };
+            return Some(format!("{text}, and its inverse a sample by at most {}.{round_trip}\n", fixed(error, 2)));
+        }
+        Some(text + ".\n")
     }
 }
 
@@ -180,6 +193,12 @@ pub fn table(rows: &[Row]) -> Table {
             row.is_multiplierless().then(|| row.definition.graph.growth().into())
         })
         .number("pruning_error_db", "Pruning error, dB", 2, |row| merit::pruning_error(&row.definition))
+        .number("forward_error", "Forward error", 2, |row| {
+            Some(row.definition.rounding.as_ref()?.forward_error(&row.definition))
+        })
+        .number("inverse_error", "Inverse error", 2, |row| {
+            row.inverse_counts.and(row.definition.rounding.as_ref()?.inverse_error())
+        })
         .finish()
 }
 

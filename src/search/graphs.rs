@@ -1,7 +1,7 @@
 //! From a list of steps to a graph that every other part of mrdct accepts, and its near relatives.
 
 use super::steps::{Kind, Space, Step};
-use crate::spec::file::{self, Content};
+use crate::spec::file::{self, Content, FileGraph};
 use crate::transform::graph::{Graph, Signal};
 use crate::transform::matrix::Matrix;
 use crate::transform::steps;
@@ -48,7 +48,7 @@ pub fn accepted(steps: &[Step], space: &Space, covariance: &Matrix) -> Option<Gr
     let graph = graph_of(steps, space).with_shifts_joined()?;
     let rows = graph.matrix();
     let sorted = graph.with_outputs(&by_variance(&rows, covariance));
-    let Ok(Content::Graph(graph)) = file::parse(&sorted.text()) else { return None };
+    let Ok(Content::Graph(FileGraph { exact: graph, .. })) = file::parse(&sorted.text()) else { return None };
     let is_sound = graph.inputs() == space.size
         && graph.growth() <= space.max_growth
         && (!space.is_orthogonal || rows.has_orthogonal_rows());

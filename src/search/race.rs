@@ -25,7 +25,7 @@ const RATE_OF_A_DECIBEL: f64 = 0.16;
 pub fn spec(graph: &Graph, path: &Path) -> Spec {
     let has_best_inverse = graph.outputs().len() < graph.inputs();
     let name = Name::of_file(path, Suffixes { has_best_inverse, ..Suffixes::NONE });
-    Spec::new(name, Some(Content::Graph(graph.clone())))
+    Spec::new(name, Some(Content::from(graph.clone())))
 }
 
 pub struct Race<'a> {

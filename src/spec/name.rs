@@ -1,8 +1,9 @@
-//! The grammar of transform names: `BASE[-kK][-mmse][-enc][@SIZES]`.
+//! The grammar of transform names: `BASE[-kK][-mmse][-enc][-roundF][@SIZES]`.
 
 use crate::Error;
 use crate::transform::SIZES;
 use crate::transform::catalogue::{BUILT_INS, BuiltIn};
+use crate::transform::rounding::MAX_FRACTION;
 use std::path::{Path, PathBuf};
 use std::{fmt, str::FromStr};
 
@@ -22,6 +23,8 @@ pub struct Suffixes {
     /// `-mmse`.
     pub has_best_inverse: bool,
     pub encoder_only: bool,
+    /// F of `-roundF`.
+    pub fraction: Option<u32>,
     /// The sizes after `@`, in rising order; empty if there is no `@`.
     pub sizes: Vec<usize>,
 }
@@ -50,7 +53,7 @@ impl FromStr for Name {
                 let known: Vec<&str> = BUILT_INS.iter().map(|built_in| built_in.name).collect();
                 let known = known.join(", ");
                 fail(format!(
-                    "unknown name. Use BASE[-kK][-mmse][-enc][@SIZES], where BASE is stock, {known} or file:PATH"
+                    "unknown name. Use BASE[-kK][-mmse][-enc][-roundF][@SIZES], where BASE is stock, {known} or file:PATH"
                 ))
             })
         };
@@ -103,13 +106,14 @@ impl FromStr for Suffixes {
         let mut suffixes = Suffixes::NONE;
         match suffixes.take_from(text.trim_end(), false) {
             Ok("") => Ok(suffixes),
-            _ => Err(Error::new(format!("'{text}' are not suffixes of the form [-kK][-mmse][-enc]"))),
+            _ => Err(Error::new(format!("'{text}' are not suffixes of the form [-kK][-mmse][-enc][-roundF]"))),
         }
     }
 }
 
 impl Suffixes {
-    pub const NONE: Suffixes = Suffixes { keep: 8, has_best_inverse: false, encoder_only: false, sizes: Vec::new() };
+    pub const NONE: Suffixes =
+        Suffixes { keep: 8, has_best_inverse: false, encoder_only: false, fraction: None, sizes: Vec::new() };
 
     /// Moves the suffixes of `text` into `self`, and returns what stands before them.
     fn take_from<'a>(&mut self, mut text: &'a str, is_path: bool) -> Result<&'a str, String> {
@@ -122,6 +126,15 @@ impl Suffixes {
             self.sizes.dedup();
             text = rest;
         }
+        if let Some((rest, suffix)) = text.rsplit_once('-')
+            && let Some(digits) = suffix.to_ascii_lowercase().strip_prefix("round")
+            && digits.bytes().all(|b| b.is_ascii_digit())
+            && !(is_path && Path::new(text).is_file())
+        {
+            let fraction = digits.parse().ok().filter(|&fraction| fraction <= MAX_FRACTION);
+            self.fraction = Some(fraction.ok_or(format!("F in -roundF is 0 to {MAX_FRACTION} fractional bits"))?);
+            text = rest;
+        }
         if let Some((rest, _)) = text.rsplit_once('-').filter(|(_, suffix)| suffix.eq_ignore_ascii_case("enc")) {
             self.encoder_only = true;
             text = rest;
@@ -132,6 +145,9 @@ impl Suffixes {
         {
             if self.encoder_only || rest.to_ascii_lowercase().ends_with("-enc") {
                 return Err("-mmse replaces the inverse and -enc keeps HEVC's, so choose one of them".into());
+            }
+            if self.fraction.is_some() {
+                return Err("the inverse of -mmse multiplies, so -roundF cannot run it".into());
             }
             self.has_best_inverse = true;
             text = rest;
@@ -170,6 +186,9 @@ impl fmt::Display for Suffixes {
         }
         if self.encoder_only {
             f.write_str("-enc")?;
+        }
+        if let Some(fraction) = self.fraction {
+            write!(f, "-round{fraction}")?;
         }
         if !self.sizes.is_empty() {
             write!(f, "@{}", self.sizes.iter().map(usize::to_string).collect::<Vec<String>>().join("+"))?;

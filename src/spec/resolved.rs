@@ -7,6 +7,7 @@ use crate::kernel::{Arithmetic, Cpu, Kernels};
 use crate::transform::catalogue::{BuiltIn, Form};
 use crate::transform::graph::Graph;
 use crate::transform::matrix::Matrix;
+use crate::transform::rounding::Rounding;
 use crate::transform::{Definition, sharing};
 use std::str::FromStr;
 
@@ -31,6 +32,9 @@ impl FromStr for Spec {
             _ => Spec::new(name, None),
         };
         spec.sizes().into_iter().try_for_each(|size| spec.rows(size).map(drop))?;
+        if spec.is_rounded() {
+            spec.sizes().into_iter().try_for_each(|size| spec.at(size).map(drop))?;
+        }
         Ok(spec)
     }
 }
@@ -76,6 +80,16 @@ impl Spec {
         if let Base::BuiltIn(built_in) = self.name.base { Some(built_in) } else { None }
     }
 
+    /// Whether its name has `-roundF`.
+    pub fn is_rounded(&self) -> bool {
+        self.name.suffixes.fraction.is_some()
+    }
+
+    /// A file that gives the same bits as its own, if it has one.
+    pub fn file_text(&self) -> Option<String> {
+        self.file.as_ref().map(|file| file.text(self.is_rounded()))
+    }
+
     /// Why its file may not mean what was read.
     pub fn warnings(&self) -> Result<Vec<String>, Error> {
         if self.file.is_none() {
@@ -115,8 +129,12 @@ impl Spec {
     pub fn at(&self, size: usize) -> Result<Definition, Error> {
         let (rows, keep) = self.rows(size)?;
         let singular = || self.refusal("its matrix is singular");
-        let definition = match self.steps(size) {
-            Some(steps) => Definition::of_steps(&steps, keep),
+        let steps = self.steps(size)?;
+        let definition = match &steps {
+            Some(steps) if self.is_rounded() => {
+                steps.halving_exactly().with_shifts_joined().and_then(|exact| Definition::of_steps(&exact, keep))
+            }
+            Some(steps) => Definition::of_steps(steps, keep),
             None => {
                 let kept = rows.resized(keep, size);
                 let kept = sharing::integer_rows(&kept).filter(|_| !self.is("dct")).unwrap_or(kept);
@@ -125,11 +143,30 @@ impl Spec {
         };
         let mut definition = definition.ok_or_else(singular)?;
         definition.built_in = self.built_in();
+        if let Some(fraction) = self.name.suffixes.fraction {
+            definition.rounding = Some(self.rounding(&definition, steps.as_ref(), fraction)?);
+        }
         // With all rows of an orthogonal matrix, the transpose is the best inverse already.
         match self.name.suffixes.has_best_inverse && !(definition.is_orthogonal() && keep == size) {
             true => definition.with_best_inverse().ok_or_else(singular),
             false => Ok(definition),
         }
+    }
+
+    fn rounding(&self, definition: &Definition, steps: Option<&Graph>, fraction: u32) -> Result<Rounding, Error> {
+        if self.is("hevc") {
+            return Err(self.refusal("hevc has the standard's own rounding, in its core too; leave out -roundF"));
+        }
+        if !definition.is_multiplierless() {
+            return Err(self.refusal("-roundF needs a graph of additions and shifts alone, and it has none"));
+        }
+        let rounding = Rounding::new(definition, steps, fraction);
+        if rounding.inverse.is_none() && !self.name.suffixes.encoder_only {
+            return Err(self.refusal(
+                "its inverse multiplies, so -roundF cannot run it; -enc-roundF rounds the forward graph alone",
+            ));
+        }
+        rounding.excess(definition).map_or(Ok(rounding), |cause| Err(self.refusal(&cause)))
     }
 
     /// `latest` is the highest version of the arithmetic to use.
@@ -141,17 +178,19 @@ impl Spec {
             .ok_or_else(|| Error::new(format!("there is no kernel for blocks of {size}")))
     }
 
-    /// The graph of a graph file or a lift at `size`, with all its rows.
-    fn steps(&self, size: usize) -> Option<Graph> {
-        let mut steps = match (self.built_in(), &self.file) {
-            (Some(built_in @ BuiltIn { form: Form::Lifting, .. }), _) => built_in.steps(size)?,
-            (_, Some(Content::Graph(graph))) => graph.clone(),
-            _ => return None,
+    /// The graph of a graph file or a lift at `size`, with all its rows. Under `-roundF` its halvings round.
+    fn steps(&self, size: usize) -> Result<Option<Graph>, Error> {
+        let smallest = match (self.built_in(), &self.file) {
+            (Some(built_in @ BuiltIn { form: Form::Lifting, .. }), _) => {
+                built_in.steps(size).map(|steps| if self.is_rounded() { steps.rounding_down() } else { steps })
+            }
+            (_, Some(Content::Graph(graph))) if self.is_rounded() => {
+                Some(graph.rounded.clone().map_err(|cause| self.refusal(&cause))?)
+            }
+            (_, Some(Content::Graph(graph))) => Some(graph.exact.clone()),
+            _ => None,
         };
-        while steps.inputs() < size {
-            steps = steps.doubled();
-        }
-        Some(steps)
+        Ok(std::iter::successors(smallest, |steps| (steps.inputs() < size).then(|| steps.doubled())).last())
     }
 
     fn fast_graph(&self, size: usize, keep: usize) -> Option<Graph> {

@@ -48,7 +48,7 @@ impl Candidate {
             label: spec.label.clone(),
             sizes: spec.sizes(),
             matrix: spec.file.as_ref().map(|file| file.matrix().rows().map(<[f64]>::to_vec).collect()),
-            graph: spec.file.as_ref().filter(|file| matches!(file, Content::Graph(_))).map(Content::text),
+            graph: spec.file_text().filter(|_| matches!(spec.file, Some(Content::Graph(_)))),
             suffixes: if spec.file.is_some() { spec.name.suffixes.to_string() } else { String::new() },
             arithmetic,
             fingerprint: fingerprint::of_transform(spec)?,

@@ -142,7 +142,7 @@ pub fn dct(size: usize) -> Matrix {
 }
 
 /// H.265's integer transform. Entry m of the table stands for cos(m pi / 64), and 64 for the first row.
-fn hevc(size: usize) -> Matrix {
+pub fn hevc(size: usize) -> Matrix {
     const COSINES: [u8; 33] = [
         64, 90, 90, 90, 89, 88, 87, 85, 83, 82, 80, 78, 75, 73, 70, 67, 64, 61, 57, 54, 50, 46, 43, 38, 36, 31, 25, 22,
         18, 13, 9, 4, 0,

@@ -3,6 +3,7 @@
 use super::catalogue::BuiltIn;
 use super::graph::{Counts, Graph};
 use super::matrix::Matrix;
+use super::rounding::Rounding;
 use super::sharing;
 use super::steps::{Outputs, Terms};
 
@@ -51,6 +52,8 @@ pub struct Definition {
     pub graph: Graph,
     pub algorithm: Algorithm,
     pub built_in: Option<&'static BuiltIn>,
+    /// Under `-roundF`, what runs in place of all that is exact here.
+    pub rounding: Option<Rounding>,
 }
 
 fn squared_lengths(rows: &Matrix) -> Vec<f64> {
@@ -73,6 +76,7 @@ impl Definition {
             graph: graph.unwrap_or_else(|| sharing::plain_product(&kept)),
             matrix: kept,
             built_in: None,
+            rounding: None,
         })
     }
 
@@ -137,6 +141,11 @@ impl Definition {
         self.built_in.is_some_and(|built_in| built_in.name == name)
     }
 
+    /// Whether it is HEVC's own transform, with the standard's rounding.
+    pub fn is_standard(&self) -> bool {
+        self.is("hevc") && !self.has_best_inverse()
+    }
+
     pub fn is_multiplierless(&self) -> bool {
         self.is_fast() && self.graph.counts().mults == 0
     }
@@ -186,10 +195,17 @@ impl Definition {
     }
 
     pub fn counts(&self) -> Counts {
-        if self.runs_as_product() { Definition::counts_as_product(&self.matrix) } else { self.graph.counts() }
+        match &self.rounding {
+            Some(rounding) => rounding.forward.counts(),
+            None if self.runs_as_product() => Definition::counts_as_product(&self.matrix),
+            None => self.graph.counts(),
+        }
     }
 
     pub fn inverse_counts(&self) -> Counts {
+        if let Some(Rounding { inverse: Some(inverse), .. }) = &self.rounding {
+            return inverse.counts();
+        }
         match &self.inverse_kind {
             Inverse::Lifting(steps, _) => steps.counts(),
             Inverse::Transposed if !self.runs_as_product() => self.graph.transposed().counts(),

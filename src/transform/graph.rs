@@ -18,6 +18,10 @@ pub enum Node {
     /// Divided by 2 to this power.
     Halve(usize, u32),
     Times(usize, f64),
+    /// Plus an offset, and then shifted right as an integer. The graph's matrix takes it for an exact halving.
+    Floor(usize, i64, u32),
+    /// Held to 16 bits, which the matrix does not show. Only outputs are.
+    Saturate(usize),
 }
 
 impl Node {
@@ -29,9 +33,25 @@ impl Node {
             Node::Sub(a, b) => vec![(a, 1.0), (b, -1.0)],
             Node::Neg(a) => vec![(a, -1.0)],
             Node::Shift(a, bits) => vec![(a, 1f64.shift_left(bits))],
-            Node::Halve(a, bits) => vec![(a, 1f64.halved(bits))],
+            Node::Halve(a, bits) | Node::Floor(a, _, bits) => vec![(a, 1f64.halved(bits))],
             Node::Times(a, factor) => vec![(a, factor)],
+            Node::Saturate(a) => vec![(a, 1.0)],
         }
+    }
+
+    /// Its operation on these operands. `None` if one of them is missing, or if it has none.
+    pub fn applied<L: RealLane>(self, operand: impl Fn(usize) -> Option<L>) -> Option<L> {
+        Some(match self {
+            Node::Input | Node::Zero => return None,
+            Node::Add(a, b) => operand(a)? + operand(b)?,
+            Node::Sub(a, b) => operand(a)? - operand(b)?,
+            Node::Neg(a) => -operand(a)?,
+            Node::Shift(a, bits) => operand(a)?.shift_left(bits),
+            Node::Halve(a, bits) => operand(a)?.halved(bits),
+            Node::Times(a, factor) => operand(a)?.times(factor),
+            Node::Floor(a, offset, bits) => operand(a)?.floored(offset, bits),
+            Node::Saturate(a) => operand(a)?,
+        })
     }
 
     fn renumbered(self, new: &[usize]) -> Node {
@@ -43,6 +63,8 @@ impl Node {
             Node::Shift(a, bits) => Node::Shift(new[a], bits),
             Node::Halve(a, bits) => Node::Halve(new[a], bits),
             Node::Times(a, factor) => Node::Times(new[a], factor),
+            Node::Floor(a, offset, bits) => Node::Floor(new[a], offset, bits),
+            Node::Saturate(a) => Node::Saturate(new[a]),
         }
     }
 }
@@ -104,19 +126,16 @@ impl Graph {
         Graph { inputs: self.inputs, nodes, outputs: self.outputs.iter().map(|&i| new[i]).collect() }
     }
 
+    /// With each node changed. `change` must keep its operands.
+    pub(super) fn with_nodes(&self, change: fn(Node) -> Node) -> Graph {
+        Graph { nodes: self.nodes.iter().copied().map(change).collect(), ..self.clone() }
+    }
+
     /// The value of every node.
     pub fn values<L: RealLane>(&self, x: &[L]) -> Vec<L> {
         let mut v: Vec<L> = x[..self.inputs].to_vec();
         for node in &self.nodes[self.inputs..] {
-            v.push(match *node {
-                Node::Input | Node::Zero => x[0].times(0.0),
-                Node::Add(a, b) => v[a] + v[b],
-                Node::Sub(a, b) => v[a] - v[b],
-                Node::Neg(a) => -v[a],
-                Node::Shift(a, bits) => v[a].shift_left(bits),
-                Node::Halve(a, bits) => v[a].halved(bits),
-                Node::Times(a, factor) => v[a].times(factor),
-            });
+            v.push(node.applied(|operand| Some(v[operand])).unwrap_or_else(|| x[0].times(0.0)));
         }
         v
     }
@@ -206,7 +225,7 @@ impl Graph {
                 let back = sums[i];
                 match *node {
                     Node::Shift(a, bits) => sums[a] = sums[a] + back.shift_left(bits),
-                    Node::Halve(a, bits) => sums[a] = sums[a] + back.halved(bits),
+                    Node::Halve(a, bits) | Node::Floor(a, _, bits) => sums[a] = sums[a] + back.halved(bits),
                     Node::Times(a, factor) => sums[a] = sums[a] + back.times(factor),
                     _ => {
                         for (a, sign) in node.terms() {
@@ -234,13 +253,13 @@ impl Graph {
         Counts {
             mults: count(|node| matches!(node, Node::Times(..))),
             adds: count(|node| matches!(node, Node::Add(..) | Node::Sub(..))),
-            shifts: count(|node| matches!(node, Node::Shift(..) | Node::Halve(..))),
+            shifts: count(|node| matches!(node, Node::Shift(..) | Node::Halve(..) | Node::Floor(..))),
         }
     }
 
     /// Whether it neither halves nor multiplies, so that integers pass through it with nothing rounded.
     pub fn is_exact(&self) -> bool {
-        !self.nodes.iter().any(|node| matches!(node, Node::Halve(..) | Node::Times(..)))
+        !self.nodes.iter().any(|node| matches!(node, Node::Halve(..) | Node::Floor(..) | Node::Times(..)))
     }
 }
 
@@ -260,6 +279,11 @@ impl Signal<'_> {
             tape.push(node);
             tape.len() - 1
         })
+    }
+
+    /// See [`Node::Saturate`].
+    pub fn saturated(self) -> Self {
+        Signal { node: Some(self.push(Node::Saturate(self.settled()))), negated: false, ..self }
     }
 
     /// The node that holds this signal with its sign applied.
@@ -305,6 +329,14 @@ impl Lane for Signal<'_> {
 impl RealLane for Signal<'_> {
     fn halved(self, bits: u32) -> Self {
         Signal { node: self.node.map(|a| self.push(Node::Halve(a, bits))), ..self }
+    }
+
+    /// A sign cannot be carried past this: -(a >> 1) is not (-a) >> 1.
+    fn floored(self, offset: i64, bits: u32) -> Self {
+        if self.node.is_none() && offset >> bits == 0 {
+            return self;
+        }
+        Signal { node: Some(self.push(Node::Floor(self.settled(), offset, bits))), negated: false, ..self }
     }
 
     fn times(self, factor: f64) -> Self {

@@ -11,6 +11,10 @@ pub trait Lane: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
 pub trait RealLane: Lane {
     fn halved(self, bits: u32) -> Self;
     fn times(self, factor: f64) -> Self;
+    /// (self + offset) >> bits. A lane that rounds nothing only halves.
+    fn floored(self, _offset: i64, bits: u32) -> Self {
+        self.halved(bits)
+    }
 }
 
 impl Lane for f64 {

@@ -4,11 +4,14 @@ pub mod catalogue;
 pub mod definition;
 mod flow;
 pub mod graph;
+pub mod integers;
 pub mod lane;
 mod lifts;
 pub mod matrix;
+pub mod rounding;
 pub mod sharing;
 pub mod steps;
+mod text;
 
 pub use definition::Definition;
 

@@ -96,7 +96,8 @@ fn share_greedily(inputs: usize, mut rows: Vec<Vec<Term>>, seed: u64) -> Graph {
         for (a, b) in &shared {
             signals.push(a.on(&signals) + b.on(&signals));
         }
-        rows.iter().map(|row| balanced_sum(row, &signals)).collect()
+        let sum = |row: &Vec<Term>| balanced_sum(&row.iter().map(|term| term.on(&signals)).collect::<Vec<Signal>>());
+        rows.iter().map(|row| sum(row).unwrap_or(x[0].times(0.0))).collect()
     })
 }
 
@@ -119,14 +120,13 @@ fn commonest(rows: &[Vec<Term>], state: &mut u64) -> Option<Pattern> {
     Some(best[(*state >> 33) as usize % best.len()])
 }
 
-/// A tree, not a chain, to keep the critical path short in hardware.
-fn balanced_sum<'a>(terms: &[Term], signals: &[Signal<'a>]) -> Signal<'a> {
+/// A tree, not a chain, to keep the critical path short in hardware. `None` if there are no terms.
+pub fn balanced_sum<'a>(terms: &[Signal<'a>]) -> Option<Signal<'a>> {
     match terms {
-        [] => signals[0].times(0.0),
-        [term] => term.on(signals),
+        [] | [_] => terms.first().copied(),
         _ => {
             let (left, right) = terms.split_at(terms.len() / 2);
-            balanced_sum(left, signals) + balanced_sum(right, signals)
+            Some(balanced_sum(left)? + balanced_sum(right)?)
         }
     }
 }

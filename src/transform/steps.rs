@@ -1,7 +1,7 @@
 //! Graphs of additions, shifts and exact halvings, as a graph file holds them, and what follows from one: the same graph
 //! in integers, the growth of its words, and its lifting inverse.
 
-use super::graph::{Graph, Node, Signal};
+use super::graph::{Graph, Signal};
 use super::lane::{Lane, RealLane};
 
 /// The bits that a word may gain in one pass. Two passes on 13-bit samples then stay within 64 bits.
@@ -144,36 +144,6 @@ impl Graph {
         let fits =
             |inverse: &Graph| growth_bits(inverse.in_integers(Outputs::ScaledAlike).largest_gain()) <= MAX_GROWTH;
         inverse.with_shifts_joined().filter(|inverse| is_whole && fits(inverse))
-    }
-
-    /// As a graph file that reads back to this graph.
-    pub fn text(&self) -> String {
-        let sums: Vec<usize> = (0..self.nodes().len()).filter(|&node| !self.operands(node).is_empty()).collect();
-        let term = |(node, factor): (usize, f64)| {
-            let name =
-                sums.iter().position(|&sum| sum == node).map_or(format!("x{node}"), |index| format!("s{}", index + 1));
-            match factor.abs() {
-                _ if self.nodes()[node] == Node::Zero => "0".into(),
-                1.0 => name,
-                size if size < 1.0 => format!("{name}/{}", 1.0 / size),
-                size => format!("{size}*{name}"),
-            }
-        };
-        let signed = |operand: (usize, f64)| format!("{}{}", if operand.1 < 0.0 { "-" } else { "" }, term(operand));
-        let mut text = String::new();
-        // The highest input that a file names gives its size.
-        if self.matrix().rows().all(|row| row[self.inputs() / 2..].iter().all(|&weight| weight == 0.0)) {
-            text += &format!("unused = x{}\n", self.inputs() - 1);
-        }
-        for &sum in &sums {
-            let operands = self.operands(sum);
-            let sign = if operands[1].1 < 0.0 { '-' } else { '+' };
-            text += &format!("{} = {} {sign} {}\n", term((sum, 1.0)), signed(operands[0]), term(operands[1]));
-        }
-        for (row, &node) in self.outputs().iter().enumerate() {
-            text += &format!("y{row} = {}\n", signed(self.source((node, 1.0))));
-        }
-        text
     }
 }
 

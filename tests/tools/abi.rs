@@ -1,6 +1,8 @@
 use crate::common::{ROOT, Sandbox, run, skipped};
 use std::collections::BTreeSet;
 
+pub const STATIC: &str = "-I 'my prefix/include' -L 'my prefix/lib' -lmrdct -lpthread -ldl -lm";
+
 pub fn installed() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.run("mrdct install --prefix 'my prefix'").ok();
@@ -9,10 +11,10 @@ pub fn installed() -> Sandbox {
 
 /// Against the static library, with nothing but a C compiler.
 pub fn compile(sandbox: &Sandbox, source: &str) {
-    compile_with(sandbox, "-I 'my prefix/include' -L 'my prefix/lib' -lmrdct -lpthread -ldl -lm", source);
+    compile_with(sandbox, STATIC, source);
 }
 
-fn compile_with(sandbox: &Sandbox, flags: &str, source: &str) {
+pub fn compile_with(sandbox: &Sandbox, flags: &str, source: &str) {
     sandbox.run(&format!("cc -std=c99 -Wall -Wextra -Werror -o program '{ROOT}/{source}' {flags}")).ok();
 }
 

@@ -69,16 +69,6 @@ fn the_rivals_have_their_known_figures() {
 }
 
 #[test]
-#[ignore = "needs x264: scripts/test all"]
-#[cfg(target_arch = "x86_64")]
-fn avc_is_the_transform_of_x264() {
-    let sandbox = Sandbox::new();
-    sandbox.write("avc.c", sandbox.run("mrdct transforms avc --emit c").ok().stdout);
-    let build = format!("cc -std=c99 '{ROOT}/tests/tools/x264.c' avc.c -l:libx264.a -lm -lpthread -ldl");
-    sandbox.shell(&format!("{build} && ./a.out")).ok().says("1000 blocks agree");
-}
-
-#[test]
 #[ignore = "needs HM: scripts/test"]
 fn a_sweep_keeps_the_graph_and_its_streams_decode_with_the_users_file() {
     let sandbox = with_graphs(Sandbox::with_hm());

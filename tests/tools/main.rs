@@ -22,6 +22,7 @@ mod pinned;
 mod reference;
 mod report;
 mod resume;
+mod rounding;
 mod samples;
 mod search;
 mod slurm;

@@ -4,7 +4,9 @@
 use crate::kernel::vector::{Long, Short};
 
 /// The types that samples and coefficients are stored in. Narrowing saturates.
-pub trait Sample: Copy + Default + 'static {
+pub trait Sample: Copy + Default + Into<i64> + 'static {
+    /// Its low bits.
+    fn truncated(value: i32) -> Self;
     fn to_short<V: Short>(row: [Self; 8]) -> V;
     fn from_short<V: Short>(vector: V) -> [Self; 8];
     fn to_long<V: Long>(row: [Self; 8]) -> V;
@@ -23,6 +25,9 @@ pub trait Sample: Copy + Default + 'static {
 
 impl Sample for i16 {
     const WIDE: bool = false;
+    fn truncated(value: i32) -> i16 {
+        value as i16
+    }
     #[inline(always)]
     fn to_words<const COUNT: usize>(row: [i16; COUNT]) -> [i16; COUNT] {
         row
@@ -51,6 +56,9 @@ impl Sample for i16 {
 
 impl Sample for i32 {
     const WIDE: bool = true;
+    fn truncated(value: i32) -> i32 {
+        value
+    }
     #[inline(always)]
     fn to_words<const COUNT: usize>(row: [i32; COUNT]) -> [i16; COUNT] {
         let mut words = [0; COUNT];

@@ -5,25 +5,32 @@ use super::dense::{Dense, Wide};
 use super::graph::GraphPlan;
 use super::method::{Method, Plan};
 use super::precision::{LongScale, ShortScale, residual_peak};
+use super::rounded::RoundedPlan;
 use crate::transform::catalogue::{Form, Words};
 use crate::transform::definition::{Definition, Inverse};
 use crate::transform::graph::Graph;
 use crate::transform::matrix::Matrix;
 use crate::transform::steps::Terms;
 
+/// What the hardware computes.
+pub fn raw_forward(definition: &Definition) -> Plan {
+    let rounded = RoundedPlan::forward(definition, None);
+    rounded.map_or_else(|| exact(&definition.integer_graph()), |rounded| plan(definition, Method::Rounded(rounded)))
+}
+
+pub fn raw_inverse(definition: &Definition) -> Plan {
+    let rounded = RoundedPlan::inverse(definition, None);
+    rounded.map_or_else(|| exact(&definition.raw_inverse()), |rounded| plan(definition, Method::Rounded(rounded)))
+}
+
 /// A graph in integers, with nothing scaled or rounded.
-pub fn raw(graph: &Graph) -> Plan {
+fn exact(graph: &Graph) -> Plan {
     let method = GraphPlan::raw(graph).map_or_else(|| Method::Dense(Dense::raw(&graph.matrix())), Method::Graph);
     Plan { size: graph.inputs().max(graph.outputs().len()), built_in: None, method }
 }
 
 fn plan(definition: &Definition, method: Method) -> Plan {
     Plan { size: definition.size(), built_in: definition.built_in.map(|built_in| built_in.name), method }
-}
-
-/// Whether it is HEVC's own transform, with the standard's rounding.
-fn is_standard(definition: &Definition) -> bool {
-    definition.is("hevc") && !definition.has_best_inverse()
 }
 
 fn has_short_words(definition: &Definition) -> bool {
@@ -55,6 +62,9 @@ impl Planner {
 
     pub fn forward(&mut self, definition: &Definition) -> Plan {
         let depth = self.bit_depth;
+        if let Some(rounded) = RoundedPlan::forward(definition, Some(depth)) {
+            return plan(definition, Method::Rounded(rounded));
+        }
         if has_short_words(definition) {
             if let Some(scale) = ShortScale::forward(definition, depth) {
                 return plan(definition, Method::Short(scale.into()));
@@ -68,7 +78,7 @@ impl Planner {
         {
             return plan(definition, Method::Graph(graph));
         }
-        if is_standard(definition) {
+        if definition.is_standard() {
             return plan(definition, Method::Dense(Dense::hevc_forward(definition, depth)));
         }
         let gain = definition.gain(depth);
@@ -82,6 +92,9 @@ impl Planner {
 
     pub fn inverse(&mut self, definition: &Definition) -> Plan {
         let depth = self.bit_depth;
+        if let Some(rounded) = RoundedPlan::inverse(definition, Some(depth)) {
+            return plan(definition, Method::Rounded(rounded));
+        }
         if has_short_words(definition) && definition.is_orthogonal() {
             if let Some(scale) = ShortScale::inverse(definition, depth) {
                 return plan(definition, Method::Short(scale.into()));
@@ -95,7 +108,7 @@ impl Planner {
         if let Some(graph) = GraphPlan::inverse(definition, depth).filter(|_| !keeps_product) {
             return plan(definition, Method::Graph(graph));
         }
-        if is_standard(definition) {
+        if definition.is_standard() {
             return plan(definition, Method::Dense(Dense::hevc_inverse(definition, depth)));
         }
         let gain = definition.gain(depth);

@@ -3,6 +3,7 @@
 use super::dense::{Dense, Wide};
 use super::graph::GraphPlan;
 use super::precision::{LongScale, ShortScale};
+use super::rounded::RoundedPlan;
 
 pub struct Plan {
     pub size: usize,
@@ -23,6 +24,8 @@ pub enum Method {
     Dense(Dense),
     /// The same with longer words, where the matrix is badly conditioned.
     Wide(Wide),
+    /// `-roundF`, whatever its error.
+    Rounded(RoundedPlan),
 }
 
 impl Plan {

@@ -6,5 +6,6 @@ pub mod dense;
 pub mod graph;
 mod method;
 pub mod precision;
+pub mod rounded;
 
 pub use method::{Method, Plan};

@@ -68,6 +68,7 @@ impl Program {
                 Node::Neg(a) => (zero, -1, as_term(graph, a)),
                 Node::Shift(..) | Node::Halve(..) | Node::Times(..) => (zero, 1, as_term(graph, node)),
                 Node::Input | Node::Zero => (zero, 1, (zero, Scaling::ShiftLeft(0))),
+                Node::Floor(..) | Node::Saturate(_) => unreachable!("no such plan rounds as a chip does"),
             };
             is_needed[base] = true;
             is_needed[term] = true;

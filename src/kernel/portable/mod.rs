@@ -4,6 +4,7 @@ mod dense;
 mod doubled;
 pub mod flows;
 mod interpreted;
+mod rounded;
 mod scalar;
 pub mod short_words;
 mod square;
@@ -15,6 +16,7 @@ use super::vector::tile::{Tiling, Tiling8};
 use dense::Product;
 use flows::{AnyFlow, AnyLift, Flow, Mrdct, ShortWordFlow};
 use interpreted::{Interpreted, Program};
+use rounded::Rounded;
 use scalar::Scalar;
 use short_words::{In16Bits, In32Bits};
 use square::{Pass, Weights};
@@ -24,6 +26,10 @@ use wide::WideProduct;
 pub fn add_scalar<D: Direction>(table: &mut Table<D>) {
     add_general(table, Scalar);
     add_short_words(table, Scalar);
+    table.add::<Rounded<4>, _>(Scalar);
+    table.add::<Rounded<8>, _>(Scalar);
+    table.add::<Rounded<16>, _>(Scalar);
+    table.add::<Rounded<32>, _>(Scalar);
     if D::IS_SCALED {
         table.add::<WideProduct<4>, _>(Scalar);
         table.add::<WideProduct<8>, _>(Scalar);

@@ -1,12 +1,14 @@
 //! The columns and notes on energy and paths, which synthesis and layout share.
 
+use super::reference;
 use crate::hardware::analysis::Analysis;
 use crate::hardware::cells::power::ASSUMED_ACTIVITY;
 use crate::hardware::workload::Workload;
 use crate::render::table::Builder;
 
 /// The keys of the columns that a reader is shown.
-pub const SHOWN: &[&str] = &["pj_per_block", "clock_pj", "registers_pj", "logic_pj", "glitch_percent"];
+pub const SHOWN: &[&str] =
+    &["pj_per_block", reference::ENERGY, "clock_pj", "registers_pj", "logic_pj", "glitch_percent"];
 
 pub fn columns<'a, T>(table: Builder<'a, T>, analysis: fn(&T) -> Option<&Analysis>) -> Builder<'a, T> {
     table

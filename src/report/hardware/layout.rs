@@ -1,7 +1,7 @@
 //! The tables and pictures of place and route.
 
 use super::savings::{self, Measure};
-use super::{energy, versions};
+use super::{energy, reference, versions};
 use crate::hardware::analysis::Analysis;
 use crate::hardware::design::Core;
 use crate::hardware::layout::asic::LEGEND;
@@ -71,7 +71,9 @@ fn table(layouts: &[Layout]) -> Table {
         .number("paper_area_mm2", "The paper's mm²", 3, |row| Some(papers(row)?.area_mm2))
         .number("paper_mhz", "The paper's MHz", 1, |row| Some(papers(row)?.max_mhz))
         .number("paper_mw_per_mhz", "The paper's mW/MHz", 3, |row| Some(papers(row)?.dynamic_mw_per_mhz));
-    energy::columns(columns, analysis).finish()
+    let measured: fn(&Layout) -> Option<reference::Measured> =
+        |row| Some((&row.core, [row.cells()?.area_mm2(), analysis(row)?.per_block.total()]));
+    reference::columns(energy::columns(columns, analysis), layouts, measured).finish()
 }
 
 fn finding(layout: &Layout) -> String {
@@ -154,10 +156,11 @@ pub fn part(request: &Request, layouts: &Layouts, output: &Output) -> Result<Par
             Target::Cells(technology) => {
                 let note = format!(
                     "From qflow on {} with {} metal layers and a density of {}, with a clock tree and the wires' capacitance. The paper's \
-                     cells are of 45 nm.",
+                     cells are of 45 nm. {}",
                     technology.name,
                     technology.layers(),
-                    technology.settings.density
+                    technology.settings.density,
+                    reference::note(&request.cores)
                 );
                 let keys: &[&str] = &[
                     "transform",
@@ -166,6 +169,7 @@ pub fn part(request: &Request, layouts: &Layouts, output: &Output) -> Result<Par
                     "cells",
                     "flip_flops",
                     "area_mm2",
+                    reference::AREA,
                     "wire_mm",
                     "mhz",
                     "paper_area_mm2",

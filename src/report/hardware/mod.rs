@@ -2,6 +2,7 @@
 
 mod energy;
 pub mod layout;
+mod reference;
 mod savings;
 pub mod synthesis;
 mod trade;

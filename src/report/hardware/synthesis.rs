@@ -2,7 +2,7 @@
 
 use super::savings::{self, Measure};
 use super::trade::{self, Point};
-use super::{energy, versions};
+use super::{energy, reference, versions};
 use crate::hardware::design::{Core, Direction};
 use crate::hardware::synth::{Estimate, Request, Synthesis};
 use crate::render::page::Part;
@@ -62,9 +62,12 @@ fn estimates(estimates: &[Estimate]) -> Table {
         .number("paper_fmax_mhz", "The paper's MHz", 1, |row| {
             row.asic.and(paper::hardware(&row.core)).map(|paper| paper.max_mhz)
         })
-        .count("adders", "Adders", |row| row.core.graph.counts().adds)
-        .count("depth", "Depth", |row| row.core.graph.depth());
-    energy::columns(columns, |row| Some(&row.asic.as_ref()?.analysis)).finish()
+        .count("adders", "Adders", |row| row.core.graph().counts().adds)
+        .count("depth", "Depth", |row| row.core.graph().depth());
+    let columns = energy::columns(columns, |row| Some(&row.asic.as_ref()?.analysis));
+    let measured: fn(&Estimate) -> Option<reference::Measured> =
+        |row| Some((&row.core, [row.asic?.area_mm2, row.asic?.analysis.per_block.total()]));
+    reference::columns(columns, estimates, measured).finish()
 }
 
 fn finding(row: &Estimate) -> String {
@@ -107,13 +110,15 @@ pub fn part(request: &Request, synthesis: &Synthesis, costs: &[Cost], output: &O
     part.add_table(output, "fpga", "Virtex-6", "Estimates from Yosys, with no RAM or shift-register cells.", &fpga)?;
     if let Some(library) = &request.library {
         let note = format!(
-            "Estimates before layout, from Yosys and OpenSTA on {}: no wires or clock tree. A is in mm² and T in ns.",
-            library.name
+            "Estimates before layout, from Yosys and OpenSTA on {}: no wires or clock tree. A is in mm² and T in ns. {}",
+            library.name,
+            reference::note(&request.cores)
         );
         let area = all.select(&[
             "transform",
             "core",
             "area_mm2",
+            reference::AREA,
             "critical_path_ns",
             "fmax_mhz",
             "at",
@@ -141,7 +146,8 @@ pub fn part(request: &Request, synthesis: &Synthesis, costs: &[Cost], output: &O
     let point = |row: &Estimate| {
         let asic = row.asic?;
         let (name, label) = (row.core.spec.name.to_string(), row.core.spec.label.clone());
-        Some(Point { name, label, area_mm2: asic.area_mm2, pj_per_block: asic.analysis.per_block.total() })
+        let is_hevc = row.core.is_hevc();
+        Some(Point { name, label, is_hevc, area_mm2: asic.area_mm2, pj_per_block: asic.analysis.per_block.total() })
     };
     let plots = trade::plots(&forward().filter_map(point).collect::<Vec<Point>>(), costs, output, &mut part.warnings)?;
     part.body = html! { (plots) (part.body) (versions(&synthesis.versions, output)?) };

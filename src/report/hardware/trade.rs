@@ -15,6 +15,8 @@ use maud::{Markup, html};
 pub struct Point {
     pub name: String,
     pub label: Option<String>,
+    /// HEVC's own core gives the bits of the anchor, so it needs no sweep.
+    pub is_hevc: bool,
     pub area_mm2: f64,
     pub pj_per_block: f64,
 }
@@ -56,8 +58,9 @@ pub fn plots(points: &[Point], costs: &[Cost], output: &Output, warnings: &mut V
         let first = rows.len();
         for point in points {
             let cost = costs.iter().find(|cost| cost.config == config && cost.name == point.name);
-            match cost.and_then(|cost| Some((point.label.as_ref().unwrap_or(&cost.title), cost.bd_rate?))) {
-                Some((title, bd_rate)) => rows.push(Row { point, title, config, bd_rate }),
+            let title = point.label.as_ref().unwrap_or(cost.map_or(&point.name, |cost| &cost.title));
+            match cost.and_then(|cost| cost.bd_rate).or(point.is_hevc.then_some(0.0)) {
+                Some(bd_rate) => rows.push(Row { point, title, config, bd_rate }),
                 None => warnings
                     .push(format!("{} is not plotted: the sweep has no BD-rate for it under {config}.", point.name)),
             }

@@ -32,7 +32,8 @@ pub fn part(verification: &Verification, output: &Output) -> Result<Part> {
     output.write("verify.csv", table.csv()?)?;
     let all = verification.checks.len();
     let failed = verification.checks.iter().filter(|check| check.mismatch.is_some()).count();
-    let note = "The Verilog is compared with the model on every clock. What HM got may lie 1 from the model's scaled and rounded output.";
+    let note = "The Verilog is compared with the model on every clock. What HM got may lie 1 from the scaled \
+        output of an exact core. For `hevc` and `-roundF` no bit may differ.";
     Ok(Part {
         title: "The hardware cross-check".into(),
         findings: vec![format!("{} of {all} hardware cross-checks agree.", all - failed).into()],

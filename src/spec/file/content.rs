@@ -10,7 +10,23 @@ pub enum Content {
         /// The name that the file gives it.
         variable: Option<String>,
     },
-    Graph(Graph),
+    Graph(FileGraph),
+}
+
+/// The two meanings of a graph file.
+#[derive(Debug, Clone, PartialEq)]
+pub struct FileGraph {
+    /// Its halvings round nothing.
+    pub exact: Graph,
+    /// For `-roundF`: every halving is a shift, just as it is written. Or why the file cannot be read so.
+    pub rounded: Result<Graph, String>,
+}
+
+/// For a graph whose shifts are joined.
+impl From<Graph> for Content {
+    fn from(exact: Graph) -> Content {
+        Content::Graph(FileGraph { rounded: Ok(exact.rounding_down()), exact })
+    }
 }
 
 impl From<Matrix> for Content {
@@ -23,15 +39,16 @@ impl Content {
     pub fn matrix(&self) -> Matrix {
         match self {
             Content::Matrix { rows, .. } => rows.clone(),
-            Content::Graph(graph) => graph.matrix(),
+            Content::Graph(graph) => graph.exact.matrix(),
         }
     }
 
-    /// As a file that reads back to the same transform.
-    pub fn text(&self) -> String {
+    /// As a file that reads back to the same transform, with `-roundF` or without.
+    pub fn text(&self, is_rounded: bool) -> String {
         match self {
             Content::Matrix { rows, .. } => as_text(rows.rows()),
-            Content::Graph(graph) => graph.text(),
+            Content::Graph(FileGraph { rounded: Ok(rounded), .. }) if is_rounded => rounded.text(),
+            Content::Graph(graph) => graph.exact.text(),
         }
     }
 }

@@ -29,7 +29,7 @@ mod value;
 use crate::transform::matrix::Matrix;
 use crate::{Error, text};
 use choice::Choice;
-pub use content::{Content, Reading, Remarks};
+pub use content::{Content, FileGraph, Reading, Remarks};
 use dialect::Dialect;
 use fault::Fault;
 use scope::{FileRow, Scope};

@@ -10,7 +10,7 @@ use crate::transform::{Definition, SIZES};
 use fastrand::Rng;
 
 /// Lifting steps, butterflies with halvings, and fewer rows than columns.
-const GRAPHS: [&str; 4] = [
+pub const GRAPHS: [&str; 4] = [
     include_str!("../../../tests/graphs/markov14.txt"),
     include_str!("../../../tests/graphs/markov24.txt"),
     include_str!("../../../tests/graphs/halved_butterflies.txt"),
@@ -60,7 +60,7 @@ fn specs(size: usize) -> Vec<Spec> {
 }
 
 /// Random blocks, and blocks of extremes that drive one coefficient, or one restored sample, to its limit.
-fn legal_blocks(definition: &Definition, depth: u32, random: &mut Rng) -> Vec<Vec<i16>> {
+pub fn legal_blocks(definition: &Definition, depth: u32, random: &mut Rng) -> Vec<Vec<i16>> {
     let (n, peak) = (definition.size(), (1i16 << depth) - 1);
     let mut blocks: Vec<Vec<i16>> = Vec::new();
     for rows in [definition.matrix.clone(), &definition.inverse * &definition.scaled_matrix()] {
@@ -77,7 +77,7 @@ fn legal_blocks(definition: &Definition, depth: u32, random: &mut Rng) -> Vec<Ve
     blocks
 }
 
-fn sandwich<T: Copy + Into<f64>>(m: &Matrix, block: &[T], n: usize) -> Matrix {
+pub fn sandwich<T: Copy + Into<f64>>(m: &Matrix, block: &[T], n: usize) -> Matrix {
     let block = Matrix::from_fn(n, n, |i, j| block[i * n + j].into());
     let m = m.resized(n, n);
     &(&m * &block) * &m.transposed()
@@ -90,7 +90,7 @@ fn assert_within_one(got: &[i16], exact: &Matrix, factor: f64, what: &str) {
     }
 }
 
-fn open(spec: &Spec, size: usize, depth: u32, cpu: Cpu) -> Kernels {
+pub fn open(spec: &Spec, size: usize, depth: u32, cpu: Cpu) -> Kernels {
     spec.kernels(size, depth, cpu, Arithmetic::Bounded).unwrap()
 }
 

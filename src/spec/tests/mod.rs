@@ -1,5 +1,6 @@
 mod kernels;
 mod published;
+mod rounding;
 
 use super::Spec;
 use super::name::{Base, Name};

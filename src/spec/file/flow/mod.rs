@@ -10,15 +10,15 @@ mod statements;
 mod tests;
 mod wires;
 
-use super::content::{Content, Reading, Remarks};
+use super::content::{Content, FileGraph, Reading, Remarks};
 use super::dialect::Dialect;
 use super::fault::Fault;
 use super::rows;
 use super::scope::FileRow;
 use super::token::{self, Kind, Token};
-use crate::transform::graph::Graph;
 use crate::transform::steps::MAX_GROWTH;
 use ports::Ports;
+use wires::Halving;
 
 /// Enough for 32 points at 16 additions a point, each with a shift on a line of its own.
 const MAX_TOKENS: usize = 8000;
@@ -39,29 +39,20 @@ fn parse(mut tokens: Vec<Token>) -> Result<Reading, Fault> {
     }
     let assignments = statements::assignments(&tokens)?;
     let ports = Ports::find(&assignments)?;
-    let mut outcome = Ok(wires::Findings::default());
-    let graph = Graph::record(ports.inputs.len(), |inputs| match wires::run(&assignments, &ports, inputs) {
-        Ok((outputs, findings)) => {
-            outcome = Ok(findings);
-            outputs
-        }
-        Err(fault) => {
-            outcome = Err(fault);
-            Vec::new()
-        }
-    });
-    let wires::Findings { output_lines: lines, rounding } = outcome?;
+    let (graph, wires::Findings { output_lines: lines, rounding }) =
+        wires::record(&assignments, &ports, Halving::Exact)?;
     let matrix = graph.matrix();
     let rows: Vec<FileRow> =
         matrix.rows().zip(&lines).map(|(entries, &line)| FileRow { line, entries: entries.into() }).collect();
     rows::to_matrix(&rows)?;
-    let graph = graph
+    let exact = graph
         .with_shifts_joined()
         .ok_or_else(|| Fault::new(lines[0], format!("shifts in a row exceed the limit of {MAX_GROWTH} bits")))?;
-    let rounding = rounding.map(|line| {
-        format!("line {line} rounds, with an offset or a function. That is left out, since a graph halves exactly")
-    });
+    let rounding = rounding
+        .map(|line| format!("line {line} rounds, with an offset or a function. That counts only under -roundF"));
     let remarks =
         Remarks { notes: ports.describe().into_iter().chain(rounding).collect(), warnings: ports.unused(&assignments) };
-    Ok(Reading { content: Content::Graph(graph), remarks })
+    let rounded = wires::record(&assignments, &ports, Halving::RoundingDown);
+    let rounded = rounded.map(|(graph, _)| graph).map_err(|fault| fault.to_string());
+    Ok(Reading { content: Content::Graph(FileGraph { exact, rounded }), remarks })
 }

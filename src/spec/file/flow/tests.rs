@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 fn graph(text: &str) -> Graph {
     match parse(text) {
-        Ok(Content::Graph(written)) => written,
+        Ok(Content::Graph(written)) => written.exact,
         other => panic!("{text}\ngave {other:?}"),
     }
 }
@@ -264,7 +264,7 @@ fn no_mutation_of_a_graph_panics() {
             text[place] = pieces[random.usize(..pieces.len())].into();
         }
         if let Ok(Content::Graph(written)) = parse(&text.concat()) {
-            assert_eq!(definition(&text.concat(), "").counts(), written.counts());
+            assert_eq!(definition(&text.concat(), "").counts(), written.exact.counts());
             accepted += 1;
         }
     }

@@ -14,7 +14,8 @@ use super::statements::Assignment;
 use crate::spec::file::fault::Fault;
 use crate::spec::file::functions;
 use crate::spec::file::token::{self, Kind, Token};
-use crate::transform::graph::Signal;
+use crate::transform::graph::{Graph, Signal};
+use crate::transform::lane::RealLane;
 use crate::transform::steps::{self, MAX_GROWTH};
 use std::collections::HashMap;
 
@@ -34,6 +35,15 @@ struct Wire<'s> {
     unit: f64,
     /// A constant that was added to it. Only a halving may take that up.
     offset: f64,
+    /// Whether a halving made it, so that `floor` says no more than a shift does.
+    is_halved: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Halving {
+    Exact,
+    /// For `-roundF`.
+    RoundingDown,
 }
 
 #[derive(Clone)]
@@ -50,16 +60,32 @@ pub struct Findings {
     pub rounding: Option<usize>,
 }
 
+pub fn record(assignments: &[Assignment], ports: &Ports, halving: Halving) -> Result<(Graph, Findings), Fault> {
+    let mut outcome = Ok(Findings::default());
+    let graph = Graph::record(ports.inputs.len(), |inputs| match run(assignments, ports, halving, inputs) {
+        Ok((outputs, findings)) => {
+            outcome = Ok(findings);
+            outputs
+        }
+        Err(fault) => {
+            outcome = Err(fault);
+            Vec::new()
+        }
+    });
+    Ok((graph, outcome?))
+}
+
 /// Gives the outputs. Zeros at their end make a pruned transform.
-pub fn run<'s>(
+fn run<'s>(
     assignments: &[Assignment],
     ports: &Ports,
+    halving: Halving,
     inputs: &[Signal<'s>],
 ) -> Result<(Vec<Signal<'s>>, Findings), Fault> {
-    let mut recorder = Recorder { values: HashMap::new(), additions: 0, has_rounded: false };
+    let mut recorder = Recorder { halving, values: HashMap::new(), additions: 0, has_rounded: false };
     for (index, (&name, &signal)) in ports.inputs.iter().zip(inputs).enumerate() {
         let weights = (0..inputs.len()).map(|other| f64::from(other == index)).collect();
-        recorder.values.insert(name, Value::Wire(Wire { signal, weights, unit: 1.0, offset: 0.0 }));
+        recorder.values.insert(name, Value::Wire(Wire { signal, weights, unit: 1.0, offset: 0.0, is_halved: false }));
     }
     let mut findings = Findings::default();
     for assignment in assignments {
@@ -87,6 +113,7 @@ pub fn run<'s>(
 }
 
 struct Recorder<'s, 'a> {
+    halving: Halving,
     values: HashMap<Name<'a>, Value<'s>>,
     additions: usize,
     has_rounded: bool,
@@ -191,6 +218,11 @@ impl<'s, 'a> Recorder<'s, 'a> {
             ("bitshift" | "bitsll", [wire, bits]) => shift(self, wire, "<<", bits),
             ("bitsra", [wire, bits]) => shift(self, wire, ">>", bits),
             (_, [wire]) if ROUNDINGS.contains(&function) => self.shifted(wire, depth).and_then(|value| match value {
+                Value::Wire(wire)
+                    if self.halving == Halving::RoundingDown && !(function == "floor" && wire.is_halved) =>
+                {
+                    Err(format!("no shift does what {function} does here; write it like (3*a + 4) >> 3"))
+                }
                 Value::Wire(wire) => {
                     self.has_rounded = true;
                     Ok(Value::Wire(Wire { offset: wire.offset.trunc(), ..wire }))
@@ -208,12 +240,14 @@ impl<'s, 'a> Recorder<'s, 'a> {
         let wire = match (left, &operator[..operator.len().min(2)], right) {
             (Number(a), operator, Number(b)) => return of_numbers(a, operator, b).map(Number),
             (Value::Wire(a), "+", Value::Wire(b)) => self.sum(&a, &b)?,
-            (Value::Wire(a), "-", Value::Wire(b)) => self.sum(&a, &shift(&b, -1.0)?)?,
+            (Value::Wire(a), "-", Value::Wire(b)) => self.sum(&a, &self.shift(&b, -1.0)?)?,
             (Value::Wire(wire), "+", Number(offset)) | (Number(offset), "+", Value::Wire(wire)) => {
-                Wire { offset: wire.offset + offset, ..wire }
+                Wire { offset: wire.offset + offset, is_halved: false, ..wire }
             }
-            (Value::Wire(wire), "-", Number(offset)) => Wire { offset: wire.offset - offset, ..wire },
-            (Number(offset), "-", Value::Wire(wire)) => Wire { offset: offset - wire.offset, ..shift(&wire, -1.0)? },
+            (Value::Wire(wire), "-", Number(offset)) => Wire { offset: wire.offset - offset, is_halved: false, ..wire },
+            (Number(offset), "-", Value::Wire(wire)) => {
+                Wire { offset: offset - wire.offset, ..self.shift(&wire, -1.0)? }
+            }
             (Value::Wire(wire), "*", Number(factor)) | (Number(factor), "*", Value::Wire(wire)) => {
                 self.times(&wire, factor)?
             }
@@ -241,7 +275,13 @@ impl<'s, 'a> Recorder<'s, 'a> {
             return Err(format!("the graph has more than the limit of {MAX_ADDITIONS} additions"));
         }
         let weights = a.weights.iter().zip(&b.weights).map(|(a, b)| a + b).collect();
-        Ok(Wire { signal: a.signal + b.signal, weights, unit: a.unit.min(b.unit), offset: a.offset + b.offset })
+        Ok(Wire {
+            signal: a.signal + b.signal,
+            weights,
+            unit: a.unit.min(b.unit),
+            offset: a.offset + b.offset,
+            is_halved: false,
+        })
     }
 
     /// As the fewest shifts and additions. An offset that this brings below 1 was there to round.
@@ -249,15 +289,36 @@ impl<'s, 'a> Recorder<'s, 'a> {
         let terms = powers_of_two(factor).ok_or_else(|| {
             format!("{factor} is no sum of a few powers of two, as 3/8 is. Write such a transform as a matrix")
         })?;
-        let mut product = shift(wire, terms[0])?;
+        let mut product = self.shift(wire, terms[0])?;
         for &term in &terms[1..] {
-            product = self.sum(&product, &shift(wire, term)?)?;
+            product = self.sum(&product, &self.shift(wire, term)?)?;
         }
         if factor.abs() < 1.0 && product.offset != 0.0 && product.offset.abs() < 1.0 {
             self.has_rounded = true;
             product.offset = 0.0;
         }
         Ok(product)
+    }
+
+    fn shift(&self, wire: &Wire<'s>, factor: f64) -> Result<Wire<'s>, String> {
+        let exponent = factor.abs().log2().round();
+        if exponent.abs() > MAX_GROWTH.into() {
+            return Err(format!("a shift is longer than the limit of {MAX_GROWTH} bits"));
+        }
+        let (mut signal, mut offset) = (wire.signal, wire.offset * factor);
+        if exponent < 0.0 && self.halving == Halving::RoundingDown {
+            if wire.offset.fract() != 0.0 {
+                return Err(format!("{} is added before a shift, but all words are integers", wire.offset));
+            }
+            // What the shift leaves of the constant waits for the next one.
+            let taken = wire.offset % (-exponent).exp2();
+            signal = steps::scaled(signal.floored(taken as i64, -exponent as u32), factor.signum());
+            offset = offset.trunc();
+        } else {
+            signal = steps::scaled(signal, factor);
+        }
+        let weights = wire.weights.iter().map(|weight| weight * factor).collect();
+        Ok(Wire { signal, weights, unit: wire.unit * factor.abs(), offset, is_halved: 0.0 < factor && factor < 1.0 })
     }
 }
 
@@ -298,16 +359,4 @@ fn powers_of_two(factor: f64) -> Option<Vec<f64>> {
     }
     let span = (terms.first()? / terms.last()?).abs().log2();
     (rest == 0.0 && span <= MAX_GROWTH.into()).then_some(terms)
-}
-
-fn shift<'s>(wire: &Wire<'s>, factor: f64) -> Result<Wire<'s>, String> {
-    if factor.abs().log2().abs() > MAX_GROWTH.into() {
-        return Err(format!("a shift is longer than the limit of {MAX_GROWTH} bits"));
-    }
-    Ok(Wire {
-        signal: steps::scaled(wire.signal, factor),
-        weights: wire.weights.iter().map(|weight| weight * factor).collect(),
-        unit: wire.unit * factor.abs(),
-        offset: wire.offset * factor,
-    })
 }

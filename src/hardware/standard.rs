@@ -1,0 +1,68 @@
+//! HEVC's own transform in additions and shifts: its butterflies, and then products that share their terms.
+
+use super::design::Direction;
+use super::multiples;
+use crate::transform::catalogue::hevc;
+use crate::transform::graph::{Graph, Signal};
+use crate::transform::lane::Lane;
+use crate::transform::matrix::Matrix;
+use crate::transform::rounding::with_rounded_outputs;
+use crate::transform::sharing;
+
+/// The rows whose numbers are odd multiples of `step`, on the differences that the butterflies leave for them.
+fn odd_part(matrix: &Matrix, step: usize) -> Matrix {
+    let size = matrix.width() / step / 2;
+    Matrix::from_fn(size, size, |i, j| matrix[(2 * i + 1) * step][j])
+}
+
+/// By the cheaper of the two ways to share terms.
+fn product<'s>(matrix: &Matrix, inputs: &[Signal<'s>]) -> Vec<Signal<'s>> {
+    let usual = multiples::product(matrix);
+    let shared = sharing::add_and_shift(matrix).filter(|shared| shared.counts().adds < usual.counts().adds);
+    shared.unwrap_or(usual).apply(inputs)
+}
+
+/// The rows whose numbers are multiples of `step`.
+fn forward<'s>(matrix: &Matrix, step: usize, x: &[Signal<'s>]) -> Vec<Signal<'s>> {
+    if let [sum] = x {
+        return vec![sum.shift_left(6)];
+    }
+    let pairs = || x.iter().zip(x.iter().rev()).take(x.len() / 2);
+    let even = forward(matrix, 2 * step, &pairs().map(|(&a, &b)| a + b).collect::<Vec<Signal>>());
+    let odd = product(&odd_part(matrix, step), &pairs().map(|(&a, &b)| a - b).collect::<Vec<Signal>>());
+    even.into_iter().zip(odd).flat_map(|(even, odd)| [even, odd]).collect()
+}
+
+/// Not the forward graph reversed, which would share its terms where the words are longest.
+fn inverse<'s>(matrix: &Matrix, step: usize, y: &[Signal<'s>]) -> Vec<Signal<'s>> {
+    if let [mean] = y {
+        return vec![mean.shift_left(6)];
+    }
+    let from = |first: usize| y.iter().copied().skip(first).step_by(2).collect::<Vec<Signal>>();
+    let even = inverse(matrix, 2 * step, &from(0));
+    let odd = product(&odd_part(matrix, step).transposed(), &from(1));
+    let pairs = || even.iter().zip(&odd);
+    pairs().map(|(&a, &b)| a + b).chain(pairs().rev().map(|(&a, &b)| a - b)).collect()
+}
+
+/// One pass for the first `keep` coefficients, with nothing rounded.
+pub fn graph(direction: Direction, size: usize, keep: usize) -> Graph {
+    match direction {
+        Direction::Forward => Graph::record(size, |x| forward(&hevc(size), 1, x)).pruned(keep),
+        Direction::Inverse => Graph::record(size, |y| inverse(&hevc(size), 1, y)).with_first_inputs(keep),
+    }
+}
+
+/// Both passes, each with the standard's shift. The inverse also saturates to 16 bits.
+pub fn passes(graph: &Graph, direction: Direction, bit_depth: u32) -> [Graph; 2] {
+    let shifts = match direction {
+        Direction::Forward => [graph.inputs().ilog2() + bit_depth - 9, graph.inputs().ilog2() + 6],
+        Direction::Inverse => [7, 20 - bit_depth],
+    };
+    shifts.map(|bits| {
+        Graph::record(graph.inputs(), |inputs| {
+            let outputs = with_rounded_outputs(graph, inputs, bits).into_iter();
+            outputs.map(|output| if direction == Direction::Inverse { output.saturated() } else { output }).collect()
+        })
+    })
+}
