@@ -65,6 +65,7 @@ void mrdct_inverse_plane(const mrdct_transform *t, const int16_t *coeff, int16_t
 /* T X T' and T' Y T without any scaling, exact modulo 2^32: what the hardware computes. A row of T that holds
  * fractions such as 1/2 is first scaled up to integers by a power of two.
  * For a lifting graph, the inverse is its steps undone, in integers, in place of T'.
+ * With -roundF they run all of the rounded transform but D, so the coefficients have F fractional bits.
  * They return 0, or -1 without writing if T is not an integer matrix, as for "dct". */
 int mrdct_forward_raw(const mrdct_transform *t, const int16_t *residual, ptrdiff_t stride, int32_t *coeff);
 int mrdct_inverse_raw(const mrdct_transform *t, const int32_t *coeff, int32_t *residual, ptrdiff_t stride);

@@ -27,7 +27,7 @@ void addOptions(Options& options) {
   const Settings defaults;
   options.addOptions()
     ("Transform", settings.transform, defaults.transform,
-     std::string("mrdct: the transform, BASE[-kK][-mmse][-enc][@SIZES], from the library ") + kStamp)
+     std::string("mrdct: the transform, BASE[-kK][-mmse][-enc][-roundF][@SIZES], from the library ") + kStamp)
     ("TransformTrace", settings.traceFile, defaults.traceFile, "mrdct: write replaced blocks to this file")
     ("TransformTraceLimit", settings.traceLimit, defaults.traceLimit, "mrdct: the most blocks to trace")
     ("TransformStatistics", settings.printStatistics, defaults.printStatistics, "mrdct: count inverse transforms");

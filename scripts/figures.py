@@ -23,8 +23,10 @@ LIFTS = ["lift10", "lift14", "lift18", "lift24", "lift28"]
 RIVALS = ["pairwise", "lodct", "oliveira", "avc"]
 MULTIPLIERLESS = [*PAPER, "imrdct", *RIVALS, *LIFTS]
 PRUNED = ["mrdct-k4", "bas2009-k4", "pairwise-k4"]
-# For each graph, the fewest fractional bits that keep it within one of the budgets of docs/hardware.md.
-ROUNDED = ["lift28-round2"]
+# Each graph with the fewest fractional bits that keep it within a budget of docs/hardware.md, and three beyond all budgets.
+ROUNDED = [f"lift28-round{bits}" for bits in [2, 1, 0]] + [f"h264-round2=file:{ROOT}/examples/h264.txt-round2"]
+ROUNDED += ["lift24-round0", "oliveira-round2", "lift18-round0", "lodct-round0", "lift14-round0", "rdct-round1"]
+ROUNDED += ["pairwise-round1", "lift10-round0", "mrdct-round1"]
 SEVENTEEN_FRAMES = ["calendar", "city", "coastguard", "missa", "news", "silent", "walk"]
 NINE_FRAMES = [*SEVENTEEN_FRAMES, "sintel_alley", "stefan"]
 
@@ -103,7 +105,7 @@ def samples() -> None:
 
 
 def test_scenes(folder: Path) -> None:
-    measure("test", folder, ALL_INTRA + INTER)
+    measure("test", folder, [*ALL_INTRA, *INTER, Sweep("rounded", "ai-only8", ROUNDED)])
     shutil.copy(WORK / "test" / "catalogue" / "plots" / "additions_against_bd_rate_ai-only8.svg", FIGURES / "additions.svg")
 
 
@@ -116,7 +118,7 @@ def traced_blocks(clip: Path, encoder: str, source: Path) -> list[str]:
     options = ["-c", str(source / "cfg" / "encoder_intra_main.cfg"), "-i", str(picture), "-wdt", width, "-hgt", height]
     options += ["-fr", "30", "-f", "1", "-q", "32", "-b", str(WORK / "picture.bin"), "-o", ""]
     options += ["--Transform=hevc@4+8+16+32", f"--TransformTrace={trace}", "--TransformTraceLimit=1000000"]
-    subprocess.run([encoder, *options], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([encoder, *options], check=True, capture_output=True)
     return [line for line in trace.read_text().splitlines(keepends=True) if line.startswith("F")]
 
 
@@ -136,26 +138,27 @@ def residuals(folder: Path) -> Path:
     return WORK / "residuals.trace"
 
 
-def hardware(liberty: Path, images: Path) -> None:
-    out = WORK / "synth"
-    options: list[str | Path] = ["--liberty", liberty, "--images", images, "--sweep", WORK / "test" / "catalogue"]
-    mrdct("hw", "synth", *MULTIPLIERLESS, "--core", "forward", *options, "--out", out)
-    write(FIGURES / "hardware.csv", read(out / "synth.csv", HARDWARE_COLUMNS))
+def hardware(scenes: Path, liberty: Path) -> None:
+    options: list[str | Path] = ["--input-bits", "9", "--liberty", liberty, "--trace", residuals(scenes)]
+    rounded, exact = WORK / "synth" / "rounded", WORK / "synth" / "exact"
+    mrdct("hw", "synth", "hevc", *ROUNDED, *options, "--sweep", WORK / "test" / "rounded", "--out", rounded)
+    mrdct("hw", "synth", "lift28", "--core", "forward", *options, "--out", exact)
+    write(FIGURES / "hardware.csv", [row for out in [rounded, exact] for row in read(out / "synth.csv", HARDWARE_COLUMNS)])
     for quantity in ["area", "energy"]:
-        shutil.copy(out / "plots" / f"{quantity}_against_bd_rate_ai-only8.svg", FIGURES / f"{quantity}.svg")
+        shutil.copy(rounded / "plots" / f"{quantity}_against_bd_rate_ai-only8.svg", FIGURES / f"{quantity}.svg")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", nargs="?", type=Path, help="a folder with scenes/test, images and cells/gscl45nm.lib")
+    parser.add_argument("data", nargs="?", type=Path, help="a folder with scenes/test and cells/gscl45nm.lib")
     data = parser.parse_args().data
-    if data and not all((data / part).exists() for part in ["scenes/test", "images", "cells/gscl45nm.lib"]):
-        parser.error(f"{data} must hold scenes/test, images and cells/gscl45nm.lib")
+    if data and not all((data / part).exists() for part in ["scenes/test", "cells/gscl45nm.lib"]):
+        parser.error(f"{data} must hold scenes/test and cells/gscl45nm.lib")
     subprocess.run([ROOT / "scripts" / "setup", "quickstart", *(["paper"] if data else [])], check=True)
     samples()
     if data:
         test_scenes(data / "scenes" / "test")
-        hardware(data / "cells" / "gscl45nm.lib", data / "images")
+        hardware(data / "scenes" / "test", data / "cells" / "gscl45nm.lib")
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ const RELEASED_TRANSFORMS: [(&str, [&str; 4]); 19] = [
 ];
 
 /// Shims and patches that give the released bits. Add the new value here only if an edit of yours changes no bit.
-const RELEASED_SPLICES: [&str; 2] = ["153ba4edb36c", "a58d94b46ef0"];
+const RELEASED_SPLICES: [&str; 3] = ["153ba4edb36c", "a58d94b46ef0", "81b1cd9fbff2"];
 
 /// A hash of what the kernels make of fixed blocks, for each number of rows kept.
 fn behaviour(built_in: &str, size: usize) -> Result<String> {

@@ -22,7 +22,7 @@ pub struct Rounding {
     pub is_lossless: bool,
 }
 
-/// One entry of D in two dimensions: 31 significant bits, over 2 to the power `shift`.
+/// One entry of D in two dimensions: 40 significant bits, over 2 to the power `shift`.
 #[derive(Debug, Clone, Copy)]
 pub struct Factor {
     numerator: i128,
@@ -32,13 +32,14 @@ pub struct Factor {
 impl Factor {
     pub fn new(scale: f64) -> Factor {
         let exponent = (scale.to_bits() >> 52) as i32 - 1023;
-        let shift = (30 - exponent).clamp(0, 126);
+        let shift = (39 - exponent).clamp(0, 126);
         Factor { numerator: (scale * 2f64.powi(shift)).round() as i128, shift: shift as u32 }
     }
 
-    /// The nearest integer. A tie goes up.
+    /// The nearest integer. A tie goes up: the magnitude outweighs the factor's own rounding, which would else decide it.
     pub fn times(self, value: i64) -> i64 {
-        ((i128::from(value) * self.numerator + (1 << self.shift >> 1)) >> self.shift) as i64
+        let value = i128::from(value);
+        ((value * self.numerator + value.abs() + (1 << self.shift >> 1)) >> self.shift) as i64
     }
 }
 

@@ -87,9 +87,9 @@ fn hm_and_the_verilog_give_the_same_bits() {
 #[ignore = "needs HM: scripts/test"]
 fn a_sweep_keeps_how_a_file_rounds() {
     let sandbox = with_graphs(Sandbox::with_hm());
-    let sweep = "mrdct sweep clip_64x64_25.yuv --config ai-only8 --qp 12 --keep-streams --overwrite --out out --transforms \
+    let sweep = "mrdct sweep clip_64x64_25.yuv --config ai-only8 --qp 12 --overwrite --out out --transforms \
         file:offsets.txt,file:offsets.txt-round0";
-    sandbox.run(sweep).ok();
+    sandbox.run(&format!("{sweep} --keep-streams")).ok();
     let stream = sandbox.files("out/streams").into_iter().find(|name| name.contains("round0")).unwrap();
     let decode =
         || sandbox.run(&format!("'{}/TAppDecoder' -b '{stream}' --Transform=file:offsets.txt-round0", HM.display()));
