@@ -1,4 +1,4 @@
-//! The built-in graphs of 8 points as Rust code, for `kernel/portable/flows.rs`.
+//! The built-in graphs as Rust code, for `kernel/portable/flows.rs`.
 
 use crate::transform::Definition;
 use crate::transform::catalogue::{BUILT_INS, BuiltIn, Form, Words};
@@ -20,14 +20,15 @@ pub fn code() -> Code {
         exact_set("AnyFlow", &those(|built_in| matches!(built_in.form, Form::Additions(_))))?,
         lifting_set(
             "AnyLift",
-            &those(|built_in| matches!(built_in.form, Form::Lifting) && inverse(built_in).is_some()),
+            &those(|built_in| matches!(built_in.form, Form::Lifting) && inverse(built_in, 8).is_some()),
         )?,
+        set_of_each_size("AnyLiftAtEachSize", &those(|built_in| matches!(built_in.form, Form::LiftingAtEachSize)))?,
     ]
     .concat())
 }
 
-fn inverse(lift: &BuiltIn) -> Option<Graph> {
-    Definition::of_steps(&lift.steps(8)?, 8)?.inverse_steps()
+fn inverse(lift: &BuiltIn, size: usize) -> Option<Graph> {
+    Definition::of_steps(&lift.steps(size)?, size)?.inverse_steps()
 }
 
 fn exact_set(set: &str, members: &[&BuiltIn]) -> Code {
@@ -49,9 +50,32 @@ fn exact_set(set: &str, members: &[&BuiltIn]) -> Code {
 fn lifting_set(set: &str, members: &[&BuiltIn]) -> Code {
     let mut code = format!("{}impl {set} {{\npub fn of{}", declaration(set, members), of_plan(members)?);
     for (method, is_forward) in [("forward", true), ("inverse", false)] {
-        let graph = |lift: &BuiltIn| if is_forward { lift.steps(8) } else { inverse(lift) };
+        let graph = |lift: &BuiltIn| if is_forward { lift.steps(8) } else { inverse(lift, 8) };
         let body = choice(members, |lift| statements(&graph(lift).ok_or("a lift has no graph")?))?;
         writeln!(code, "#[inline(always)]\npub fn {method}<L: Long>(self, x: [L; 8]) -> [L; 8] {body}")?;
+    }
+    Ok(code + "}\n")
+}
+
+fn set_of_each_size(set: &str, members: &[&BuiltIn]) -> Code {
+    let mut code = format!("{}impl {set} {{\npub fn of{}", declaration(set, members), of_plan(members)?);
+    for (method, is_forward) in [("forward", true), ("inverse", false)] {
+        let graph = |lift: &BuiltIn, size: usize| {
+            let graph = if is_forward { lift.steps(size) } else { inverse(lift, size) };
+            graph
+                .filter(|graph| graph.inputs() == size)
+                .ok_or(format!("{} needs lifting steps of {size} points", lift.name))
+        };
+        let body = choice(members, |lift| statements(&graph(lift, 8)?.rounding_down()))?;
+        writeln!(code, "#[inline(always)]\npub fn {method}_8<L: Long>(self, x: [L; 8]) -> [L; 8] {body}")?;
+        let body = choice(members, |lift| {
+            let mut arms = String::from("match N {\n");
+            for size in [4, 16, 32] {
+                writeln!(arms, "{size} => {}", real_statements(&graph(lift, size)?)?)?;
+            }
+            Ok(arms + "_ => unreachable!(),\n}")
+        })?;
+        writeln!(code, "#[inline(always)]\npub fn {method}<V: Real, const N: usize>(self, x: &mut [V; N]) {body}")?;
     }
     Ok(code + "}\n")
 }
@@ -94,6 +118,7 @@ fn statements(graph: &Graph) -> Code {
             Node::Neg(a) => format!("-v{a}"),
             Node::Shift(a, bits) => format!("v{a}.shift_left({bits})"),
             Node::Halve(a, bits) => format!("v{a}.halved({bits})"),
+            Node::Floor(a, 0, bits) => format!("v{a}.shift_right({bits})"),
             Node::Times(..) | Node::Floor(..) | Node::Saturate(_) => return Err(format!("a graph has {node:?}").into()),
             Node::Zero => "x[0] - x[0]".into(),
         };
@@ -101,4 +126,28 @@ fn statements(graph: &Graph) -> Code {
     }
     let outputs: Vec<String> = graph.outputs().iter().cycle().take(8).map(|i| format!("v{i}")).collect();
     Ok(format!("{code}[{}]\n}}", outputs.join(", ")))
+}
+
+/// A block that replaces `x` by the graph's outputs. A sum and the shift of one of its terms are one operation.
+fn real_statements(graph: &Graph) -> Code {
+    let scaled = |(node, factor): (usize, f64)| match factor {
+        1.0 => format!("v{node}"),
+        -1.0 => format!("-v{node}"),
+        _ => format!("v{node} * V::splat({factor:?})"),
+    };
+    let mut code = String::from("{\n");
+    for node in 0..graph.nodes().len() {
+        let mut terms = graph.operands(node);
+        terms.sort_by_key(|&(_, factor)| factor.abs() != 1.0);
+        match terms[..] {
+            [a, b] if b.1.abs() == 1.0 => writeln!(code, "let v{node} = {} + {};", scaled(a), scaled(b))?,
+            [a, (b, factor)] => writeln!(code, "let v{node} = v{b}.times_plus({factor:?}, {});", scaled(a))?,
+            _ if node < graph.inputs() => writeln!(code, "let v{node} = x[{node}];")?,
+            _ => {}
+        }
+    }
+    for (place, &node) in graph.outputs().iter().enumerate() {
+        writeln!(code, "x[{place}] = {};", scaled(graph.source((node, 1.0))))?;
+    }
+    Ok(code + "}")
 }

@@ -23,10 +23,11 @@ LIFTS = ["lift10", "lift14", "lift18", "lift24", "lift28"]
 RIVALS = ["pairwise", "lodct", "oliveira", "avc"]
 MULTIPLIERLESS = [*PAPER, "imrdct", *RIVALS, *LIFTS]
 PRUNED = ["mrdct-k4", "bas2009-k4", "pairwise-k4"]
-# Each graph with the fewest fractional bits that keep it within a budget of docs/hardware.md, and three beyond all budgets.
+# Each graph with as few fractional bits as a budget of docs/hardware.md allows. The last three are beyond all budgets.
 ROUNDED = [f"lift28-round{bits}" for bits in [2, 1, 0]] + [f"h264-round2=file:{ROOT}/examples/h264.txt-round2"]
 ROUNDED += ["lift24-round0", "oliveira-round2", "lift18-round0", "lodct-round0", "lift14-round0", "rdct-round1"]
 ROUNDED += ["pairwise-round1", "lift10-round0", "mrdct-round1"]
+SHIFTADD = ["shiftadd@4+8+16+32", "shiftadd-round3@4+8+16+32"]
 SEVENTEEN_FRAMES = ["calendar", "city", "coastguard", "missa", "news", "silent", "walk"]
 NINE_FRAMES = [*SEVENTEEN_FRAMES, "sintel_alley", "stefan"]
 
@@ -52,8 +53,13 @@ ALL_INTRA = [
     Sweep("catalogue", "ai-only8", ["dct", *MULTIPLIERLESS]),
     Sweep("pruned", "ai-only8", [*PRUNED, "mrdct-k4-mmse"]),
     Sweep("any-size", "ai", ["dct", *PAPER, *PRUNED, "pairwise", "lift28", "null"]),
+    Sweep("every-size", "ai,ai-only8,ai-only16,ai-only32", SHIFTADD),
 ]
-INTER = [
+TEST_ONLY = [
+    Sweep("rounded", "ai-only8", ROUNDED),
+    Sweep("wide", "ai-only8", [f"wide24=file:{ROOT}/examples/wide24.txt"]),
+    Sweep("doubled", "ai,ai-only16,ai-only32", ["lift28@8+16+32"]),
+    Sweep("every-size-random-access", "ra", SHIFTADD, 9, NINE_FRAMES),
     Sweep("random-access", "ra,ra-only8", ["mrdct", "mrdct-k4", "lift28", "null"], 17, SEVENTEEN_FRAMES),
     Sweep("low-delay", "ldp-only8", ["mrdct", "rdct", *RIVALS, *LIFTS], 9, NINE_FRAMES),
 ]
@@ -105,7 +111,7 @@ def samples() -> None:
 
 
 def test_scenes(folder: Path) -> None:
-    measure("test", folder, [*ALL_INTRA, *INTER, Sweep("rounded", "ai-only8", ROUNDED)])
+    measure("test", folder, ALL_INTRA + TEST_ONLY)
     shutil.copy(WORK / "test" / "catalogue" / "plots" / "additions_against_bd_rate_ai-only8.svg", FIGURES / "additions.svg")
 
 
@@ -140,12 +146,20 @@ def residuals(folder: Path) -> Path:
 
 def hardware(scenes: Path, liberty: Path) -> None:
     options: list[str | Path] = ["--input-bits", "9", "--liberty", liberty, "--trace", residuals(scenes)]
-    rounded, exact = WORK / "synth" / "rounded", WORK / "synth" / "exact"
-    mrdct("hw", "synth", "hevc", *ROUNDED, *options, "--sweep", WORK / "test" / "rounded", "--out", rounded)
-    mrdct("hw", "synth", "lift28", "--core", "forward", *options, "--out", exact)
-    write(FIGURES / "hardware.csv", [row for out in [rounded, exact] for row in read(out / "synth.csv", HARDWARE_COLUMNS)])
+    runs: dict[str, list[str | Path]] = {
+        "rounded": ["hevc", *ROUNDED, "--sweep", WORK / "test" / "rounded"],
+        "exact": ["lift28", "--core", "forward"],
+        **{f"size-{size}": [f"shiftadd-round3@{size}", f"hevc@{size}"] for size in [4, 8, 16, 32]},
+    }
+    rows: dict[tuple[str, str], Row] = {}
+    for name, arguments in runs.items():
+        mrdct("hw", "synth", *arguments, *options, "--out", WORK / "synth" / name)
+        for row in read(WORK / "synth" / name / "synth.csv", HARDWARE_COLUMNS):
+            rows[row["transform"], row["core"]] = row
+    write(FIGURES / "hardware.csv", list(rows.values()))
     for quantity in ["area", "energy"]:
-        shutil.copy(rounded / "plots" / f"{quantity}_against_bd_rate_ai-only8.svg", FIGURES / f"{quantity}.svg")
+        plot = WORK / "synth" / "rounded" / "plots" / f"{quantity}_against_bd_rate_ai-only8.svg"
+        shutil.copy(plot, FIGURES / f"{quantity}.svg")
 
 
 def main() -> None:

@@ -49,7 +49,7 @@ impl TransformSource<'_> {
             TransformSource::Matrix { rows, suffixes } => in_memory("matrix", file::of_rows(rows)?.into(), suffixes),
             TransformSource::Graph { text, suffixes } => {
                 match file::read_text(&crate::text::decode(text.as_bytes()))? {
-                    graph @ Reading { content: Content::Graph(_), .. } => in_memory("graph", graph, suffixes),
+                    graph @ Reading { content: Content::Graphs(_), .. } => in_memory("graph", graph, suffixes),
                     _ => Err(Error::new("this is a matrix, and no graph from x0... to y0...")),
                 }
             }

@@ -3,7 +3,7 @@
 use crate::lists::unique;
 use crate::render::{counted, printable};
 use crate::spec::Spec;
-use crate::spec::file::Content;
+use crate::spec::file::{Content, graph_for};
 use crate::spec::name::Name;
 use crate::system::{Progress, Usage};
 use anyhow::{Result, ensure};
@@ -66,12 +66,15 @@ fn check_label(spec: &Spec, earlier: &[Spec]) -> Result<()> {
 fn describe_file(spec: &Spec, progress: &dyn Progress) -> Result<()> {
     let Some(file) = &spec.file else { return Ok(()) };
     let name = printable(&spec.name.to_string());
-    let matrix = file.matrix();
-    let what = match file {
-        Content::Matrix { variable, .. } => variable.as_ref().map_or(String::new(), |variable| format!("{variable}, ")),
-        Content::Graph(graph) => format!("a graph of {}, ", counted(graph.exact.counts().adds, "addition")),
-    };
-    progress.note(&format!("{name}: read {what}{} of {}", counted(matrix.height(), "row"), matrix.width()));
+    for size in file.sizes() {
+        let what = match file {
+            Content::Matrix { variable, .. } => variable.as_ref().map_or(String::new(), |name| format!("{name}, ")),
+            Content::Graphs(graphs) => {
+                format!("a graph of {}, ", counted(graph_for(graphs, size).exact.counts().adds, "addition"))
+            }
+        };
+        progress.note(&format!("{name}: read {what}{} of {size}", counted(file.matrix_for(size).height(), "row")));
+    }
     spec.remarks.notes.iter().for_each(|note| progress.note(&format!("{name}: {}", printable(note))));
     spec.warnings()?.iter().for_each(|warning| progress.note(&format!("warning: {name}: {}", printable(warning))));
     Ok(())

@@ -10,13 +10,21 @@ use crate::sweep::folder::Folder;
 use crate::sweep::plan::{Keep, Request};
 use crate::sweep::qp::{Qps, STANDARD};
 use crate::system::{Progress, Usage, process};
-use crate::transform::steps::MAX_GROWTH;
+use crate::transform::SIZES;
+use crate::transform::steps::growth_limit;
 use anyhow::{Result, ensure};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-const MAX_ADDITIONS: usize = 128;
+const MAX_ADDITIONS: usize = 400;
+/// Annealing from nothing takes far too long for more.
+const MAX_FREE_ADDITIONS: usize = 128;
+/// At 16 points. With fewer additions, too little is left of the recursion, and annealing from nothing finds more.
+const LEAST_FOR_RECURSION: usize = 64;
+/// The default of `--max-growth`, from nothing and from the recursion.
+const FREE_GROWTH: u32 = 14;
+const RECURSIVE_GROWTH: u32 = 40;
 
 #[derive(Clone)]
 struct Budgets(Vec<usize>);
@@ -54,7 +62,7 @@ pub struct Arguments {
     /// Find a pruned transform of K rows, judged with the best linear inverse [default: all rows]
     #[arg(long, value_name = "K")]
     keep: Option<NonZeroUsize>,
-    /// The size of the transform: 4, 8 or 16
+    /// The size of the transform: 4, 8, 16 or 32
     #[arg(long, value_name = "N", default_value_t = 8)]
     size: usize,
     /// Only orthogonal rows, so that the inverse is the transpose
@@ -63,9 +71,9 @@ pub struct Arguments {
     /// Only additions and subtractions
     #[arg(long)]
     no_shifts: bool,
-    /// The most bits that a word may gain in one pass, with nothing rounded
-    #[arg(long, value_name = "BITS", default_value_t = 14, value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_GROWTH)))]
-    max_growth: u32,
+    /// The most bits that a word may gain in one pass, with nothing rounded [default: 14, or 40 from the recursion]
+    #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u32).range(1..))]
+    max_growth: Option<u32>,
     /// Training clips. HM then chooses among the candidates, with every luma block at that size [default: maximise the coding gain]
     #[arg(long, value_name = "CLIP", num_args = 1..)]
     clips: Vec<PathBuf>,
@@ -95,11 +103,33 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    fn space(&self, additions: usize) -> Result<Space> {
+        let (size, is_orthogonal, has_shifts) = (self.size, self.orthogonal, !self.no_shifts);
+        let keep = self.keep.map_or(size, usize::from);
+        ensure!(SIZES.contains(&size), Usage("--size is 4, 8, 16 or 32".into()));
+        ensure!(keep <= size, Usage(format!("--keep is at most the size, {size}")));
+        let is_plain = keep == size && has_shifts && !is_orthogonal;
+        let options = "--keep, --orthogonal or --no-shifts";
+        ensure!(
+            is_plain || size < 32,
+            Usage(format!("32 points start from the DCT's recursion, which has no {options}"))
+        );
+        let is_recursive = is_plain && (size == 32 || (size == 16 && additions >= LEAST_FOR_RECURSION));
+        ensure!(
+            is_recursive || additions <= MAX_FREE_ADDITIONS,
+            Usage(format!("--adds is from 1 to {MAX_FREE_ADDITIONS} below 16 points, and with {options}"))
+        );
+        let max_growth = self.max_growth.unwrap_or(if is_recursive { RECURSIVE_GROWTH } else { FREE_GROWTH });
+        let limit = growth_limit(size);
+        ensure!(max_growth <= limit, Usage(format!("--max-growth is at most {limit} at {size} points")));
+        Ok(Space { size, keep, additions, is_orthogonal, has_shifts, max_growth, is_recursive })
+    }
+
     fn training(&self, workers: usize, progress: &dyn Progress) -> Result<Sweep> {
         let size = self.size;
         ensure!(
             ONLY_SIZES.contains(&size),
-            Usage("HM keeps its DST for 4x4 intra luma, so --clips needs --size 8 or 16".into())
+            Usage("HM keeps its DST for 4x4 intra luma, so --clips needs --size 8, 16 or 32".into())
         );
         ensure!(
             self.config.only.is_none_or(|only| only == size),
@@ -126,22 +156,12 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
-    let size = arguments.size;
-    let keep = arguments.keep.map_or(size, usize::from);
-    ensure!([4, 8, 16].contains(&size), Usage("--size is 4, 8 or 16".into()));
-    ensure!(keep <= size, Usage(format!("--keep is at most the size, {size}")));
-    let space = |&additions: &usize| Space {
-        size,
-        keep,
-        additions,
-        is_orthogonal: arguments.orthogonal,
-        has_shifts: !arguments.no_shifts,
-        max_growth: arguments.max_growth,
-    };
+    let spaces =
+        arguments.adds.0.iter().map(|&additions| arguments.space(additions)).collect::<Result<Vec<Space>>>()?;
     let workers = arguments.jobs.map_or_else(process::cores, usize::from);
     rayon::ThreadPoolBuilder::new().num_threads(workers).build_global()?;
     let search = Search {
-        spaces: arguments.adds.0.iter().map(space).collect(),
+        spaces,
         effort: Effort { percent: arguments.effort as usize, seed: arguments.seed },
         training: (!arguments.clips.is_empty()).then(|| arguments.training(workers, progress)).transpose()?,
         workers,

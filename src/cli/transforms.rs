@@ -42,7 +42,11 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
     let specs = specs(&arguments.names, progress)?;
     let named = transforms::rows(&specs)?;
-    ensure!(arguments.emit.is_none() || named.len() == 1, Usage("--emit prints one transform at one size".into()));
+    let emitted = if let Some(Form::Graph) = arguments.emit { specs.len() } else { named.len() };
+    ensure!(
+        arguments.emit.is_none() || emitted == 1,
+        Usage("--emit prints one transform at one size, or as a graph at several".into())
+    );
     if let Some(path) = &arguments.svg {
         ensure!(named.len() == 1, Usage("--svg draws one transform at one size; --out draws several".into()));
         files::write(path, named[0].flow_graph()?)?;

@@ -83,7 +83,7 @@ fn identifier(spec: &Spec, size: usize) -> String {
             "file_{:.24}_{:.6}",
             files::stem(path),
             files::sha256(match &spec.file {
-                Some(graph @ Content::Graph(_)) => graph.text(spec.is_rounded()),
+                Some(graph @ Content::Graphs(_)) => graph.text(spec.is_rounded()),
                 file => format!("{:?}", file.as_ref().map(|file| file.matrix().entries().to_vec())),
             })
         ),

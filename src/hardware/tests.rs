@@ -29,8 +29,13 @@ fn the_model_equals_definition_and_software_for_every_graph() {
 fn the_model_equals_the_software_for_every_core_that_rounds() {
     let rounded = multiplierless().filter(|&name| name != "sdct").zip((0..=8).cycle());
     let rounded = rounded.flat_map(|(name, bits)| [format!("{name}-round{bits}@8"), format!("{name}-k5-round1@8")]);
-    let standard =
-        ["hevc", "hevc-k3", "hevc@4"].repeat(2).into_iter().chain(["hevc@16", "hevc@32", "lift14-round2@16"]);
+    let standard = ["hevc", "hevc-k3", "hevc@4"].repeat(2).into_iter().chain([
+        "hevc@16",
+        "hevc@32",
+        "lift14-round2@16",
+        "shiftadd-round0@4",
+        "shiftadd-round3@32",
+    ]);
     for (index, name) in standard.map(String::from).chain(rounded).enumerate() {
         for core in cores(&name, 13 - index as u32 % 6) {
             let worst = stimulus::worst_cases(&core).into_iter().step_by(core.size().pow(2).div_ceil(64));

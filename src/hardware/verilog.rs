@@ -39,12 +39,19 @@ fn operand_width(node: Node, widths: &[u32], index: usize) -> u32 {
     }
 }
 
-fn declaration(node: Node, widths: &[u32], prefix: char, index: usize) -> String {
+/// A signal of a stage's logic.
+struct Wire {
+    name: String,
+    width: u32,
+    value: String,
+}
+
+/// What computes a node. An input has nothing, and a shift that rounds first has its whole operand.
+fn wires(node: Node, widths: &[u32], prefix: char, index: usize) -> Vec<Wire> {
     let (name, width, whole) = (format!("{prefix}{index}"), widths[index], operand_width(node, widths, index));
-    let wire = |name: &str, width: u32, value: &str| format!("    wire signed [{}:0] {name} = {value};", width - 1);
     let operand = |other: usize| resized(&format!("{prefix}{other}"), widths[other], whole);
     let value = match node {
-        Node::Input => return format!("    reg  signed [{}:0] {name};", width - 1),
+        Node::Input => return Vec::new(),
         Node::Zero => "1'b0".into(),
         Node::Add(a, b) => format!("{} + {}", operand(a), operand(b)),
         Node::Sub(a, b) => format!("{} - {}", operand(a), operand(b)),
@@ -55,8 +62,9 @@ fn declaration(node: Node, widths: &[u32], prefix: char, index: usize) -> String
                 0 => operand(a),
                 _ => format!("{} {} {whole}'d{}", operand(a), if offset < 0 { '-' } else { '+' }, offset.abs()),
             };
-            let shifted = wire(&name, width, &format!("{name}_whole[{}:{bits}]", whole - 1));
-            return format!("{}\n{shifted}", wire(&format!("{name}_whole"), whole, &sum));
+            let unshifted = Wire { name: format!("{name}_whole"), width: whole, value: sum };
+            let value = format!("{name}_whole[{}:{bits}]", whole - 1);
+            return vec![unshifted, Wire { name, width, value }];
         }
         Node::Saturate(a) if whole == width => operand(a),
         Node::Saturate(a) => {
@@ -65,10 +73,11 @@ fn declaration(node: Node, widths: &[u32], prefix: char, index: usize) -> String
         }
         Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
     };
-    wire(&name, width, &value)
+    vec![Wire { name, width, value }]
 }
 
-/// The register and the adders of one stage.
+/// The register and the adders of one stage. They stand in one block, which a simulator runs once in each clock. As
+/// continuous assignments, every path through a deep graph would be an event.
 fn stage(graph: &Graph, widths: &[u32], prefix: char) -> String {
     let nodes = || graph.nodes().iter().copied().enumerate();
     let mut used: Vec<u32> =
@@ -91,7 +100,12 @@ fn stage(graph: &Graph, widths: &[u32], prefix: char) -> String {
             rows.join(",\n        ")
         )
     });
-    lines(nodes().map(|(index, node)| declaration(node, widths, prefix, index)).chain(sink))
+    let logic: Vec<Wire> = nodes().flat_map(|(index, node)| wires(node, widths, prefix, index)).collect();
+    let declared = |name: &str, width: u32| format!("    reg  signed [{}:0] {name};", width - 1);
+    let register = (0..graph.inputs()).map(|lane| declared(&format!("{prefix}{lane}"), widths[lane]));
+    let assignments = lines(logic.iter().map(|Wire { name, value, .. }| format!("        {name} = {value};")));
+    let block = (!logic.is_empty()).then(|| format!("    always @* begin\n{assignments}    end"));
+    lines(register.chain(logic.iter().map(|wire| declared(&wire.name, wire.width))).chain(block).chain(sink))
 }
 
 /// How it rounds, and what is left to say below its matrix.

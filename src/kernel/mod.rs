@@ -1,4 +1,4 @@
-//! Fixed-point 2-D kernels. The bits are fixed first, and the code for this CPU is chosen afterwards.
+//! The 2-D kernels. The bits are fixed first, and the code for this CPU is chosen afterwards.
 //!
 //! 1. [`plan`] chooses the arithmetic from transform, size and depth alone, and proves its accuracy.
 //! 2. [`portable`] has the kernels, written once over the traits of [`vector`], and a plain level that runs them anywhere.

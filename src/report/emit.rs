@@ -1,7 +1,7 @@
 //! What `mrdct transforms --emit` prints.
 
 use crate::render::code;
-use crate::spec::Spec;
+use crate::spec::{Spec, file};
 use crate::system::Usage;
 use crate::transform::definition::{Algorithm, Definition};
 use crate::transform::graph::Graph;
@@ -9,8 +9,8 @@ use crate::transform::matrix::Matrix;
 use crate::transform::rounding::Rounding;
 use anyhow::{Context, Result, ensure};
 
-fn multiplierless(spec: &Spec) -> Result<Definition> {
-    let definition = spec.at(spec.main_size())?;
+fn multiplierless(spec: &Spec, size: usize) -> Result<Definition> {
+    let definition = spec.at(size)?;
     ensure!(definition.is_multiplierless(), Usage(format!("{} has no graph of additions and shifts alone", spec.name)));
     Ok(definition)
 }
@@ -20,8 +20,14 @@ pub fn graph_file(graph: &Graph) -> String {
     format!("# {} additions. Division is exact.\n{}", graph.counts().adds, graph.text())
 }
 
+/// At all its sizes.
 pub fn graph(spec: &Spec) -> Result<String> {
-    let definition = multiplierless(spec)?;
+    let texts = spec.sizes().into_iter().map(|size| Ok((size, graph_at(spec, size)?)));
+    Ok(file::sections(&texts.collect::<Result<Vec<(usize, String)>>>()?))
+}
+
+fn graph_at(spec: &Spec, size: usize) -> Result<String> {
+    let definition = multiplierless(spec, size)?;
     if let Some(Rounding { forward, fraction, .. }) = &definition.rounding {
         let adds = forward.counts().adds;
         return Ok(format!(
@@ -49,7 +55,7 @@ const ROUNDED_HEAD: &str = "\
 ";
 
 pub fn c(spec: &Spec) -> Result<String> {
-    let definition = multiplierless(spec)?;
+    let definition = multiplierless(spec, spec.main_size())?;
     let roots = |products: Matrix| (0..definition.keep()).map(|k| products[k][k].sqrt()).collect::<Vec<f64>>();
     let (head, scales, forward, inverse) = match definition.rounding.clone() {
         Some(Rounding { fraction, forward, inverse, .. }) => {

@@ -42,7 +42,7 @@ pub struct Row {
 impl Row {
     pub fn new(spec: &Spec, size: usize) -> Result<Row> {
         let definition = spec.at(size)?;
-        let sizes = if size == spec.own_size() { Vec::new() } else { vec![size] };
+        let sizes = if spec.own_sizes() == [size] { Vec::new() } else { vec![size] };
         let name = spec.name.clone().at(&sizes).to_string();
         let title = match &spec.label {
             Some(label) if spec.sizes().len() > 1 => format!("{label}@{size}"),

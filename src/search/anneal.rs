@@ -70,7 +70,8 @@ pub type Report<'a> = &'a mut dyn FnMut(Vec<Found>) -> Result<()>;
 
 pub struct Annealing<'a, O> {
     pub objective: &'a O,
-    pub moves: Moves,
+    /// Makes one random change.
+    pub mutate: &'a (dyn Fn(&mut Vec<Step>, &mut Rng) + Sync),
     pub stages: usize,
     /// Tried by each walker in each stage.
     pub changes: usize,
@@ -109,7 +110,7 @@ fn walk<O: Objective>(
     let mut trial = Vec::new();
     for _ in 0..annealing.changes {
         trial.clone_from(&walker.steps);
-        annealing.moves.mutate(&mut trial, &mut random);
+        (annealing.mutate)(&mut trial, &mut random);
         let allowance = -temperature * (1.0 - random.f32()).ln();
         let Some(rating) = annealing.objective.rate(&trial, &walker.rating, allowance, temperature) else { continue };
         let Score { cost, is_valid } = O::score(&rating);
@@ -154,7 +155,7 @@ fn run_at<const N: usize>(space: Space, aim: Aim, schedule: Schedule, report: Re
     let objective = &Proxy::<N>::new(space, aim);
     let annealing = Annealing {
         objective,
-        moves,
+        mutate: &|steps, random| moves.mutate(steps, random),
         stages: STAGES,
         changes: schedule.changes,
         hottest: hottest(&space),

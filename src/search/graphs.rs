@@ -1,7 +1,9 @@
 //! From a list of steps to a graph that every other part of mrdct accepts, and its near relatives.
 
 use super::steps::{Kind, Space, Step};
-use crate::spec::file::{self, Content, FileGraph};
+use crate::spec::file::{self, Content};
+use crate::transform::Definition;
+use crate::transform::catalogue::dct;
 use crate::transform::graph::{Graph, Signal};
 use crate::transform::matrix::Matrix;
 use crate::transform::steps;
@@ -42,17 +44,43 @@ fn graph_of(steps: &[Step], space: &Space) -> Graph {
     })
 }
 
-/// With its rows in the order of their variance. `None` if a graph file of it would be refused, or if it breaks a
-/// condition that the proxy checks only roughly.
-pub fn accepted(steps: &[Step], space: &Space, covariance: &Matrix) -> Option<Graph> {
-    let graph = graph_of(steps, space).with_shifts_joined()?;
-    let rows = graph.matrix();
-    let sorted = graph.with_outputs(&by_variance(&rows, covariance));
-    let Ok(Content::Graph(FileGraph { exact: graph, .. })) = file::parse(&sorted.text()) else { return None };
+/// `None` if a graph file of it would be refused, or if it breaks a condition that the proxy checks only roughly.
+fn checked(graph: &Graph, space: &Space) -> Option<Graph> {
+    let Ok(Content::Graphs(mut read)) = file::parse(&graph.text()) else { return None };
+    let graph = read.pop()?.exact;
     let is_sound = graph.inputs() == space.size
         && graph.growth() <= space.max_growth
-        && (!space.is_orthogonal || rows.has_orthogonal_rows());
+        && (!space.is_orthogonal || graph.matrix().has_orthogonal_rows());
     is_sound.then_some(graph)
+}
+
+/// With its rows in the order of their variance.
+pub fn accepted(steps: &[Step], space: &Space, covariance: &Matrix) -> Option<Graph> {
+    let graph = graph_of(steps, space).with_shifts_joined()?;
+    checked(&graph.with_outputs(&by_variance(&graph.matrix(), covariance)), space)
+}
+
+/// Lifting steps whose coefficient k ends in register `order[k]`, with the signs of the DCT's rows, which `-enc` needs.
+/// A register changes its sign for nothing where a step subtracts, so few outputs are left to negate.
+pub fn like_dct(steps: &[Step], space: &Space, order: &[usize]) -> Option<Graph> {
+    let cosines = &graph_of(steps, space).with_outputs(order).matrix() * &dct(space.size).transposed();
+    let mut wanted = vec![1.0; space.size];
+    order.iter().enumerate().for_each(|(k, &register)| wanted[register] = cosines[k][k].signum());
+    let graph = Graph::record(space.size, |inputs| {
+        let (mut registers, mut signs): (Vec<Signal>, Vec<f64>) = (inputs.to_vec(), vec![1.0; space.size]);
+        for step in steps {
+            let (to, from) = (usize::from(step.to), usize::from(step.from));
+            let factor = f64::from(step.factor()) * signs[to] * signs[from];
+            if factor < 0.0 && signs[to] != wanted[to] {
+                (registers[to], signs[to]) = (steps::scaled(registers[from], -factor) - registers[to], wanted[to]);
+            } else {
+                registers[to] = registers[to] + steps::scaled(registers[from], factor);
+            }
+        }
+        order.iter().map(|&register| steps::scaled(registers[register], signs[register] * wanted[register])).collect()
+    });
+    let has_inverse = |graph: &Graph| Definition::of_steps(graph, space.size).is_some_and(|it| it.has_inverse_graph());
+    checked(&graph, space).filter(has_inverse)
 }
 
 /// The rows from the highest variance to the lowest, as a codec's scan expects them.

@@ -110,7 +110,7 @@ impl<'a> Shortlist<'a> {
     }
 }
 
-fn begin(space: &Space, stages: usize, progress: &dyn Progress) {
+pub fn begin(space: &Space, stages: usize, progress: &dyn Progress) {
     progress.begin(&format!("Searching with {} additions", space.additions), stages as u64);
 }
 

@@ -54,7 +54,7 @@ impl Aim {
     }
 }
 
-type Rows<const N: usize> = [[f32; N]; N];
+pub type Rows<const N: usize> = [[f32; N]; N];
 
 pub struct Proxy<const N: usize> {
     space: Space,
@@ -86,7 +86,7 @@ fn sum<const N: usize>(mut values: [f32; N]) -> f32 {
 }
 
 #[inline(always)]
-fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {
+pub fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {
     let mut products = *a;
     for i in 0..N {
         products[i] *= b[i];
@@ -95,7 +95,7 @@ fn dot<const N: usize>(a: &[f32; N], b: &[f32; N]) -> f32 {
 }
 
 #[inline(always)]
-fn plus<const N: usize>(mut a: [f32; N], factor: f32, b: [f32; N]) -> [f32; N] {
+pub fn plus<const N: usize>(mut a: [f32; N], factor: f32, b: [f32; N]) -> [f32; N] {
     for i in 0..N {
         a[i] += factor * b[i];
     }
@@ -103,12 +103,12 @@ fn plus<const N: usize>(mut a: [f32; N], factor: f32, b: [f32; N]) -> [f32; N] {
 }
 
 #[inline(always)]
-fn times<const N: usize>(a: [f32; N], factor: f32) -> [f32; N] {
+pub fn times<const N: usize>(a: [f32; N], factor: f32) -> [f32; N] {
     plus([0.0; N], factor, a)
 }
 
 #[inline(always)]
-fn squared_lengths<const N: usize>(rows: &[[f32; N]]) -> [f32; N] {
+pub fn squared_lengths<const N: usize>(rows: &[[f32; N]]) -> [f32; N] {
     let mut lengths = [0.0; N];
     for k in 0..rows.len().min(N) {
         lengths[k] = dot(&rows[k], &rows[k]);
@@ -118,7 +118,7 @@ fn squared_lengths<const N: usize>(rows: &[[f32; N]]) -> [f32; N] {
 
 /// The steps, applied to the rows of a matrix.
 #[inline(always)]
-fn forward<const N: usize>(mut rows: Rows<N>, steps: &[Step]) -> Rows<N> {
+pub fn forward<const N: usize>(mut rows: Rows<N>, steps: &[Step]) -> Rows<N> {
     for step in steps {
         let (to, from) = (usize::from(step.to) % N, usize::from(step.from) % N);
         let old = rows[to];
@@ -132,7 +132,7 @@ fn forward<const N: usize>(mut rows: Rows<N>, steps: &[Step]) -> Rows<N> {
 
 /// The columns of the inverse, as rows.
 #[inline(always)]
-fn backward<const N: usize>(mut rows: Rows<N>, steps: &[Step]) -> Rows<N> {
+pub fn backward<const N: usize>(mut rows: Rows<N>, steps: &[Step]) -> Rows<N> {
     for step in steps {
         let (to, from) = (usize::from(step.to) % N, usize::from(step.from) % N);
         let old = rows[from];

@@ -126,7 +126,14 @@ impl<const N: usize> Judge<N> {
     pub fn refine(&self, starts: &[Found], changes: usize, seed: u64, report: Report) -> Result<()> {
         let moves = Moves { space: self.space, is_mirrored: false };
         let hottest = PERCENT_OF_A_DECIBEL * anneal::hottest(&self.space) * HOTTEST;
-        let annealing = Annealing { objective: self, moves, stages: STAGES, changes, hottest, cooling: COOLING };
+        let annealing = Annealing {
+            objective: self,
+            mutate: &|steps, random| moves.mutate(steps, random),
+            stages: STAGES,
+            changes,
+            hottest,
+            cooling: COOLING,
+        };
         annealing.run(self.walkers(starts), seed, report)
     }
 }

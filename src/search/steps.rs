@@ -43,6 +43,8 @@ pub struct Space {
     pub has_shifts: bool,
     /// The bits that a word may gain in one pass, with nothing rounded.
     pub max_growth: u32,
+    /// Only lifting steps near the DCT's recursion.
+    pub is_recursive: bool,
 }
 
 /// How one run moves through a space.

@@ -53,16 +53,16 @@ impl Spec {
         self.label.clone().unwrap_or_else(|| self.name.to_string())
     }
 
-    /// The size of its file's rows, or 8.
-    pub fn own_size(&self) -> usize {
-        self.file.as_ref().map_or(8, |file| file.matrix().width())
+    /// Its sizes if it has no `@`: those that its file is written at, or 8.
+    pub fn own_sizes(&self) -> Vec<usize> {
+        self.file.as_ref().map_or(vec![8], Content::sizes)
     }
 
     /// The block sizes that this transform replaces in a codec.
     pub fn sizes(&self) -> Vec<usize> {
         match (&self.name.base, self.name.suffixes.sizes.is_empty()) {
             (Base::Stock, _) => Vec::new(),
-            (_, true) => vec![self.own_size()],
+            (_, true) => self.own_sizes(),
             (_, false) => self.name.suffixes.sizes.clone(),
         }
     }
@@ -95,8 +95,11 @@ impl Spec {
         if self.file.is_none() {
             return Ok(Vec::new());
         }
-        let (rows, keep) = self.rows(self.main_size())?;
-        let passes_mean = rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01);
+        let mut passes_mean = true;
+        for size in self.sizes() {
+            let (rows, keep) = self.rows(size)?;
+            passes_mean &= rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01);
+        }
         let lost = "no row passes a flat input, so the mean of every block is lost. Is the first row missing?";
         Ok(self.remarks.warnings.iter().cloned().chain((!passes_mean).then(|| lost.into())).collect())
     }
@@ -109,7 +112,7 @@ impl Spec {
     fn rows(&self, size: usize) -> Result<(Matrix, usize), Error> {
         let smallest = match self.built_in() {
             Some(built_in) => built_in.matrix(size),
-            None => self.file.as_ref().map(Content::matrix),
+            None => self.file.as_ref().map(|file| file.matrix_for(size)),
         };
         let mut rows = smallest.ok_or_else(|| self.refusal("that is HM's own code; hevc computes the same here"))?;
         if rows.width() > size {
@@ -181,13 +184,13 @@ impl Spec {
     /// The graph of a graph file or a lift at `size`, with all its rows. Under `-roundF` its halvings round.
     fn steps(&self, size: usize) -> Result<Option<Graph>, Error> {
         let smallest = match (self.built_in(), &self.file) {
-            (Some(built_in @ BuiltIn { form: Form::Lifting, .. }), _) => {
+            (Some(built_in @ BuiltIn { form: Form::Lifting | Form::LiftingAtEachSize, .. }), _) => {
                 built_in.steps(size).map(|steps| if self.is_rounded() { steps.rounding_down() } else { steps })
             }
-            (_, Some(Content::Graph(graph))) if self.is_rounded() => {
-                Some(graph.rounded.clone().map_err(|cause| self.refusal(&cause))?)
+            (_, Some(Content::Graphs(graphs))) if self.is_rounded() => {
+                Some(file::graph_for(graphs, size).rounded.clone().map_err(|cause| self.refusal(&cause))?)
             }
-            (_, Some(Content::Graph(graph))) => Some(graph.exact.clone()),
+            (_, Some(Content::Graphs(graphs))) => Some(file::graph_for(graphs, size).exact.clone()),
             _ => None,
         };
         Ok(std::iter::successors(smallest, |steps| (steps.inputs() < size).then(|| steps.doubled())).last())
@@ -198,7 +201,7 @@ impl Spec {
         match (self.built_in(), &self.file) {
             (Some(BuiltIn { form: Form::Additions(_), .. }), _) if size > 8 => doubled(),
             (Some(built_in), _) => built_in.graph(size, keep),
-            (None, Some(_)) if size > self.own_size() => doubled(),
+            (None, Some(_)) if size > self.own_sizes()[0] => doubled(),
             (None, file) => {
                 sharing::add_and_shift(&sharing::integer_rows(&file.as_ref()?.matrix().resized(keep, size))?)
             }

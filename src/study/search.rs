@@ -37,14 +37,13 @@ fn file_name(space: &Space) -> String {
 struct Frontier<'a> {
     output: &'a Output,
     rows: Vec<Row>,
-    /// Tells how a graph was found, in a comment.
-    origin: String,
 }
 
 impl Frontier<'_> {
-    fn keep(&mut self, place: usize, space: &Space, graph: &Graph) -> Result<()> {
+    /// `origin` tells how the graph was found, in a comment.
+    fn keep(&mut self, place: usize, space: &Space, graph: &Graph, origin: &str) -> Result<()> {
         let name = file_name(space);
-        self.output.write(&name, emit::graph_file(graph) + &self.origin)?;
+        self.output.write(&name, emit::graph_file(graph) + origin)?;
         self.rows.truncate(place);
         self.rows.push(Row::new(name.clone(), race::spec(graph, &self.output.root().join(name)))?);
         self.output.write("frontier.csv", report::table(&self.rows, &[]).csv()?)
@@ -53,8 +52,8 @@ impl Frontier<'_> {
 
 impl Search {
     /// The options that decide the result, whatever the folder and the number of cores.
-    fn origin(&self) -> String {
-        let Space { size, keep, is_orthogonal, has_shifts, max_growth, .. } = self.spaces[0];
+    fn origin(&self, space: &Space) -> String {
+        let Space { size, keep, is_orthogonal, has_shifts, max_growth, .. } = *space;
         let Effort { percent, seed } = self.effort;
         let mut line = format!(
             "# From mrdct search --size {size} --keep {keep} --max-growth {max_growth} --effort {percent} --seed {seed}"
@@ -76,9 +75,10 @@ impl Search {
     fn check_folder(&self) -> Result<()> {
         let is_graph = |path: &&PathBuf| files::name(path).starts_with("adds-");
         for path in files::list(&self.out)?.iter().filter(is_graph).filter(|_| !self.overwrite) {
-            let is_wanted = self.spaces.iter().any(|space| path.ends_with(file_name(space)));
+            let wanted = self.spaces.iter().find(|space| path.ends_with(file_name(space)));
+            let text = files::read_lossy(path)?;
             ensure!(
-                is_wanted && files::read_lossy(path)?.ends_with(&self.origin()),
+                wanted.is_some_and(|space| text.ends_with(&self.origin(space))),
                 "{}: it is from a different search. Choose another --out, or pass --overwrite",
                 path.display()
             );
@@ -93,11 +93,11 @@ impl Search {
         let training =
             training.map(|(sweep, cache)| Training::new(sweep, self.spaces[0].size, cache, progress)).transpose()?;
         let output = Output::open(&self.out, "search", &["frontier.csv", "report.html"])?;
-        let mut frontier = Frontier { output: &output, rows: Vec::new(), origin: self.origin() };
+        let mut frontier = Frontier { output: &output, rows: Vec::new() };
         let mut failures = Vec::new();
         for space in &self.spaces {
-            let place = frontier.rows.len();
-            self.find(space, training.as_ref(), progress, &mut |graph| frontier.keep(place, space, graph))?;
+            let (place, origin) = (frontier.rows.len(), self.origin(space));
+            self.find(space, training.as_ref(), progress, &mut |graph| frontier.keep(place, space, graph, &origin))?;
             if frontier.rows.len() == place {
                 failures.push(format!(
                     "no graph of {} additions met the conditions; raise --effort or --max-growth",
@@ -124,13 +124,17 @@ impl Search {
     }
 
     fn find(&self, space: &Space, training: Option<&Training>, progress: &dyn Progress, keep: OnNewBest) -> Result<()> {
-        let Some((Training { plan, encodes }, sweep)) = training.zip(self.training.as_ref()) else {
-            return search::best_gain(space, self.effort, progress, keep);
+        let encodes = training.map(|training| &training.encodes[..]);
+        let (field, tunings) = match encodes {
+            // The recursion's rows are in the order of their frequencies already.
+            _ if space.is_recursive => (search::tuned(space, self.effort, encodes, progress, keep)?, 0),
+            Some(encodes) => (search::varied(space, self.effort, encodes, progress, keep)?, TUNINGS),
+            None => return search::best_gain(space, self.effort, progress, keep),
         };
-        let field = search::varied(space, self.effort, encodes, progress, keep)?;
-        if !field.is_empty() {
+        if let Some((Training { plan, .. }, sweep)) = training.zip(self.training.as_ref()).filter(|_| !field.is_empty())
+        {
             let race = Race { plan, folder: &sweep.folder, workers: self.workers, progress };
-            race.run(field, (TUNINGS * self.effort.percent).div_ceil(100).min(TUNINGS), keep)?;
+            race.run(field, (tunings * self.effort.percent).div_ceil(100).min(tunings), keep)?;
         }
         Ok(())
     }

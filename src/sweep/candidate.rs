@@ -18,7 +18,7 @@ pub struct Candidate {
     pub label: Option<String>,
     /// The block sizes that it replaces.
     pub sizes: Vec<usize>,
-    /// For a `file:` transform: its rows, and what follows the path in its name.
+    /// For a `file:` transform: its rows at its smallest size, and what follows the path in its name.
     pub matrix: Option<Vec<Vec<f64>>>,
     pub suffixes: String,
     /// The statements, if the file holds a graph.
@@ -48,7 +48,7 @@ impl Candidate {
             label: spec.label.clone(),
             sizes: spec.sizes(),
             matrix: spec.file.as_ref().map(|file| file.matrix().rows().map(<[f64]>::to_vec).collect()),
-            graph: spec.file_text().filter(|_| matches!(spec.file, Some(Content::Graph(_)))),
+            graph: spec.file_text().filter(|_| matches!(spec.file, Some(Content::Graphs(_)))),
             suffixes: if spec.file.is_some() { spec.name.suffixes.to_string() } else { String::new() },
             arithmetic,
             fingerprint: fingerprint::of_transform(spec)?,

@@ -2,9 +2,9 @@
 
 use super::graph::{Graph, Signal};
 use super::matrix::Matrix;
-use super::{flow, lifts};
-use Flow::{FirstFourOf8, Of4, Of8};
-use Form::{Additions, Formula, Lifting};
+use super::{flow, lifts, shiftadd};
+use Flow::{FirstFourOf8, Of4, Of8, Of16, Of32};
+use Form::{Additions, Formula, Lifting, LiftingAtEachSize};
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 /// The paper's come first, in the order of its tables.
@@ -27,6 +27,9 @@ pub static BUILT_INS: &[BuiltIn] = &[
     row("lift18", "found by mrdct search", Lifting, &[Of8(|x| lifts::lift18(x))]),
     row("lift24", "found by mrdct search", Lifting, &[Of8(|x| lifts::lift24(x))]),
     row("lift28", "found by mrdct search", Lifting, &[Of8(|x| lifts::lift28(x))]),
+    row("shiftadd", "lifting steps at each size", LiftingAtEachSize, &[
+        Of4(|x| shiftadd::of4(x)), Of8(|x| shiftadd::of8(x)), Of16(|x| shiftadd::of16(x)), Of32(|x| shiftadd::of32(x)),
+    ]),
     row("hevc", "H.265, with its rounding", Formula(hevc), &[]),
     row("null", "the control: all zeros", Formula(|size| Matrix::from_fn(size, size, |_, _| 0.0)), &[]),
 ];
@@ -57,6 +60,8 @@ pub enum Form {
     Additions(Words),
     /// Graphs that may halve. They compute exactly what a graph file with the same steps does.
     Lifting,
+    /// Lifting steps of its own at every size. With all rows, its kernels apply D in single precision.
+    LiftingAtEachSize,
     /// A matrix of any size. Its graphs, if it has any, multiply.
     Formula(fn(usize) -> Matrix),
 }
@@ -74,6 +79,8 @@ pub enum Words {
 enum Flow {
     Of4(fn([Signal; 4]) -> [Signal; 4]),
     Of8(fn([Signal; 8]) -> [Signal; 8]),
+    Of16(fn([Signal; 16]) -> [Signal; 16]),
+    Of32(fn([Signal; 32]) -> [Signal; 32]),
     /// Cheaper than what pruning leaves of the whole graph.
     FirstFourOf8(fn([Signal; 8]) -> [Signal; 4]),
 }
@@ -86,6 +93,8 @@ impl Flow {
         match self {
             Of4(flow) => record(flow),
             Of8(flow) => record(flow),
+            Of16(flow) => record(flow),
+            Of32(flow) => record(flow),
             FirstFourOf8(flow) => record(flow),
         }
     }

@@ -10,6 +10,7 @@ mod lifts;
 pub mod matrix;
 pub mod rounding;
 pub mod sharing;
+mod shiftadd;
 pub mod steps;
 mod text;
 

@@ -4,8 +4,16 @@
 use super::graph::{Graph, Signal};
 use super::lane::{Lane, RealLane};
 
-/// The bits that a word may gain in one pass. Two passes on 13-bit samples then stay within 64 bits.
+/// The longest shift, and the bits that a word may gain in one pass of 4 or 8 points. Two passes on 13-bit samples
+/// then stay within 64 bits.
 pub const MAX_GROWTH: u32 = 20;
+/// Beyond this, a matrix in double precision would no longer be exact.
+const EXACT_BITS: u32 = 52;
+
+/// For a graph that is written at `size` points. A long one needs `-roundF` in hardware.
+pub fn growth_limit(size: usize) -> u32 {
+    if size <= 8 { MAX_GROWTH } else { EXACT_BITS - 4 }
+}
 
 /// The bits that a word gains if its largest value grows by `gain`, counted in units of its lowest bit.
 #[inline]
@@ -141,8 +149,9 @@ impl Graph {
             is_whole = inputs.len() == self.inputs();
             inputs.iter().map(|input| input.in_units_of(inputs[0].factor.abs())).collect()
         });
-        let fits =
-            |inverse: &Graph| growth_bits(inverse.in_integers(Outputs::ScaledAlike).largest_gain()) <= MAX_GROWTH;
+        // A short graph, even twice doubled, keeps the short limit: its cores must fit, and its streams depend on it.
+        let limit = if self.growth() <= MAX_GROWTH + 2 { MAX_GROWTH } else { EXACT_BITS };
+        let fits = |inverse: &Graph| growth_bits(inverse.in_integers(Outputs::ScaledAlike).largest_gain()) <= limit;
         inverse.with_shifts_joined().filter(|inverse| is_whole && fits(inverse))
     }
 }

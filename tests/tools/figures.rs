@@ -1,7 +1,8 @@
 //! The docs' tables against the CSV files in `docs/figures`, and those against HM.
 //!
 //! A comment `<!-- figures: A | B -->` stands before each such table, and says what its columns after the first hold:
-//! `SCENES CONFIG COLUMN STATISTIC` from `scenes.csv`, `hardware COLUMN` from `hardware.csv`, or `-` for anything else.
+//! `SCENES CONFIG COLUMN STATISTIC` from `scenes.csv`, `forward COLUMN` or `cores COLUMN` from `hardware.csv`, or `-` for
+//! anything else.
 //! The first cell of a row names a transform, or two for their difference.
 
 use crate::common::{ROOT, Row, Sandbox, data, row, rows};
@@ -36,8 +37,11 @@ fn values(scenes: &str, config: &str, column: &str, transform: &str) -> Vec<f64>
 
 /// The numbers that a cell must show.
 fn expected(description: &str, names: &[&str]) -> Vec<f64> {
+    let of_core =
+        |core: &str, column: &str| row(&HARDWARE, &format!("transform={} core={core}", names[0])).number(column);
     let [scenes, config, column, statistic] = match description.split(' ').collect::<Vec<&str>>()[..] {
-        ["hardware", column] => return vec![row(&HARDWARE, &format!("transform={}", names[0])).number(column)],
+        ["forward", column] => return vec![of_core("forward", column)],
+        ["cores", column] => return vec![of_core("forward", column), of_core("inverse", column)],
         ref words => words.try_into().unwrap(),
     };
     let mut own = values(scenes, config, column, names[0]);
@@ -60,7 +64,7 @@ fn expected(description: &str, names: &[&str]) -> Vec<f64> {
 }
 
 fn shows(cell: &str, numbers: &[f64]) -> bool {
-    let words = cell.split([' ', '(', ')', '%', '*']).map(|word| word.replace(',', ""));
+    let words = cell.split([' ', '(', ')', '%', '*', ';']).map(|word| word.replace(',', ""));
     let shown: Vec<String> = words.filter(|word| word.parse::<f64>().is_ok()).collect();
     let is_rounded = |(word, number): (&String, &f64)| {
         let decimals = word.split_once('.').map_or(0, |(_, decimals)| decimals.len());
@@ -71,7 +75,7 @@ fn shows(cell: &str, numbers: &[f64]) -> bool {
 
 #[test]
 fn the_tables_in_the_docs_show_the_committed_figures() {
-    for (page, tables) in [("README.md", 1), ("docs/costs.md", 3), ("docs/lifts.md", 2)] {
+    for (page, tables) in [("README.md", 1), ("docs/costs.md", 3), ("docs/lifts.md", 1), ("docs/hardware.md", 1)] {
         let text = read(page);
         assert_eq!(text.matches("<!-- figures: ").count(), tables, "{page}");
         for table in text.split("<!-- figures: ").skip(1) {
@@ -87,6 +91,23 @@ fn the_tables_in_the_docs_show_the_committed_figures() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn the_cores_to_take_are_the_best_within_each_budget() {
+    let page = read("docs/hardware.md");
+    let total = |name: &str, column: &str| expected(&format!("cores {column}"), &[name]).iter().sum::<f64>();
+    for budget in [0.5, 2.0, 5.0, 15.0] {
+        let is_within =
+            |name: &&str| expected("test ai-only8 bd_rate_y mean", &[name]).iter().any(|&loss| loss <= budget);
+        let names = || HARDWARE.iter().filter(|row| &row["core"] == "inverse").map(|row| &row["transform"]);
+        let [smallest, most_frugal] = ["area_mm2", "pj_per_block"].map(|column| {
+            let best = names().filter(is_within).min_by(|a, b| total(a, column).total_cmp(&total(b, column))).unwrap();
+            format!("`{best}` | {:.0}%", 100.0 * total(best, column) / total("hevc", column))
+        });
+        let line = format!("| {budget}% | {smallest} | {most_frugal} |");
+        assert!(page.contains(&line), "{line}");
     }
 }
 

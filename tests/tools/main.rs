@@ -25,6 +25,7 @@ mod resume;
 mod rounding;
 mod samples;
 mod search;
+mod sizes;
 mod slurm;
 mod sweep;
 mod transforms;

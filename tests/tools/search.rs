@@ -50,7 +50,14 @@ fn every_condition_holds_in_what_is_found() {
     sandbox.run("mrdct transforms file:out/adds-8.txt-mmse").ok().says("8 additions, 4 rows of 8");
     let rival = rows(&sandbox.run("mrdct transforms mrdct-k4-mmse --csv").ok().stdout).remove(0);
     assert!(sandbox.csv("out/frontier.csv")[0].number("pruning_error_db") < rival.number("pruning_error_db"));
-    for bad in ["--adds 0", "--adds 14..10", "--adds 14 --keep 9", "--adds 14 --size 32"] {
+    for bad in [
+        "--adds 0",
+        "--adds 14..10",
+        "--adds 14 --keep 9",
+        "--adds 14 --size 64",
+        "--adds 129",
+        "--adds 14 --max-growth 21",
+    ] {
         assert_eq!(sandbox.run(&format!("mrdct search {bad}")).code, Some(2), "{bad}");
     }
 }

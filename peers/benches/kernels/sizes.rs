@@ -42,6 +42,7 @@ fn groups() -> Vec<Group> {
     let mut groups = vec![
         one("mrdct", 4),
         one("bas2013", 4),
+        one("shiftadd", 4),
         plane("mrdct-k4"),
         plane("mrdct"),
         every_k("mrdct, any K", &["mrdct"]),
@@ -50,6 +51,7 @@ fn groups() -> Vec<Group> {
         group("imrdct, lodct, oliveira and avc", 8, &["imrdct", "lodct", "oliveira", "avc"]),
         one("lift14", 8),
         group("the other lifts", 8, &["lift10", "lift18", "lift24", "lift28"]),
+        one("shiftadd", 8),
         one("mrdct-k4-mmse", 8),
         file("a file of integers, 24 additions", "integers", OLIVEIRA),
         file("a file of real numbers", "real", &format!("{:?}", data::dct())),
@@ -63,6 +65,7 @@ fn groups() -> Vec<Group> {
             group("the BAS transforms, rdct and pairwise", size, &OTHERS[1..]),
             one("sdct", size),
             one("lift14", size),
+            one("shiftadd", size),
         ]);
     }
     groups

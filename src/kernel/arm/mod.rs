@@ -2,6 +2,7 @@
 
 mod neon;
 mod neon_tile;
+mod reals;
 
 use super::call::cpu::Cpu;
 use super::call::entry::Direction;
@@ -13,4 +14,5 @@ pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
     portable::add_general(table, neon);
     portable::add_short_words(table, neon);
     portable::add_tiled(table, neon);
+    portable::add_lifted::<reals::F32x8, _, _>(table, neon);
 }

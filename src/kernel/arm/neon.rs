@@ -61,7 +61,7 @@ impl Words for I16x8 {
 
 /// The left and the right four lanes.
 #[derive(Clone, Copy)]
-pub struct I32x8([int32x4_t; 2]);
+pub struct I32x8(pub [int32x4_t; 2]);
 
 lane! {
     I32x8, |a, b, bits|
@@ -122,6 +122,11 @@ impl Long for I32x8 {
     #[inline(always)]
     fn halved(self, bits: u32) -> Self {
         Self(both!(h => vrshlq_s32(self.0[h], vdupq_n_s32(-(bits as i32)))))
+    }
+    #[inline(always)]
+    fn times_reals(self, factors: &[f32; 8]) -> Self {
+        let factors: [float32x4_t; 2] = cast(*factors);
+        Self(both!(h => vcvtnq_s32_f32(vmulq_f32(vcvtq_f32_s32(self.0[h]), factors[h]))))
     }
     #[inline(always)]
     fn clamp(self, low: Self, high: Self) -> Self {

@@ -39,6 +39,12 @@ fn has_short_words(definition: &Definition) -> bool {
         && !definition.has_best_inverse()
 }
 
+/// The inverse graph, if [`Method::Lifted`] can run this definition.
+fn lifted_inverse(definition: &Definition) -> Option<Graph> {
+    let has_steps = matches!(definition.built_in?.form, Form::LiftingAtEachSize);
+    definition.inverse_steps().filter(|_| has_steps && definition.keep() == definition.size())
+}
+
 pub struct Planner {
     bit_depth: u32,
     latest: Arithmetic,
@@ -64,6 +70,12 @@ impl Planner {
         let depth = self.bit_depth;
         if let Some(rounded) = RoundedPlan::forward(definition, Some(depth)) {
             return plan(definition, Method::Rounded(rounded));
+        }
+        if lifted_inverse(definition).is_some() {
+            return plan(
+                definition,
+                Method::Lifted(definition.scales_after(&definition.graph, definition.gain(depth))),
+            );
         }
         if has_short_words(definition) {
             if let Some(scale) = ShortScale::forward(definition, depth) {
@@ -94,6 +106,9 @@ impl Planner {
         let depth = self.bit_depth;
         if let Some(rounded) = RoundedPlan::inverse(definition, Some(depth)) {
             return plan(definition, Method::Rounded(rounded));
+        }
+        if let Some(steps) = lifted_inverse(definition) {
+            return plan(definition, Method::Lifted(definition.scales_before(&steps, 1.0 / definition.gain(depth))));
         }
         if has_short_words(definition) && definition.is_orthogonal() {
             if let Some(scale) = ShortScale::inverse(definition, depth) {

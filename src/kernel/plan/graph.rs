@@ -59,7 +59,8 @@ impl GraphPlan {
     }
 
     pub fn raw(graph: &Graph) -> Option<GraphPlan> {
-        if graph.is_exact() { GraphPlan::new(graph, 0, None) } else { None }
+        // The levels differ in what a shift by 32 bits or more gives.
+        if graph.is_exact() && graph.growth() < 32 { GraphPlan::new(graph, 0, None) } else { None }
     }
 
     /// Additions are exact. A graph that multiplies or halves gets as many fractional bits as fit beside twice its peak.

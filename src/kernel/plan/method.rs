@@ -4,6 +4,7 @@ use super::dense::{Dense, Wide};
 use super::graph::GraphPlan;
 use super::precision::{LongScale, ShortScale};
 use super::rounded::RoundedPlan;
+use crate::transform::matrix::Matrix;
 
 pub struct Plan {
     pub size: usize,
@@ -18,6 +19,8 @@ pub enum Method {
     Short(Box<ShortScale>),
     /// The same with its scaling in 32 bits.
     Long(Box<LongScale>),
+    /// Built-in lifting steps, with these N x N factors for D in single precision. A test bounds the error of each.
+    Lifted(Matrix),
     /// Any other flow graph, in 32 bits with a scaling in 64.
     Graph(GraphPlan),
     /// A matrix product, where there is no fast graph.

@@ -55,7 +55,7 @@ impl<L: Level, const N: usize, const TILES: usize> Kernel<L> for Product<N, TILE
 
     fn new(plan: &Plan) -> Option<Self> {
         let Method::Dense(Dense { matrix, shifts, saturate }) = &plan.method else { return None };
-        let square = |m: Matrix| Square(from_fn(|y| from_fn(|tile| from_fn(|x| m[y][8 * tile + x] as i32))));
+        let square = |m: Matrix| Square(from_fn(|y| from_fn(|tile| from_fn(|x| m[y][8 * tile + x] as i64 as i32))));
         let padded = matrix.resized(8 * TILES, 8 * TILES);
         let transposed = square(padded.transposed());
         Some(Product {

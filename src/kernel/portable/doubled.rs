@@ -1,10 +1,11 @@
-//! The multiplierless built-ins at 16 and 32 points. They are mirrored butterflies and then 8-point graphs, so one
+//! The doubled built-ins at 16 and 32 points. They are mirrored butterflies and then 8-point graphs, so one
 //! kernel of each size serves them all. Its sums are exact, which makes its bits those of the interpreter.
+//! The MRDCT has one of its own at 16 points: with no graph to choose at run time, more lines stay in registers.
 //!
 //! A block of N = 8 `PARTS` points is `TILES` x `TILES` tiles of `WIDTH`. Each 8-point graph keeps `KEEP` rows, and
 //! zero factors prune the rest.
 
-use super::flows::{AnyFlow, Flow};
+use super::flows::Flow;
 use crate::kernel::call::block::{InputBlock, OutputBlock, Sample};
 use crate::kernel::call::entry::{Direction, Kernel};
 use crate::kernel::plan::Plan;
@@ -33,7 +34,11 @@ fn butterflies<V: Lane, const PARTS: usize>([a, b, c, d]: [V; 4]) -> [V; 4] {
 }
 
 #[inline(always)]
-fn analyse<V: Lane, const PARTS: usize, const KEEP: usize>(flow: AnyFlow, samples: &[V], parts: &mut Parts<V, PARTS>) {
+fn analyse<V: Lane, const PARTS: usize, const KEEP: usize>(
+    flow: impl Flow,
+    samples: &[V],
+    parts: &mut Parts<V, PARTS>,
+) {
     eight!(i => {
         let places = mirrors::<PARTS>(i);
         let joined = butterflies::<V, PARTS>(four!(p => samples[places[p]]));
@@ -47,7 +52,7 @@ fn analyse<V: Lane, const PARTS: usize, const KEEP: usize>(flow: AnyFlow, sample
 
 #[inline(always)]
 fn synthesise<V: Lane, const PARTS: usize, const KEEP: usize>(
-    flow: AnyFlow,
+    flow: impl Flow,
     parts: &mut Parts<V, PARTS>,
     samples: &mut [V],
 ) {
@@ -103,22 +108,22 @@ fn write<T: Sample, const WIDTH: usize>(target: &OutputBlock<T>, y: usize, x: us
     }
 }
 
-fn flow<const PARTS: usize, const KEEP: usize>(plan: &Plan) -> Option<AnyFlow> {
-    if plan.graph()?.keep() <= KEEP * PARTS { AnyFlow::of(plan) } else { None }
+fn flow<F: Flow, const PARTS: usize, const KEEP: usize>(plan: &Plan) -> Option<F> {
+    if plan.graph()?.keep() <= KEEP * PARTS { F::of(plan) } else { None }
 }
 
-pub struct Forward<L: Tiling<WIDTH>, const WIDTH: usize, const TILES: usize, const PARTS: usize, const KEEP: usize> {
+pub struct Forward<L: Tiling<WIDTH>, F, const WIDTH: usize, const TILES: usize, const PARTS: usize, const KEEP: usize> {
     factors: [[L::After; TILES]; TILES],
-    flow: AnyFlow,
+    flow: F,
 }
 
-impl<L: Tiling<WIDTH>, const WIDTH: usize, const TILES: usize, const PARTS: usize, const KEEP: usize> Kernel<L>
-    for Forward<L, WIDTH, TILES, PARTS, KEEP>
+impl<L: Tiling<WIDTH>, F: Flow, const WIDTH: usize, const TILES: usize, const PARTS: usize, const KEEP: usize> Kernel<L>
+    for Forward<L, F, WIDTH, TILES, PARTS, KEEP>
 {
     const SIZE: usize = 8 * PARTS;
 
     fn new(plan: &Plan) -> Option<Self> {
-        let (flow, plan) = (flow::<PARTS, KEEP>(plan)?, plan.graph()?);
+        let (flow, plan) = (flow::<F, PARTS, KEEP>(plan)?, plan.graph()?);
         let scale = plan.scale.as_ref()?;
         Some(Forward { factors: from_fn(|y| from_fn(|x| L::after(&scale.tile(x, y), scale.shift))), flow })
     }
@@ -157,22 +162,22 @@ impl<L: Tiling<WIDTH>, const WIDTH: usize, const TILES: usize, const PARTS: usiz
     }
 }
 
-pub struct Inverse<L: Tiling<WIDTH>, const WIDTH: usize, const TILES: usize, const PARTS: usize, const KEEP: usize> {
+pub struct Inverse<L: Tiling<WIDTH>, F, const WIDTH: usize, const TILES: usize, const PARTS: usize, const KEEP: usize> {
     /// Tile by tile, in rows.
     factors: Vec<L::Before>,
     fraction: ShiftCounts,
     /// Added to the first column before the last pass, it adds a half to every sample.
     rounding: i32,
-    flow: AnyFlow,
+    flow: F,
 }
 
-impl<L: Tiling<WIDTH>, const WIDTH: usize, const TILES: usize, const PARTS: usize, const KEEP: usize> Kernel<L>
-    for Inverse<L, WIDTH, TILES, PARTS, KEEP>
+impl<L: Tiling<WIDTH>, F: Flow, const WIDTH: usize, const TILES: usize, const PARTS: usize, const KEEP: usize> Kernel<L>
+    for Inverse<L, F, WIDTH, TILES, PARTS, KEEP>
 {
     const SIZE: usize = 8 * PARTS;
 
     fn new(plan: &Plan) -> Option<Self> {
-        let (flow, plan) = (flow::<PARTS, KEEP>(plan)?, plan.graph()?);
+        let (flow, plan) = (flow::<F, PARTS, KEEP>(plan)?, plan.graph()?);
         let scale = plan.scale.as_ref()?;
         let factors = (0..TILES * TILES).map(|tile| L::before(&scale.tile(tile / TILES, tile % TILES), scale.shift));
         // That needs a first row of T whose entries are one and the same power of two.

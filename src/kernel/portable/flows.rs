@@ -1,7 +1,8 @@
-//! The built-in graphs of 8 points as straight-line code, which the build writes from the recorded graphs.
+//! The built-in graphs as straight-line code, which the build writes from the recorded graphs.
 
 use crate::kernel::plan::Plan;
 use crate::kernel::vector::Long;
+use crate::kernel::vector::reals::Real;
 use crate::transform::lane::Lane;
 
 /// One of a set of graphs that round nothing. One kernel serves the whole set, and chooses at run time.
@@ -15,4 +16,5 @@ pub trait Flow: Copy + Send + Sync + 'static {
 }
 
 // The sets `Mrdct`, `ShortWordFlow` and `AnyFlow`. `AnyLift` is the same for the graphs that halve, with an `inverse`.
+// All those have 8 points. `AnyLiftAtEachSize` has those in integers, and the other sizes in single precision.
 include!(concat!(env!("OUT_DIR"), "/flows.rs"));

@@ -4,6 +4,9 @@ mod dense;
 mod doubled;
 pub mod flows;
 mod interpreted;
+mod lifted;
+mod lifted_8;
+mod reals;
 mod rounded;
 mod scalar;
 pub mod short_words;
@@ -12,10 +15,14 @@ mod wide;
 
 use super::call::entry::{Direction, Level};
 use super::call::table::Table;
+use super::vector::reals::Reals;
 use super::vector::tile::{Tiling, Tiling8};
 use dense::Product;
 use flows::{AnyFlow, AnyLift, Flow, Mrdct, ShortWordFlow};
 use interpreted::{Interpreted, Program};
+pub use lifted::Lifted;
+use lifted_8::Lifted8;
+use reals::F32x4;
 use rounded::Rounded;
 use scalar::Scalar;
 use short_words::{In16Bits, In32Bits};
@@ -35,6 +42,10 @@ pub fn add_scalar<D: Direction>(table: &mut Table<D>) {
         table.add::<WideProduct<8>, _>(Scalar);
         table.add::<WideProduct<16>, _>(Scalar);
         table.add::<WideProduct<32>, _>(Scalar);
+        table.add::<Lifted<F32x4, 4, 1, 4>, _>(Scalar);
+        table.add::<Lifted8, _>(Scalar);
+        table.add::<Lifted<F32x4, 4, 4, 16>, _>(Scalar);
+        table.add::<Lifted<F32x4, 4, 8, 32>, _>(Scalar);
     }
 }
 
@@ -78,12 +89,14 @@ pub fn add_tiled<D: Direction, L: Level + Tiling8>(table: &mut Table<D>, level: 
         add_square::<Weights, _, _>(table, level);
         add_square::<AnyFlow, _, _>(table, level);
         add_square::<AnyLift, _, _>(table, level);
-        add_doubled::<8, 2, 2, _, _>(table, level);
-        add_doubled::<8, 4, 4, _, _>(table, level);
+        add_doubled::<AnyFlow, 8, 2, 2, _, _>(table, level);
+        add_doubled::<AnyFlow, 8, 4, 4, _, _>(table, level);
+        add_doubled::<Mrdct, 8, 2, 2, _, _>(table, level);
     }
 }
 
 pub fn add_doubled<
+    F: Flow,
     const WIDTH: usize,
     const TILES: usize,
     const PARTS: usize,
@@ -94,10 +107,19 @@ pub fn add_doubled<
     level: L,
 ) {
     if D::IS_FORWARD {
-        table.add::<doubled::Forward<L, WIDTH, TILES, PARTS, 8>, _>(level);
-        table.add::<doubled::Forward<L, WIDTH, TILES, PARTS, 4>, _>(level);
+        table.add::<doubled::Forward<L, F, WIDTH, TILES, PARTS, 8>, _>(level);
+        table.add::<doubled::Forward<L, F, WIDTH, TILES, PARTS, 4>, _>(level);
     } else {
-        table.add::<doubled::Inverse<L, WIDTH, TILES, PARTS, 8>, _>(level);
-        table.add::<doubled::Inverse<L, WIDTH, TILES, PARTS, 4>, _>(level);
+        table.add::<doubled::Inverse<L, F, WIDTH, TILES, PARTS, 8>, _>(level);
+        table.add::<doubled::Inverse<L, F, WIDTH, TILES, PARTS, 4>, _>(level);
+    }
+}
+
+/// The built-ins that have lifting steps at each size, on a level with lines of 8.
+pub fn add_lifted<V: Reals<8>, D: Direction, L: Level>(table: &mut Table<D>, level: L) {
+    if D::IS_SCALED {
+        table.add::<Lifted8, _>(level);
+        table.add::<Lifted<V, 8, 2, 16>, _>(level);
+        table.add::<Lifted<V, 8, 4, 32>, _>(level);
     }
 }

@@ -72,7 +72,7 @@ macro_rules! simd {
 }
 pub(crate) use simd;
 
-/// Integers, vectors of them, and arrays of either.
+/// Numbers, vectors of them, and arrays of either.
 ///
 /// # Safety
 /// The type has no padding, and every pattern of bits is a value of it.
@@ -82,16 +82,18 @@ pub unsafe trait PlainBits: Copy {}
 unsafe impl<T: PlainBits, const N: usize> PlainBits for [T; N] {}
 
 macro_rules! plain_bits {
-    ($($integers:ty),*) => {$(
-        // SAFETY: it is nothing but integers.
-        unsafe impl PlainBits for $integers {}
+    ($($numbers:ty),*) => {$(
+        // SAFETY: it is nothing but numbers.
+        unsafe impl PlainBits for $numbers {}
     )*};
 }
-plain_bits!(i16, i32, i64);
+plain_bits!(i16, i32, i64, f32);
 #[cfg(target_arch = "x86_64")]
 plain_bits!(std::arch::x86_64::__m128i, std::arch::x86_64::__m256i, std::arch::x86_64::__m512i);
+#[cfg(target_arch = "x86_64")]
+plain_bits!(std::arch::x86_64::__m256, std::arch::x86_64::__m512);
 #[cfg(target_arch = "aarch64")]
-plain_bits!(std::arch::aarch64::int16x8_t, std::arch::aarch64::int32x4_t);
+plain_bits!(std::arch::aarch64::int16x8_t, std::arch::aarch64::int32x4_t, std::arch::aarch64::float32x4_t);
 
 /// The same bits as another type.
 #[inline(always)]

@@ -112,6 +112,15 @@ pub trait Long: RowVector {
         twice - twice.shift_right(1)
     }
 
+    /// In single precision, and then rounded with ties to even. Every product is below 2^31.
+    #[inline(always)]
+    fn times_reals(self, factors: &[f32; 8]) -> Self {
+        // A sum with this has no fractional bits left, and its low 32 bits are the other term, rounded.
+        const ROUNDER: f64 = (3i64 << 51) as f64;
+        let values = self.to_i32();
+        Self::from_i32(eight!(i => (f64::from(values[i] as f32 * factors[i]) + ROUNDER).to_bits() as i32))
+    }
+
     /// Each lane of `signs` is 1 or -1.
     #[inline(always)]
     fn times_signs(self, signs: Self) -> Self {

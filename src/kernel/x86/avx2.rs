@@ -20,7 +20,7 @@ impl Avx2 {
 impl Level for Avx2 {
     type Short = I16x8;
     type Long = I32x8;
-    entry_point!("avx2");
+    entry_point!("avx2,fma");
 }
 
 /// A 4x4 transpose of the 32-bit lanes, in each half of the registers.
@@ -94,6 +94,10 @@ impl Long for I32x8 {
     #[inline(always)]
     fn clamp(self, low: Self, high: Self) -> Self {
         Self(simd!(_mm256_min_epi32(_mm256_max_epi32(self.0, low.0), high.0)))
+    }
+    #[inline(always)]
+    fn times_reals(self, factors: &[f32; 8]) -> Self {
+        Self(simd!(_mm256_cvtps_epi32(_mm256_mul_ps(_mm256_cvtepi32_ps(self.0), cast(*factors)))))
     }
     #[inline(always)]
     fn times_signs(self, signs: Self) -> Self {

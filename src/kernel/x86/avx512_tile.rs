@@ -24,7 +24,7 @@ fn half_rows(columns: [__m512i; 8]) -> [__m512i; 4] {
 }
 
 #[inline(always)]
-fn narrowed_16(columns: [__m512i; 16]) -> Tile<i16, 16> {
+pub fn narrowed_16(columns: [__m512i; 16]) -> Tile<i16, 16> {
     const QUARTERS: [[i64; 8]; 2] = [[0, 1, 8, 9, 2, 3, 10, 11], [4, 5, 12, 13, 6, 7, 14, 15]];
     let left = half_rows(eight!(x => columns[x]));
     let right = half_rows(eight!(x => columns[8 + x]));

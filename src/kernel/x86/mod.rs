@@ -6,6 +6,7 @@ mod avx512;
 mod avx512_tile;
 mod batched;
 mod packed;
+mod reals;
 mod scaling;
 mod sse41;
 
@@ -13,12 +14,14 @@ use super::call::block::Sample;
 use super::call::cpu::Cpu;
 use super::call::entry::{Direction, Level};
 use super::call::table::Table;
-use super::portable;
+use super::portable::flows::{AnyFlow, Mrdct};
+use super::portable::{self, Lifted};
 use super::vector::Batch;
 use avx2::{Avx2, I16x16};
 use avx512::{Avx512, I16x32};
 use batched::Batched;
 use packed::{forward, four_points, inverse};
+use reals::{F32x8, F32x16};
 use sse41::Sse41;
 
 pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
@@ -29,6 +32,7 @@ pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
     portable::add_general(table, avx2);
     portable::add_short_words(table, avx2);
     portable::add_tiled(table, avx2);
+    portable::add_lifted::<F32x8, _, _>(table, avx2);
     if D::IS_FORWARD {
         table.add::<four_points::Forward, _>(avx2);
         table.add::<forward::Full16, _>(avx2);
@@ -43,8 +47,11 @@ pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
 
     let Some(avx512) = Avx512::of(cpu) else { return };
     if D::IS_SCALED {
-        portable::add_doubled::<16, 1, 2, _, _>(table, avx512);
-        portable::add_doubled::<16, 2, 4, _, _>(table, avx512);
+        portable::add_doubled::<AnyFlow, 16, 1, 2, _, _>(table, avx512);
+        portable::add_doubled::<AnyFlow, 16, 2, 4, _, _>(table, avx512);
+        portable::add_doubled::<Mrdct, 16, 1, 2, _, _>(table, avx512);
+        table.add::<Lifted<F32x16, 16, 1, 16>, _>(avx512);
+        table.add::<Lifted<F32x16, 16, 2, 32>, _>(avx512);
         add_batches::<32, I16x32, _>(table, avx512);
     }
 }

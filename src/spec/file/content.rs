@@ -10,7 +10,8 @@ pub enum Content {
         /// The name that the file gives it.
         variable: Option<String>,
     },
-    Graph(FileGraph),
+    /// One for each size that it has, smallest first. It is never empty.
+    Graphs(Vec<FileGraph>),
 }
 
 /// The two meanings of a graph file.
@@ -25,7 +26,7 @@ pub struct FileGraph {
 /// For a graph whose shifts are joined.
 impl From<Graph> for Content {
     fn from(exact: Graph) -> Content {
-        Content::Graph(FileGraph { rounded: Ok(exact.rounding_down()), exact })
+        Content::Graphs(vec![FileGraph { rounded: Ok(exact.rounding_down()), exact }])
     }
 }
 
@@ -35,11 +36,44 @@ impl From<Matrix> for Content {
     }
 }
 
+impl FileGraph {
+    fn meaning(&self, is_rounded: bool) -> &Graph {
+        self.rounded.as_ref().ok().filter(|_| is_rounded).unwrap_or(&self.exact)
+    }
+}
+
+/// The graph that `size` points are or double. If all are larger, the smallest.
+pub fn graph_for(graphs: &[FileGraph], size: usize) -> &FileGraph {
+    graphs.iter().rfind(|graph| graph.exact.inputs() <= size).unwrap_or(&graphs[0])
+}
+
+/// One graph file from the text of each size.
+pub fn sections(texts: &[(usize, String)]) -> String {
+    match texts {
+        [(_, only)] => only.clone(),
+        _ => texts.iter().map(|(size, text)| format!("size {size}\n{text}")).collect::<Vec<String>>().join("\n"),
+    }
+}
+
 impl Content {
+    /// The sizes that it is written at.
+    pub fn sizes(&self) -> Vec<usize> {
+        match self {
+            Content::Matrix { rows, .. } => vec![rows.width()],
+            Content::Graphs(graphs) => graphs.iter().map(|graph| graph.exact.inputs()).collect(),
+        }
+    }
+
+    /// Of its smallest size.
     pub fn matrix(&self) -> Matrix {
+        self.matrix_for(0)
+    }
+
+    /// See [`graph_for`].
+    pub fn matrix_for(&self, size: usize) -> Matrix {
         match self {
             Content::Matrix { rows, .. } => rows.clone(),
-            Content::Graph(graph) => graph.exact.matrix(),
+            Content::Graphs(graphs) => graph_for(graphs, size).exact.matrix(),
         }
     }
 
@@ -47,8 +81,10 @@ impl Content {
     pub fn text(&self, is_rounded: bool) -> String {
         match self {
             Content::Matrix { rows, .. } => as_text(rows.rows()),
-            Content::Graph(FileGraph { rounded: Ok(rounded), .. }) if is_rounded => rounded.text(),
-            Content::Graph(graph) => graph.exact.text(),
+            Content::Graphs(graphs) => {
+                let graphs = graphs.iter().map(|graph| graph.meaning(is_rounded));
+                sections(&graphs.map(|graph| (graph.inputs(), graph.text())).collect::<Vec<(usize, String)>>())
+            }
         }
     }
 }

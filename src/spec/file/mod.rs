@@ -29,7 +29,9 @@ mod value;
 use crate::transform::matrix::Matrix;
 use crate::{Error, text};
 use choice::Choice;
-pub use content::{Content, FileGraph, Reading, Remarks};
+#[cfg(feature = "tools")]
+pub use content::sections;
+pub use content::{Content, Reading, Remarks, graph_for};
 use dialect::Dialect;
 use fault::Fault;
 use scope::{FileRow, Scope};

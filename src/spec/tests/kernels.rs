@@ -8,6 +8,7 @@ use crate::transform::catalogue::{self, BuiltIn, Form, names_where};
 use crate::transform::matrix::Matrix;
 use crate::transform::{Definition, SIZES};
 use fastrand::Rng;
+use std::num::Wrapping;
 
 /// Lifting steps, butterflies with halvings, and fewer rows than columns.
 pub const GRAPHS: [&str; 4] = [
@@ -81,6 +82,16 @@ pub fn sandwich<T: Copy + Into<f64>>(m: &Matrix, block: &[T], n: usize) -> Matri
     let block = Matrix::from_fn(n, n, |i, j| block[i * n + j].into());
     let m = m.resized(n, n);
     &(&m * &block) * &m.transposed()
+}
+
+/// Modulo 2^32.
+fn wrapping_sandwich(m: &Matrix, block: &[i32], n: usize) -> Vec<i32> {
+    let m = m.resized(n, n);
+    let pass = |block: &[i32]| -> Vec<i32> {
+        let term = |i: usize, k: usize| Wrapping(m[i / n][k] as i64 as i32) * Wrapping(block[i % n * n + k]);
+        (0..n * n).map(|i| (0..n).map(|k| term(i, k)).sum::<Wrapping<i32>>().0).collect()
+    };
+    pass(&pass(block))
 }
 
 fn assert_within_one(got: &[i16], exact: &Matrix, factor: f64, what: &str) {
@@ -159,11 +170,10 @@ fn raw_kernels_are_exact() {
             let Some(raw) = kernels.raw else { continue };
             let block: Vec<i16> = (0..n * n).map(|_| random.i16(-255..=255)).collect();
             let (wide, mut out): (Vec<i32>, _) = (block.iter().map(|&v| v.into()).collect(), vec![1; n * n]);
-            let integers = |m: Matrix| m.entries().iter().map(|&v| v as i64 as i32).collect::<Vec<_>>();
             raw.forward.on_slices(&block, n, &mut out, n);
-            assert_eq!(out, integers(sandwich(&definition.matrix, &block, n)), "{}", spec.name);
+            assert_eq!(out, wrapping_sandwich(&definition.matrix, &wide, n), "{}", spec.name);
             raw.inverse.on_slices(&wide, n, &mut out, n);
-            assert_eq!(out, integers(sandwich(&definition.raw_inverse().matrix(), &block, n)), "{}", spec.name);
+            assert_eq!(out, wrapping_sandwich(&definition.raw_inverse().matrix(), &wide, n), "{}", spec.name);
         }
     }
 }
@@ -238,7 +248,7 @@ fn every_multiplierless_built_in_runs_as_straight_code_from_avx2_or_neon_on() {
         // At 4 points, only these have a kernel that beats the exact DCT's.
         cases.extend([("mrdct", 4), ("rdct", 4)].into_iter().filter(|_| cpu.name() != c"neon"));
         let flows = cases.iter().flat_map(|(name, n)| [3, 4, 6, 8].map(|k| format!("{name}-k{k}@{n}")));
-        for name in flows.chain(lifts().map(String::from)) {
+        for name in flows.chain(lifts().map(String::from)).chain(SIZES.map(|n| format!("shiftadd@{n}"))) {
             let Ok(spec) = name.parse::<Spec>() else { continue };
             let kernels = open(&spec, spec.main_size(), depth, cpu);
             let mut names = vec![kernels.forward.name(), kernels.forward_i32.name()];
@@ -248,7 +258,7 @@ fn every_multiplierless_built_in_runs_as_straight_code_from_avx2_or_neon_on() {
             }
             // The graph of avc at 32 points is too large for a graph's plan, which is a part of its bits.
             for kernel in names.into_iter().filter(|_| !(spec.is("avc") && spec.main_size() == 32)) {
-                let families = ["::short_words::", "::packed::", "::doubled::", "::AnyFlow>", "::AnyLift>"];
+                let families = ["::short_words::", "::packed::", "::doubled::", "::AnyFlow>", "::AnyLift>", "::Lifted"];
                 assert!(families.iter().any(|family| kernel.contains(family)), "{name} at {depth} bits runs {kernel}");
             }
         }

@@ -1,6 +1,7 @@
 mod kernels;
 mod published;
 mod rounding;
+mod shiftadd;
 
 use super::Spec;
 use super::name::{Base, Name};

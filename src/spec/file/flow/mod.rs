@@ -1,10 +1,11 @@
 //! Reads a 1-D flow graph, as it is written by hand or pasted from C, MATLAB, Python or Verilog.
 //!
-//! `name` makes each array element one token, `statements` keeps the assignments of all that stands around them, `ports`
-//! finds the inputs and the outputs, and `wires` records the graph.
+//! `name` makes each array element one token, `sections` finds the graph of each size, `statements` keeps the
+//! assignments of all that stands around them, `ports` finds the inputs and the outputs, and `wires` records the graph.
 
 mod name;
 mod ports;
+mod sections;
 mod statements;
 #[cfg(test)]
 mod tests;
@@ -18,6 +19,7 @@ use super::scope::FileRow;
 use super::token::{self, Kind, Token};
 use crate::transform::steps::MAX_GROWTH;
 use ports::Ports;
+use sections::Section;
 use wires::Halving;
 
 /// Enough for 32 points at 16 additions a point, each with a shift on a line of its own.
@@ -28,10 +30,29 @@ pub fn read(text: &str) -> Option<Result<Reading, Fault>> {
     let plain = token::tokenize(text, Dialect::Graph).ok()?;
     let tokens = name::with_elements(&plain);
     let is_flow = ports::has_inputs(&tokens) || ports::has_butterflies(&tokens);
-    is_flow.then(|| name::check_one_direction(&plain).and_then(|()| parse(tokens)))
+    is_flow.then(|| name::check_one_direction(&plain).and_then(|()| all_sizes(&tokens)))
 }
 
-fn parse(mut tokens: Vec<Token>) -> Result<Reading, Fault> {
+fn all_sizes(tokens: &[Token]) -> Result<Reading, Fault> {
+    let sections = sections::of(tokens)?;
+    if sections.is_empty() {
+        return parse(tokens.into()).map(|(graph, remarks)| Reading { content: Content::Graphs(vec![graph]), remarks });
+    }
+    let (mut graphs, mut remarks) = (Vec::new(), Remarks::default());
+    for Section { size, line, tokens } in sections {
+        // A fault of the whole graph has line 1.
+        let (graph, own) = parse(tokens.into()).map_err(|fault| Fault { line: fault.line.max(line), ..fault })?;
+        if graph.exact.inputs() != size {
+            return Err(Fault::new(line, format!("the graph after 'size {size}' has {} inputs", graph.exact.inputs())));
+        }
+        graphs.push(graph);
+        remarks.notes.extend(own.notes.iter().map(|note| format!("size {size}: {note}")));
+        remarks.warnings.extend(own.warnings.iter().map(|warning| format!("size {size}: {warning}")));
+    }
+    Ok(Reading { content: Content::Graphs(graphs), remarks })
+}
+
+fn parse(mut tokens: Vec<Token>) -> Result<(FileGraph, Remarks), Fault> {
     tokens.dedup_by(|next, last| next.kind == Kind::LineEnd && last.kind == Kind::LineEnd);
     if let Some(token) = tokens.iter().filter(|token| token.kind != Kind::LineEnd).nth(MAX_TOKENS) {
         let cause = format!("the graph is longer than the limit of {MAX_TOKENS} names, numbers and signs");
@@ -54,5 +75,5 @@ fn parse(mut tokens: Vec<Token>) -> Result<Reading, Fault> {
         Remarks { notes: ports.describe().into_iter().chain(rounding).collect(), warnings: ports.unused(&assignments) };
     let rounded = wires::record(&assignments, &ports, Halving::RoundingDown);
     let rounded = rounded.map(|(graph, _)| graph).map_err(|fault| fault.to_string());
-    Ok(Reading { content: Content::Graph(FileGraph { exact, rounded }), remarks })
+    Ok((FileGraph { exact, rounded }, remarks))
 }

@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 fn graph(text: &str) -> Graph {
     match parse(text) {
-        Ok(Content::Graph(written)) => written.exact,
+        Ok(Content::Graphs(mut written)) => written.remove(0).exact,
         other => panic!("{text}\ngave {other:?}"),
     }
 }
@@ -263,10 +263,47 @@ fn no_mutation_of_a_graph_panics() {
             let place = random.usize(..text.len());
             text[place] = pieces[random.usize(..pieces.len())].into();
         }
-        if let Ok(Content::Graph(written)) = parse(&text.concat()) {
-            assert_eq!(definition(&text.concat(), "").counts(), written.exact.counts());
+        if let Ok(Content::Graphs(written)) = parse(&text.concat()) {
+            assert_eq!(definition(&text.concat(), "").counts(), written[0].exact.counts());
             accepted += 1;
         }
     }
     assert!(accepted > 20);
+}
+
+const FOUR: &str = "y0 = x0 + x3\ny1 = x0 - x3\ny2 = x1 + x2\ny3 = x1 - x2/2\n";
+
+fn at_sizes(text: &str, sizes: &str) -> Spec {
+    Spec::new(format!("file:graphs.txt{sizes}").parse().unwrap(), Some(parse(text).unwrap()))
+}
+
+#[test]
+fn each_size_has_its_own_graph_and_a_missing_one_doubles_the_next_below() {
+    let sixteen = "lift14".parse::<Spec>().unwrap().at(16).unwrap().graph;
+    let text = format!("# two sizes\r\nSize 16:\r\n{}\n  size\t4  # small\n{FOUR}", sixteen.text());
+    assert_eq!(at_sizes(&text, "").sizes(), [4, 16]);
+    let spec = at_sizes(&text, "@4+8+16+32");
+    let expected = [graph(FOUR), graph(FOUR).doubled(), sixteen.clone(), sixteen.doubled()];
+    for graph in expected {
+        assert_eq!(spec.at(graph.inputs()).unwrap().graph.matrix(), graph.matrix());
+    }
+    assert_eq!(parse(&spec.file_text().unwrap()).ok(), spec.file);
+    assert_eq!(at_sizes(&format!("size 4\n{FOUR}"), "").file_text(), at_sizes(FOUR, "").file_text());
+}
+
+#[test]
+fn headings_that_do_not_fit_their_graphs_are_refused() {
+    for (text, cause) in [
+        (format!("{FOUR}size 8\n{FOUR}"), "line 1: this stands before the first line 'size N'"),
+        (format!("size 8\n{FOUR}"), "line 1: the graph after 'size 8' has 4 inputs"),
+        (format!("size 4\n{FOUR}size 4\n{FOUR}"), "line 6: line 1 has begun a graph of size 4 already"),
+        (format!("size 4\n{FOUR}size 8\n"), "line 6: no graph follows 'size 8'"),
+        (format!("size 4\n{FOUR}size 8\ny0 = 1\n"), "line 6: no input is read"),
+        (format!("size 64\n{FOUR}"), "line 1: 'size 64' is no heading"),
+        (format!("size 4 8\n{FOUR}"), "line 1: 'size 4 8' is no heading"),
+        (format!("size 4\n{FOUR}size 8\n{FOUR}y4 = x7 * 0.7071\n"), "line 11: 0.7071"),
+    ] {
+        let error = parse(&text).unwrap_err().to_string();
+        assert!(error.starts_with(cause), "{text}: {error}");
+    }
 }

@@ -263,8 +263,9 @@ impl<'s, 'a> Recorder<'s, 'a> {
         };
         let reach: f64 = wire.weights.iter().map(|weight| weight.abs()).sum();
         let growth = steps::growth_bits(reach.max(1.0) / wire.unit.min(1.0));
-        if growth > MAX_GROWTH {
-            return Err(format!("with nothing rounded, words grow by {growth} bits here; the limit is {MAX_GROWTH}"));
+        let limit = steps::growth_limit(wire.weights.len());
+        if growth > limit {
+            return Err(format!("with nothing rounded, words grow by {growth} bits here; the limit is {limit}"));
         }
         Ok(Value::Wire(wire))
     }

@@ -1,0 +1,67 @@
+//! Built-in lifting steps in single precision, as straight-line code. The columns go first, in both directions.
+
+use super::flows::AnyLiftAtEachSize;
+use crate::kernel::call::block::{InputBlock, OutputBlock, Sample};
+use crate::kernel::call::entry::{Direction, Kernel};
+use crate::kernel::plan::{Method, Plan};
+use crate::kernel::vector::reals::Reals;
+use std::array::from_fn;
+use std::marker::PhantomData;
+
+/// N points, in `TILES` x `TILES` tiles of `WIDTH`.
+#[repr(C, align(64))]
+pub struct Lifted<V, const WIDTH: usize, const TILES: usize, const N: usize> {
+    /// D, tile by tile. It is symmetric, so these serve as rows and as columns.
+    factors: [[[f32; WIDTH]; N]; TILES],
+    flow: AnyLiftAtEachSize,
+    vector: PhantomData<fn(V)>,
+}
+
+impl<V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize> Lifted<V, WIDTH, TILES, N> {
+    #[inline(always)]
+    fn pass<D: Direction>(&self, lines: &mut [V; N]) {
+        if D::IS_FORWARD { self.flow.forward(lines) } else { self.flow.inverse(lines) }
+    }
+}
+
+impl<L, V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize> Kernel<L>
+    for Lifted<V, WIDTH, TILES, N>
+{
+    const SIZE: usize = N;
+
+    fn new(plan: &Plan) -> Option<Self> {
+        let Method::Lifted(scales) = &plan.method else { return None };
+        let factors = from_fn(|tile| from_fn(|line| from_fn(|lane| scales[line][WIDTH * tile + lane] as f32)));
+        Some(Lifted { factors, flow: AnyLiftAtEachSize::of(plan)?, vector: PhantomData })
+    }
+
+    #[inline(always)]
+    fn run<D: Direction>(&self, source: InputBlock<D::Input>, target: OutputBlock<D::Output>) {
+        let mut half = [[V::splat(0.0); N]; TILES];
+        for x in 0..TILES {
+            let mut rows = [V::splat(0.0); N];
+            for y in 0..N {
+                let row = V::widened(D::Input::to_words(source.read(y, WIDTH * x)));
+                rows[y] = if D::IS_FORWARD { row } else { row * V::of(&self.factors[x][y]) };
+            }
+            self.pass::<D>(&mut rows);
+            for y in 0..TILES {
+                half[y].as_chunks_mut().0[x] = V::transposed(&rows.as_chunks().0[y]);
+            }
+        }
+        for y in 0..TILES {
+            let mut columns = half[y];
+            self.pass::<D>(&mut columns);
+            for x in 0..TILES {
+                let mut tile: [V; WIDTH] = columns.as_chunks().0[x];
+                for i in 0..if D::IS_FORWARD { WIDTH } else { 0 } {
+                    tile[i] = tile[i] * V::of(&self.factors[y][WIDTH * x + i]);
+                }
+                let rows = V::rounded(tile);
+                for i in 0..WIDTH {
+                    target.write(WIDTH * y + i, WIDTH * x, D::Output::from_words(rows[i]));
+                }
+            }
+        }
+    }
+}
