@@ -20,15 +20,15 @@ pub fn code() -> Code {
         exact_set("AnyFlow", &those(|built_in| matches!(built_in.form, Form::Additions(_))))?,
         lifting_set(
             "AnyLift",
-            &those(|built_in| matches!(built_in.form, Form::Lifting) && inverse(built_in, 8).is_some()),
+            &those(|built_in| matches!(built_in.form, Form::Lifting) && inverse(built_in).is_some()),
         )?,
         set_of_each_size("AnyLiftAtEachSize", &those(|built_in| matches!(built_in.form, Form::LiftingAtEachSize)))?,
     ]
     .concat())
 }
 
-fn inverse(lift: &BuiltIn, size: usize) -> Option<Graph> {
-    Definition::of_steps(&lift.steps(size)?, size)?.inverse_steps()
+fn inverse(lift: &BuiltIn) -> Option<Graph> {
+    Definition::of_steps(&lift.steps(8)?, 8)?.inverse_steps()
 }
 
 fn exact_set(set: &str, members: &[&BuiltIn]) -> Code {
@@ -50,7 +50,7 @@ fn exact_set(set: &str, members: &[&BuiltIn]) -> Code {
 fn lifting_set(set: &str, members: &[&BuiltIn]) -> Code {
     let mut code = format!("{}impl {set} {{\npub fn of{}", declaration(set, members), of_plan(members)?);
     for (method, is_forward) in [("forward", true), ("inverse", false)] {
-        let graph = |lift: &BuiltIn| if is_forward { lift.steps(8) } else { inverse(lift, 8) };
+        let graph = |lift: &BuiltIn| if is_forward { lift.steps(8) } else { inverse(lift) };
         let body = choice(members, |lift| statements(&graph(lift).ok_or("a lift has no graph")?))?;
         writeln!(code, "#[inline(always)]\npub fn {method}<L: Long>(self, x: [L; 8]) -> [L; 8] {body}")?;
     }
@@ -61,7 +61,7 @@ fn set_of_each_size(set: &str, members: &[&BuiltIn]) -> Code {
     let mut code = format!("{}impl {set} {{\npub fn of{}", declaration(set, members), of_plan(members)?);
     for (method, is_forward) in [("forward", true), ("inverse", false)] {
         let graph = |lift: &BuiltIn, size: usize| {
-            let graph = if is_forward { lift.steps(size) } else { inverse(lift, size) };
+            let graph = lift.steps(size).and_then(|steps| if is_forward { Some(steps) } else { steps.lean_inverse() });
             graph
                 .filter(|graph| graph.inputs() == size)
                 .ok_or(format!("{} needs lifting steps of {size} points", lift.name))
@@ -136,18 +136,38 @@ fn real_statements(graph: &Graph) -> Code {
         _ => format!("v{node} * V::splat({factor:?})"),
     };
     let mut code = String::from("{\n");
-    for node in 0..graph.nodes().len() {
-        let mut terms = graph.operands(node);
-        terms.sort_by_key(|&(_, factor)| factor.abs() != 1.0);
-        match terms[..] {
-            [a, b] if b.1.abs() == 1.0 => writeln!(code, "let v{node} = {} + {};", scaled(a), scaled(b))?,
-            [a, (b, factor)] => writeln!(code, "let v{node} = v{b}.times_plus({factor:?}, {});", scaled(a))?,
-            _ if node < graph.inputs() => writeln!(code, "let v{node} = x[{node}];")?,
-            _ => {}
+    for input in 0..graph.inputs() {
+        writeln!(code, "let v{input} = x[{input}];")?;
+    }
+    for node in sums_by_locality(graph) {
+        let [a, b] = graph.operands(node)[..] else { return Err("a sum has two terms".into()) };
+        let (a, b) = if a.1.abs() == 1.0 { (a, b) } else { (b, a) };
+        match b {
+            (_, 1.0 | -1.0) => writeln!(code, "let v{node} = {} + {};", scaled(a), scaled(b))?,
+            (b, factor) => writeln!(code, "let v{node} = v{b}.times_plus({factor:?}, {});", scaled(a))?,
         }
     }
     for (place, &node) in graph.outputs().iter().enumerate() {
         writeln!(code, "x[{place}] = {};", scaled(graph.source((node, 1.0))))?;
     }
     Ok(code + "}")
+}
+
+/// An order in which few values leave the registers. Each time it takes a sum whose terms are among the latest values.
+fn sums_by_locality(graph: &Graph) -> Vec<usize> {
+    const REGISTERS: usize = 12;
+    let operands = |node: usize| graph.operands(node).into_iter().map(|(source, _)| source);
+    let mut waiting: Vec<usize> = (0..graph.nodes().len()).filter(|&node| operands(node).count() > 0).collect();
+    let (mut order, mut latest): (Vec<usize>, Vec<usize>) = (Vec::new(), Vec::new());
+    loop {
+        let held = &latest[latest.len().saturating_sub(REGISTERS)..];
+        let ready = waiting.iter().copied().filter(|&node| operands(node).all(|source| !waiting.contains(&source)));
+        let loads = |&node: &usize| operands(node).filter(|source| !held.contains(source)).count();
+        let Some(next) = ready.min_by_key(loads) else { return order };
+        waiting.retain(|&node| node != next);
+        let is_needed = |source: &usize| waiting.iter().any(|&node| operands(node).any(|other| other == *source));
+        latest.retain(|&node| operands(next).all(|source| source != node));
+        latest.extend(operands(next).filter(is_needed).chain([next]));
+        order.push(next);
+    }
 }

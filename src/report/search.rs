@@ -49,11 +49,11 @@ impl Row {
     }
 }
 
-/// The multiplierless built-ins that can keep so many rows of that size. Pruned ones get the best inverse too.
+/// The multiplierless built-ins, without the lifts, that can keep so many rows of that size. Pruned ones get the best inverse too.
 pub fn rivals(size: usize, keep: usize) -> Result<Vec<Row>> {
     let eighths = (1..=8).find(|eighths| (eighths * size).div_ceil(8) == keep && (keep < size || *eighths == 8));
     let suffix = eighths.map(|eighths| if keep < size { format!("-k{eighths}-mmse") } else { String::new() });
-    let specs = names_where(|form| matches!(form, Form::Additions(_)))
+    let specs = names_where(|form| matches!(form, Form::Additions(_) | Form::LiftingAtEachSize))
         .filter_map(|name| format!("{name}{}@{size}", suffix.as_ref()?).parse::<Spec>().ok());
     specs.map(|spec| Row::new(spec.name.to_string(), spec)).collect()
 }

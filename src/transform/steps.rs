@@ -3,6 +3,7 @@
 
 use super::graph::{Graph, Signal};
 use super::lane::{Lane, RealLane};
+use std::collections::BTreeSet;
 
 /// The longest shift, and the bits that a word may gain in one pass of 4 or 8 points. Two passes on 13-bit samples
 /// then stay within 64 bits.
@@ -153,6 +154,24 @@ impl Graph {
         let limit = if self.growth() <= MAX_GROWTH + 2 { MAX_GROWTH } else { EXACT_BITS };
         let fits = |inverse: &Graph| growth_bits(inverse.in_integers(Outputs::ScaledAlike).largest_gain()) <= limit;
         inverse.with_shifts_joined().filter(|inverse| is_whole && fits(inverse))
+    }
+
+    /// The lifting inverse, with fewer shifts. Undoing a butterfly halves its results, so here the inputs come halved
+    /// already, once for each butterfly that they go through.
+    pub fn lean_inverse(&self) -> Option<Graph> {
+        let sources = |node: usize| self.operands(node).into_iter().map(|(source, _)| source).collect();
+        let sources: Vec<BTreeSet<usize>> = (0..self.nodes().len()).map(sources).collect();
+        let mut factors: Vec<f64> = Vec::new();
+        for node in 0..self.nodes().len() {
+            let has_twin = sources.iter().filter(|&other| *other == sources[node]).count() > 1;
+            let register = self.operands(node).into_iter().find(|(_, factor)| factor.abs() == 1.0);
+            factors.push(register.map_or(1.0, |(source, _)| factors[source] / if has_twin { 2.0 } else { 1.0 }));
+        }
+        let halved = Graph::record(self.inputs(), |inputs| {
+            let outputs = self.apply(inputs).into_iter().zip(self.outputs());
+            outputs.map(|(signal, &node)| scaled(signal, factors[node])).collect()
+        });
+        halved.lifting_inverse(Terms::OneByOne)
     }
 }
 

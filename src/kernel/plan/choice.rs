@@ -39,10 +39,10 @@ fn has_short_words(definition: &Definition) -> bool {
         && !definition.has_best_inverse()
 }
 
-/// The inverse graph, if [`Method::Lifted`] can run this definition.
-fn lifted_inverse(definition: &Definition) -> Option<Graph> {
-    let has_steps = matches!(definition.built_in?.form, Form::LiftingAtEachSize);
-    definition.inverse_steps().filter(|_| has_steps && definition.keep() == definition.size())
+fn is_lifted(definition: &Definition) -> bool {
+    definition.built_in.is_some_and(|built_in| matches!(built_in.form, Form::LiftingAtEachSize))
+        && definition.keep() == definition.size()
+        && !definition.has_best_inverse()
 }
 
 pub struct Planner {
@@ -71,7 +71,7 @@ impl Planner {
         if let Some(rounded) = RoundedPlan::forward(definition, Some(depth)) {
             return plan(definition, Method::Rounded(rounded));
         }
-        if lifted_inverse(definition).is_some() {
+        if is_lifted(definition) {
             return plan(
                 definition,
                 Method::Lifted(definition.scales_after(&definition.graph, definition.gain(depth))),
@@ -107,7 +107,9 @@ impl Planner {
         if let Some(rounded) = RoundedPlan::inverse(definition, Some(depth)) {
             return plan(definition, Method::Rounded(rounded));
         }
-        if let Some(steps) = lifted_inverse(definition) {
+        if is_lifted(definition)
+            && let Some(steps) = definition.graph.lean_inverse()
+        {
             return plan(definition, Method::Lifted(definition.scales_before(&steps, 1.0 / definition.gain(depth))));
         }
         if has_short_words(definition) && definition.is_orthogonal() {

@@ -22,6 +22,38 @@ impl<V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize> Li
     fn pass<D: Direction>(&self, lines: &mut [V; N]) {
         if D::IS_FORWARD { self.flow.forward(lines) } else { self.flow.inverse(lines) }
     }
+
+    /// The first pass, on the columns of the tiles at `x`. `half` holds columns, for each row of tiles.
+    #[inline(always)]
+    fn down<D: Direction>(&self, source: &InputBlock<D::Input>, x: usize, half: &mut [[V; N]; TILES]) {
+        let mut rows = [V::splat(0.0); N];
+        for y in 0..N {
+            let row = V::widened(D::Input::to_words(source.read(y, WIDTH * x)));
+            rows[y] = if D::IS_FORWARD { row } else { row * V::of(&self.factors[x][y]) };
+        }
+        self.pass::<D>(&mut rows);
+        for y in 0..TILES {
+            half[y].as_chunks_mut().0[x] = V::transposed(&rows.as_chunks().0[y]);
+        }
+    }
+
+    /// The second, on the rows of the tiles at `y`.
+    #[inline(always)]
+    fn across<D: Direction>(&self, mut columns: [V; N], y: usize, target: &OutputBlock<D::Output>) {
+        self.pass::<D>(&mut columns);
+        for x in 0..TILES {
+            let mut tile: [V; WIDTH] = columns.as_chunks().0[x];
+            if D::IS_FORWARD {
+                for i in 0..WIDTH {
+                    tile[i] = tile[i] * V::of(&self.factors[y][WIDTH * x + i]);
+                }
+            }
+            let rows = V::rounded(tile);
+            for i in 0..WIDTH {
+                target.write(WIDTH * y + i, WIDTH * x, D::Output::from_words(rows[i]));
+            }
+        }
+    }
 }
 
 impl<L, V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize> Kernel<L>
@@ -38,30 +70,19 @@ impl<L, V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize>
     #[inline(always)]
     fn run<D: Direction>(&self, source: InputBlock<D::Input>, target: OutputBlock<D::Output>) {
         let mut half = [[V::splat(0.0); N]; TILES];
+        // Without a loop, two rounds spare the registers that would hold its addresses.
+        if TILES == 2 {
+            self.down::<D>(&source, 0, &mut half);
+            self.down::<D>(&source, 1, &mut half);
+            self.across::<D>(half[0], 0, &target);
+            self.across::<D>(half[TILES - 1], 1, &target);
+            return;
+        }
         for x in 0..TILES {
-            let mut rows = [V::splat(0.0); N];
-            for y in 0..N {
-                let row = V::widened(D::Input::to_words(source.read(y, WIDTH * x)));
-                rows[y] = if D::IS_FORWARD { row } else { row * V::of(&self.factors[x][y]) };
-            }
-            self.pass::<D>(&mut rows);
-            for y in 0..TILES {
-                half[y].as_chunks_mut().0[x] = V::transposed(&rows.as_chunks().0[y]);
-            }
+            self.down::<D>(&source, x, &mut half);
         }
         for y in 0..TILES {
-            let mut columns = half[y];
-            self.pass::<D>(&mut columns);
-            for x in 0..TILES {
-                let mut tile: [V; WIDTH] = columns.as_chunks().0[x];
-                for i in 0..if D::IS_FORWARD { WIDTH } else { 0 } {
-                    tile[i] = tile[i] * V::of(&self.factors[y][WIDTH * x + i]);
-                }
-                let rows = V::rounded(tile);
-                for i in 0..WIDTH {
-                    target.write(WIDTH * y + i, WIDTH * x, D::Output::from_words(rows[i]));
-                }
-            }
+            self.across::<D>(half[y], y, &target);
         }
     }
 }

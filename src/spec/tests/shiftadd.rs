@@ -66,7 +66,7 @@ fn amplification(graph: &Graph, before: &[f64], after: &[f64]) -> f64 {
 #[test]
 fn single_precision_keeps_the_accuracy_of_1_at_12_bits_and_twice_the_range() {
     for definition in [4, 16, 32].into_iter().flat_map(all_at) {
-        let (n, inverse) = (definition.size(), definition.inverse_steps().unwrap());
+        let (n, inverse) = (definition.size(), definition.graph.lean_inverse().unwrap());
         let (ones, factors) = (vec![1.0; n], definition.scales_before(&inverse, 1.0));
         let before: Vec<f64> = (0..n).map(|k| factors[k][k].sqrt()).collect();
         // Two passes, and the roundings of a factor and of its product.
@@ -84,7 +84,7 @@ fn single_precision_keeps_the_accuracy_of_1_at_12_bits_and_twice_the_range() {
 #[test]
 fn ten_fractional_bits_keep_the_accuracy_of_1_at_8_points_and_overflow_nothing() {
     for definition in all_at(8) {
-        let (forward, inverse) = (&definition.graph, &definition.inverse_steps().unwrap());
+        let (forward, inverse) = (&definition.graph, &definition.graph.lean_inverse().unwrap());
         let of_shifts = |graph: &Graph| {
             peak(&output_errors(&graph.rounding_down())) * (peak(&graph.matrix().row_gains()) + 1.0) / 1024.0
         };
