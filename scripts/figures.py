@@ -149,7 +149,7 @@ def hardware(scenes: Path, liberty: Path) -> None:
     runs: dict[str, list[str | Path]] = {
         "rounded": ["hevc", *ROUNDED, "--sweep", WORK / "test" / "rounded"],
         "exact": ["lift28", "--core", "forward"],
-        **{f"size-{size}": [f"shiftadd-round3@{size}", f"hevc@{size}"] for size in [4, 8, 16, 32]},
+        **{f"size-{size}": [f"shiftadd-round3@{size}", f"hevc@{size}", "--core", "forward"] for size in [4, 8, 16, 32]},
     }
     rows: dict[tuple[str, str], Row] = {}
     for name, arguments in runs.items():

@@ -28,10 +28,12 @@ pub fn assert_published(scenes: &str, measured: &[Row]) {
     }
 }
 
-/// One for each scene; none if any scene lacks it.
+/// One for each scene; none if any scene lacks it. For chroma, grey scenes do not count.
 fn values(scenes: &str, config: &str, column: &str, transform: &str) -> Vec<f64> {
     let fits = |row: &&Row| [&row["scenes"], &row["config"], &row["transform"]] == [scenes, config, transform];
-    let values: Option<Vec<f64>> = SCENES.iter().filter(fits).map(|row| row[column].parse().ok()).collect();
+    let counts = |row: &&Row| !(["bd_rate_u", "bd_rate_v"].contains(&column) && row[column].is_empty());
+    let values: Option<Vec<f64>> =
+        SCENES.iter().filter(fits).filter(counts).map(|row| row[column].parse().ok()).collect();
     values.unwrap_or_default()
 }
 
@@ -75,7 +77,14 @@ fn shows(cell: &str, numbers: &[f64]) -> bool {
 
 #[test]
 fn the_tables_in_the_docs_show_the_committed_figures() {
-    for (page, tables) in [("README.md", 1), ("docs/costs.md", 3), ("docs/lifts.md", 1), ("docs/hardware.md", 1)] {
+    for (page, tables) in [
+        ("README.md", 1),
+        ("docs/costs.md", 3),
+        ("docs/lifts.md", 1),
+        ("docs/hardware.md", 1),
+        ("docs/search.md", 1),
+        ("docs/shiftadd.md", 4),
+    ] {
         let text = read(page);
         assert_eq!(text.matches("<!-- figures: ").count(), tables, "{page}");
         for table in text.split("<!-- figures: ").skip(1) {
@@ -122,6 +131,19 @@ fn the_readme_repeats_the_committed_figures_of_the_lifts() {
 }
 
 #[test]
+fn the_readme_repeats_the_committed_figures_of_shiftadd() {
+    let readme = read("README.md");
+    let line = readme.lines().find(|line| line.contains("`shiftadd`")).unwrap();
+    let name = "shiftadd@4+8+16+32";
+    let [mean, low, high] = expected("test ai bd_rate_y interval", &[name])[..] else { panic!() };
+    let [test, samples] =
+        ["test", "samples"].map(|scenes| expected(&format!("{scenes} ai bd_rate_y range"), &[name])[1]);
+    for figure in [format!("{mean:.1}% ({low:.1} to {high:.1})"), format!(" {test:.1}%"), format!(" {samples:.1}%")] {
+        assert!(line.contains(&figure), "{figure}");
+    }
+}
+
+#[test]
 #[ignore = "needs HM, ffmpeg and pip: scripts/test all"]
 fn the_readme_shows_what_the_quickstart_prints() {
     let sandbox = Sandbox::with_hm();
@@ -164,4 +186,9 @@ fn hm_repeats_figures_of_the_test_scenes() {
     let clips = format!("'{folder}/kodim03.y4m' '{folder}/missa.y4m' --frames 1");
     sandbox.run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai,ai-only8 --transforms mrdct,lift28")).ok();
     assert_published("test", &sandbox.csv("mrdct-sweep/bd.csv"));
+    let names = "shiftadd@4+8+16+32,shiftadd-round3@4+8+16+32";
+    sandbox
+        .run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai-only32 --transforms {names} --out large"))
+        .ok();
+    assert_published("test", &sandbox.csv("large/bd.csv"));
 }
