@@ -60,10 +60,10 @@ fn mutate(steps: &mut Vec<Step>, space: &Space, random: &mut Rng) {
     }
 }
 
-/// Drops the step that is missed least, until the graph meets the conditions.
+/// Drops the step that is missed least, until the graph meets the conditions or none is left.
 fn cut_down<const N: usize>(mut steps: Vec<Step>, space: &Space, objective: &Waterfill<N>) -> Walker<Rating> {
     let rated = |steps: Vec<Step>| Some(Walker { rating: objective.rating(&steps, f32::INFINITY)?, steps });
-    while steps.len() > space.additions || !objective.has_short_words(&steps) {
+    while steps.len() > space.additions || !(steps.is_empty() || objective.has_short_words(&steps)) {
         let without = |place: usize| rated([&steps[..place], &steps[place + 1..]].concat());
         let best = (0..steps.len()).filter_map(without).min_by(|a, b| a.rating.loss.total_cmp(&b.rating.loss));
         steps = best.map_or(Vec::new(), |best| best.steps);

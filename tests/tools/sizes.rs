@@ -63,6 +63,10 @@ fn a_search_from_the_recursion_comes_close_to_the_dct() {
     }
     sandbox.run("mrdct search --size 16 --adds 82 --effort 1 --jobs 1 --out again").ok();
     assert_eq!(sandbox.read("again/adds-82.txt"), sandbox.read("16/adds-82.txt"));
+    sandbox.run("mrdct search --size 16 --adds 70 --effort 1 --max-growth 14 --out short").ok();
+    assert!(sandbox.csv("short/frontier.csv")[0].number("growth_bits") <= 14.0);
+    sandbox.run("mrdct search --size 16 --adds 70 --effort 1 --max-growth 1 --out none").ok();
+    assert!(sandbox.csv("none/frontier.csv")[0].number("growth_bits") <= 1.0);
     sandbox.run("mrdct search --size 32 --adds 200 --keep 16").fails(2, "which has no --keep");
 }
 
