@@ -24,6 +24,8 @@ pub const INPUT_BITS: RangeInclusive<i64> = 8..=13;
 /// The bits beyond a sample's that enter a lifting graph's inverse. Its forward core rounds nothing, and so gives far
 /// more bits than a quantiser leaves.
 const COEFFICIENT_BITS: u32 = 8;
+/// The model and the vector files hold values in 64 bits.
+const MAX_WIDTH: u32 = 62;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -171,9 +173,11 @@ impl Core {
         let gain = definition.gain(depth);
         match (&definition.rounding, direction) {
             _ if definition.is_standard() => {
-                let graph = standard::graph(direction, size, keep);
-                let ones = Matrix::from_fn(keep, keep, |_, _| 1.0);
-                core(Kind::Standard, graph.matrix(), standard::passes(&graph, direction, depth), Some(ones))
+                let (matrix, stages) = match direction {
+                    Direction::Forward => standard::forward_stages(size, keep, depth),
+                    Direction::Inverse => standard::inverse_stages(size, keep, depth),
+                };
+                core(Kind::Standard, matrix, stages, Some(Matrix::from_fn(keep, keep, |_, _| 1.0)))
             }
             (Some(rounding), Direction::Forward) => {
                 let scales = Some(rounding.scales_after(definition, gain));
@@ -198,6 +202,17 @@ impl Core {
 
     pub fn of_each(specs: &[Spec], input_bits: u32) -> Result<Vec<Core>> {
         Ok(specs.iter().map(|spec| Core::all(spec, input_bits)).collect::<Result<Vec<Vec<Core>>>>()?.concat())
+    }
+
+    /// This core, sized for input lanes of these widths.
+    pub fn for_lanes(self, lanes: &[u32]) -> Result<Core> {
+        let widths = Widths::new(&self.stages, lanes, |beat, column| self.cell(true, beat, column).1);
+        ensure!(
+            widths.second.iter().all(|&width| width <= MAX_WIDTH),
+            "{} would need registers of over {MAX_WIDTH} bits; -roundF keeps words short",
+            self.name
+        );
+        Ok(Core { widths, ..self })
     }
 
     /// The 1-D graph, for counting.

@@ -1,6 +1,5 @@
 //! HEVC's own transform in additions and shifts: its butterflies, and then products that share their terms.
 
-use super::design::Direction;
 use super::multiples;
 use crate::transform::catalogue::hevc;
 use crate::transform::graph::{Graph, Signal};
@@ -45,24 +44,18 @@ fn inverse<'s>(matrix: &Matrix, step: usize, y: &[Signal<'s>]) -> Vec<Signal<'s>
     pairs().map(|(&a, &b)| a + b).chain(pairs().rev().map(|(&a, &b)| a - b)).collect()
 }
 
-/// One pass for the first `keep` coefficients, with nothing rounded.
-pub fn graph(direction: Direction, size: usize, keep: usize) -> Graph {
-    match direction {
-        Direction::Forward => Graph::record(size, |x| forward(&hevc(size), 1, x)).pruned(keep),
-        Direction::Inverse => Graph::record(size, |y| inverse(&hevc(size), 1, y)).with_first_inputs(keep),
-    }
+/// The matrix for the first `keep` coefficients, and both stages, each with the standard's shift.
+pub fn forward_stages(size: usize, keep: usize, bit_depth: u32) -> (Matrix, [Graph; 2]) {
+    let graph = Graph::record(size, |x| forward(&hevc(size), 1, x)).pruned(keep);
+    let stage = |bits: u32| Graph::record(size, |x| with_rounded_outputs(&graph, x, bits));
+    (graph.matrix(), [size.ilog2() + bit_depth - 9, size.ilog2() + 6].map(stage))
 }
 
-/// Both passes, each with the standard's shift. The inverse also saturates to 16 bits.
-pub fn passes(graph: &Graph, direction: Direction, bit_depth: u32) -> [Graph; 2] {
-    let shifts = match direction {
-        Direction::Forward => [graph.inputs().ilog2() + bit_depth - 9, graph.inputs().ilog2() + 6],
-        Direction::Inverse => [7, 20 - bit_depth],
+/// The same for the inverse, whose stages also saturate to 16 bits.
+pub fn inverse_stages(size: usize, keep: usize, bit_depth: u32) -> (Matrix, [Graph; 2]) {
+    let graph = Graph::record(size, |y| inverse(&hevc(size), 1, y)).with_first_inputs(keep);
+    let stage = |bits: u32| {
+        Graph::record(keep, |y| with_rounded_outputs(&graph, y, bits).into_iter().map(Signal::saturated).collect())
     };
-    shifts.map(|bits| {
-        Graph::record(graph.inputs(), |inputs| {
-            let outputs = with_rounded_outputs(graph, inputs, bits).into_iter();
-            outputs.map(|output| if direction == Direction::Inverse { output.saturated() } else { output }).collect()
-        })
-    })
+    (graph.matrix(), [7, 20 - bit_depth].map(stage))
 }

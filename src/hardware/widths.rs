@@ -1,12 +1,8 @@
 //! The least width of each register and wire in a core.
 
-use super::design::Core;
 use crate::lists::unique;
+use crate::transform::graph::Graph;
 use crate::transform::integers::Span;
-use anyhow::{Result, ensure};
-
-/// The model and the vector files hold values in 64 bits.
-const MAX_WIDTH: u32 = 62;
 
 /// The bits of each signal, all in two's complement.
 #[derive(Debug, Clone, Default)]
@@ -29,37 +25,30 @@ pub fn width_of((low, high): Span) -> u32 {
     129 - (high.max(0) | !low.min(-1)).leading_zeros()
 }
 
-impl Core {
-    /// This core, sized for input lanes of these widths.
-    pub fn for_lanes(mut self, lanes: &[u32]) -> Result<Core> {
-        let [first_stage, second_stage] = &self.stages;
+impl Widths {
+    /// For input lanes of these widths. `flipped` takes a beat and a column, and gives the column that shares that cell.
+    pub fn new(stages: &[Graph; 2], lanes: &[u32], flipped: impl Fn(usize, usize) -> usize) -> Widths {
+        let [first_stage, second_stage] = stages;
         let spans = first_stage.spans(&lanes.iter().copied().map(span_of).collect::<Vec<Span>>());
         let columns: Vec<Span> = first_stage.outputs().iter().map(|&node| spans[node]).collect();
         let is_outer = |own: &Span| !columns.iter().any(|other| other != own && other.0 <= own.0 && own.1 <= other.1);
         let mut second: Vec<(u32, usize)> = vec![(0, 0); second_stage.nodes().len()];
         for outer in unique(columns.iter().copied().filter(is_outer)) {
             let column = columns.iter().position(|&span| span == outer).unwrap_or(0);
-            for (widest, span) in second.iter_mut().zip(second_stage.spans(&vec![outer; self.inputs()])) {
+            for (widest, span) in second.iter_mut().zip(second_stage.spans(&vec![outer; lanes.len()])) {
                 *widest = (width_of(span), column).max(*widest);
             }
         }
         let (second, widest_columns): (Vec<u32>, Vec<usize>) = second.into_iter().unzip();
-        ensure!(
-            second.iter().all(|&width| width <= MAX_WIDTH),
-            "{} would need registers of over {MAX_WIDTH} bits; -roundF keeps words short",
-            self.name
-        );
-        let of_cell = |beat: usize, column: usize| {
-            width_of(columns[column]).max(width_of(columns[self.cell(true, beat, column).1]))
-        };
-        let of_beat = |beat: usize| (0..self.outputs()).map(|column| of_cell(beat, column)).collect();
-        self.widths = Widths {
+        let of_cell =
+            |beat: usize, column: usize| width_of(columns[column]).max(width_of(columns[flipped(beat, column)]));
+        let of_beat = |beat: usize| (0..columns.len()).map(|column| of_cell(beat, column)).collect();
+        Widths {
             first: spans.into_iter().map(width_of).collect(),
-            buffer: (0..self.inputs()).map(of_beat).collect(),
+            buffer: (0..lanes.len()).map(of_beat).collect(),
             output: second_stage.outputs().iter().map(|&node| second[node]).collect(),
             second,
             widest_columns,
-        };
-        Ok(self)
+        }
     }
 }

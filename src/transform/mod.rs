@@ -8,6 +8,7 @@ pub mod integers;
 pub mod lane;
 mod lifts;
 pub mod matrix;
+mod rounded_definition;
 pub mod rounding;
 pub mod sharing;
 mod shiftadd;
