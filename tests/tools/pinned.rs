@@ -10,7 +10,6 @@ const RELEASES: [(&str, usize); 4] = [("release-1", 450), ("release-2", 154), ("
 fn every_kernel_keeps_the_bits_of_its_first_release() {
     let sandbox = installed();
     compile(&sandbox, "tests/tools/pinned.c");
-    sandbox.shell(&format!("cp '{ROOT}/examples/h264.txt' .")).ok();
     for (release, lines) in RELEASES {
         sandbox.shell(&format!("cp '{ROOT}'/tests/stored/{release}/*.txt '{ROOT}'/tests/graphs/*.txt .")).ok();
         assert_eq!(sandbox.read("kernels.txt").lines().count(), lines);
