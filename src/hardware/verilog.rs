@@ -39,19 +39,12 @@ fn operand_width(node: Node, widths: &[u32], index: usize) -> u32 {
     }
 }
 
-/// A signal of a stage's logic.
-struct Wire {
-    name: String,
-    width: u32,
-    value: String,
-}
-
-/// What computes a node. An input has nothing, and a shift that rounds first has its whole operand.
-fn wires(node: Node, widths: &[u32], prefix: char, index: usize) -> Vec<Wire> {
+fn declaration(node: Node, widths: &[u32], prefix: char, index: usize) -> String {
     let (name, width, whole) = (format!("{prefix}{index}"), widths[index], operand_width(node, widths, index));
+    let wire = |name: &str, width: u32, value: &str| format!("    wire signed [{}:0] {name} = {value};", width - 1);
     let operand = |other: usize| resized(&format!("{prefix}{other}"), widths[other], whole);
     let value = match node {
-        Node::Input => return Vec::new(),
+        Node::Input => return format!("    reg  signed [{}:0] {name};", width - 1),
         Node::Zero => "1'b0".into(),
         Node::Add(a, b) => format!("{} + {}", operand(a), operand(b)),
         Node::Sub(a, b) => format!("{} - {}", operand(a), operand(b)),
@@ -62,9 +55,8 @@ fn wires(node: Node, widths: &[u32], prefix: char, index: usize) -> Vec<Wire> {
                 0 => operand(a),
                 _ => format!("{} {} {whole}'d{}", operand(a), if offset < 0 { '-' } else { '+' }, offset.abs()),
             };
-            let unshifted = Wire { name: format!("{name}_whole"), width: whole, value: sum };
-            let value = format!("{name}_whole[{}:{bits}]", whole - 1);
-            return vec![unshifted, Wire { name, width, value }];
+            let shifted = wire(&name, width, &format!("{name}_whole[{}:{bits}]", whole - 1));
+            return format!("{}\n{shifted}", wire(&format!("{name}_whole"), whole, &sum));
         }
         Node::Saturate(a) if whole == width => operand(a),
         Node::Saturate(a) => {
@@ -73,11 +65,10 @@ fn wires(node: Node, widths: &[u32], prefix: char, index: usize) -> Vec<Wire> {
         }
         Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
     };
-    vec![Wire { name, width, value }]
+    wire(&name, width, &value)
 }
 
-/// The register and the adders of one stage. They stand in one block, which a simulator runs once in each clock. As
-/// continuous assignments, every path through a deep graph would be an event.
+/// The register and the adders of one stage.
 fn stage(graph: &Graph, widths: &[u32], prefix: char) -> String {
     let nodes = || graph.nodes().iter().copied().enumerate();
     let mut used: Vec<u32> =
@@ -100,12 +91,7 @@ fn stage(graph: &Graph, widths: &[u32], prefix: char) -> String {
             rows.join(",\n        ")
         )
     });
-    let logic: Vec<Wire> = nodes().flat_map(|(index, node)| wires(node, widths, prefix, index)).collect();
-    let declared = |name: &str, width: u32| format!("    reg  signed [{}:0] {name};", width - 1);
-    let register = (0..graph.inputs()).map(|lane| declared(&format!("{prefix}{lane}"), widths[lane]));
-    let assignments = lines(logic.iter().map(|Wire { name, value, .. }| format!("        {name} = {value};")));
-    let block = (!logic.is_empty()).then(|| format!("    always @* begin\n{assignments}    end"));
-    lines(register.chain(logic.iter().map(|wire| declared(&wire.name, wire.width))).chain(block).chain(sink))
+    lines(nodes().map(|(index, node)| declaration(node, widths, prefix, index)).chain(sink))
 }
 
 /// How it rounds, and what is left to say below its matrix.
