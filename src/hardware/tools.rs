@@ -3,6 +3,7 @@
 use super::design::Core;
 use super::verilog;
 use crate::system::output::Output;
+use crate::system::process::Watch;
 use crate::system::{files, process};
 use anyhow::{Context, Result, ensure};
 use regex_lite::Regex;
@@ -101,9 +102,14 @@ impl<'a> ToolFolder<'a> {
 
     /// Returns what the program printed, which is kept even if it fails.
     pub fn run(&self, command: &mut Command, log: &str) -> Result<String> {
-        let outcome = process::run(command.current_dir(self.path()).stdin(Stdio::null()), &self.path().join(log));
+        self.run_watched(command, log, &mut |_| Ok(()))
+    }
+
+    pub fn run_watched(&self, command: &mut Command, log: &str, watch: Watch) -> Result<String> {
+        let command = command.current_dir(self.path()).stdin(Stdio::null());
+        let outcome = process::run_watched(command, &self.path().join(log), watch);
         let log = self.keep(log)?;
-        outcome.map(|_| log)
+        outcome.map(|()| log)
     }
 
     /// Reads the core's Verilog and takes these steps. Returns the last statistics that they print.

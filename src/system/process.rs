@@ -9,6 +9,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 /// What a finished program used.
 #[derive(Debug, Clone, Copy)]
@@ -130,11 +131,38 @@ fn failure(shown: &Command, status: ExitStatus, output: &str) -> anyhow::Error {
     )
 }
 
+fn spawn_logged(command: &mut Command, log: &Path) -> Result<Child> {
+    let file = File::create(log).at(log)?;
+    spawn(command.stdout(file.try_clone()?).stderr(file))
+}
+
+fn check_status(command: &Command, status: ExitStatus, log: &Path) -> Result<()> {
+    if status.success() { Ok(()) } else { Err(failure(command, status, &files::read_lossy(log)?)) }
+}
+
 /// Runs a command to its end, with all its output in `log`.
 pub fn run(command: &mut Command, log: &Path) -> Result<Cost> {
-    let file = File::create(log).at(log)?;
-    let (status, cost) = wait(spawn(command.stdout(file.try_clone()?).stderr(file))?)?;
-    if status.success() { Ok(cost) } else { Err(failure(command, status, &files::read_lossy(log)?)) }
+    let (status, cost) = wait(spawn_logged(command, log)?)?;
+    check_status(command, status, log).map(|()| cost)
+}
+
+/// Hears several times a second how long a command has run. Its error stops the command.
+pub type Watch<'a> = &'a mut dyn FnMut(Duration) -> Result<()>;
+
+/// As `run`, for a command that may take long, or never end.
+pub fn run_watched(command: &mut Command, log: &Path, watch: Watch) -> Result<()> {
+    let (mut child, start) = (spawn_logged(command, log)?, Instant::now());
+    loop {
+        std::thread::sleep(Duration::from_millis(100));
+        if let Some(status) = child.try_wait()? {
+            return check_status(command, status, log);
+        }
+        if let Err(reason) = watch(start.elapsed()) {
+            child.kill()?;
+            child.wait()?;
+            return Err(reason);
+        }
+    }
 }
 
 /// All that a command printed, whether or not it succeeded.

@@ -1,4 +1,4 @@
-use crate::common::{Sandbox, data, row, run};
+use crate::common::{ROOT, Sandbox, data, row, run, skipped};
 
 const OSU018: &str = "/usr/share/qflow/tech/osu018";
 /// About 500 cells.
@@ -6,6 +6,13 @@ const SMALL_CORE: &str = "mrdct hw layout mrdct-k2@4 --core forward";
 
 fn write_image(sandbox: &Sandbox, name: &str, sample: impl FnMut(usize) -> u8) {
     sandbox.write(name, [b"P5 64 64 255\n".to_vec(), (0..64 * 64).map(sample).collect()].concat());
+}
+
+/// Returns a PATH in which this shell script stands for `program`.
+fn path_with(sandbox: &Sandbox, program: &str, script: &str) -> String {
+    sandbox.write(&format!("bin/{program}"), format!("#!/bin/sh\n{script}\n"));
+    sandbox.run(&format!("chmod +x bin/{program}")).ok();
+    format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap())
 }
 
 #[test]
@@ -32,6 +39,50 @@ fn the_pruned_core_routes_on_an_ice40() {
     assert!(rates[0] > 50.0 && rates[0] < rates[2], "{rates:?}");
     core.is_near("mhz", rates[1], 0.01);
     assert!(sandbox.read("out/tools.csv").contains("nextpnr-ice40,0."));
+}
+
+#[test]
+#[ignore = "needs Yosys and nextpnr: scripts/test all"]
+fn hevc_routes_on_an_ice40_and_a_router_that_loops_is_stopped() {
+    let sandbox = Sandbox::new();
+    let layout = "mrdct hw layout hevc@4 --core forward --seeds 1";
+    sandbox.run(&format!("{layout} --out out")).ok();
+    assert!(row(&sandbox.csv("out/layout.csv"), "transform=hevc@4 target=ice40").number("mhz") > 40.0);
+
+    // Without the rules for shared operands, nextpnr 0.4 never ends.
+    if !sandbox.read("out/tools.csv").contains("nextpnr-ice40,0.4") {
+        return skipped("only nextpnr 0.4 is known to loop");
+    }
+    let path = path_with(&sandbox, "yosys", ": >shared_operand.v; PATH=${PATH#*:} exec yosys \"$@\"");
+    run(sandbox.command(&format!("{layout} --out stuck")).env("PATH", path)).fails(1, "with seed 1, nextpnr is stuck");
+    assert_eq!(sandbox.csv("stuck/layout.csv"), []);
+    assert!(sandbox.read("stuck/logs/hevc_4x4_forward_8bit/ice40/seed1.log").contains("Routing"));
+}
+
+#[test]
+#[ignore = "needs Yosys: scripts/test all"]
+fn the_rules_for_shared_operands_change_no_function() {
+    let sandbox = Sandbox::new();
+    // One table for each entry, with the operands shared and apart.
+    let luts = (0..32).map(|n| {
+        let (table, other) = (1 << (n % 16), if n < 16 { 'b' } else { 'c' });
+        format!("SB_LUT4 #(.LUT_INIT(16'd{table})) lut{n} (.O(y[{n}]), .I0(a), .I1(b), .I2({other}), .I3(d));\n")
+    });
+    let carries = "SB_CARRY shared (.CO(y[32]), .I0(b), .I1(b), .CI(d));
+        SB_CARRY apart (.CO(y[33]), .I0(b), .I1(c), .CI(d));";
+    let luts: String = luts.collect();
+    sandbox.write("cells.v", format!("module before (input a, b, c, d, output [33:0] y);\n{luts}{carries}\nendmodule"));
+    sandbox.write("rules.v", std::fs::read(format!("{ROOT}/src/hardware/layout/shared_operand.v")).unwrap());
+    sandbox.write(
+        "proof.ys",
+        "read_verilog cells.v; copy before after; techmap -map rules.v after
+        opt_clean; select -assert-count 1 after/t:SB_CARRY
+        select -assert-count 16 before/w:b %x:+[I2] t:* %i; select -assert-none after/w:b %x:+[I2] t:* %i
+        read_verilog -defer +/ice40/cells_sim.v
+        miter -equiv -make_assert before after miter; hierarchy -top miter; proc; flatten
+        sat -verify -prove-asserts miter",
+    );
+    sandbox.run("yosys -s proof.ys").ok().says("SUCCESS");
 }
 
 #[test]
@@ -106,12 +157,7 @@ fn what_is_missing_is_named() {
         .fails(1, "qflow graywolf qrouter opensta");
     sandbox.shell(&format!("mkdir cells && cp {OSU018}/*.lib cells")).ok();
     sandbox.run("mrdct hw layout --cells cells").fails(1, "no .lef file");
-    sandbox
-        .shell(
-            "mkdir bin && printf '#!/bin/sh\\necho Qflow version 1.4 revision 100\\n' >bin/qflow && chmod +x bin/qflow",
-        )
-        .ok();
-    let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
+    let path = path_with(&sandbox, "qflow", "echo Qflow version 1.4 revision 100");
     run(sandbox.command(&format!("mrdct hw layout --cells {OSU018}")).env("PATH", path)).fails(1, "no longer BLIF");
     sandbox.run("mrdct hw layout dct").fails(2, "no hardware");
     sandbox.run("mrdct hw layout --images a.png").fails(2, "--cells");

@@ -5,11 +5,6 @@ use crate::hardware::cells::netlist::Netlist;
 use crate::hardware::tools::{self, Announce, ToolFolder, Version};
 use anyhow::{Result, bail};
 use std::process::Command;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
-
-const MINUTE: Duration = Duration::from_secs(60);
 
 pub fn check_version(versions: &[Version]) -> Result<()> {
     for Version { version, .. } in versions.iter().filter(|tool| tool.of == "qflow") {
@@ -61,18 +56,15 @@ fn step(name: &str, folder: &ToolFolder, announce: Announce) -> Result<String> {
     for variable in ["QFLOW_TECH", "QFLOW_TECH_DIR", "QFLOW_PROJECT_ROOT", "DISPLAY"] {
         command.env_remove(variable);
     }
-    let (running, ended) = mpsc::channel::<()>();
-    let outcome = thread::scope(|scope| {
-        scope.spawn(move || {
-            for minute in (1..).take_while(|_| ended.recv_timeout(MINUTE) == Err(RecvTimeoutError::Timeout)) {
-                let left =
-                    nets_left(folder).map_or(String::new(), |nets| format!(", with {nets} nets left in this pass"));
-                announce(&format!("{minute} min of qflow {name}{left}"));
-            }
-        });
-        let outcome = folder.run(command.args(["-T", "cells", name, "core"]), &format!("qflow-{name}.log"));
-        drop(running);
-        outcome
+    command.args(["-T", "cells", name, "core"]);
+    let mut minutes = 0;
+    let outcome = folder.run_watched(&mut command, &format!("qflow-{name}.log"), &mut |elapsed| {
+        if elapsed.as_secs() / 60 > minutes {
+            minutes = elapsed.as_secs() / 60;
+            let left = nets_left(folder).map_or(String::new(), |nets| format!(", with {nets} nets left in this pass"));
+            announce(&format!("{minutes} min of qflow {name}{left}"));
+        }
+        Ok(())
     });
     let log = folder.keep(&format!("log/{name}.log"));
     outcome.and(log)

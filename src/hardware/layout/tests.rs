@@ -1,4 +1,5 @@
 use super::def::Def;
+use super::ice40::stuck_at;
 use super::lef::Lef;
 use crate::hardware::cells::netlist::{Gate, Netlist};
 
@@ -55,4 +56,16 @@ fn a_layout_gives_its_die_its_wires_and_the_netlist_as_routed() {
     let unrouted = format!("{};\nEND NETS\n", DEF.split("+ ROUTED").next().unwrap());
     assert_eq!(read(&unrouted).err().unwrap().to_string(), "its net link is unrouted");
     assert!(read(&DEF.replace("INV_1 INV", "INV_1 FILL")).is_err());
+}
+
+#[test]
+fn a_router_is_stuck_only_when_it_has_long_gained_nothing() {
+    let log = |left: fn(usize) -> usize| {
+        let head = "Info:    IterCnt |  w/ripup   wo/ripup |  w/r  wo/r |      arcs| batch(sec) total(sec)|\n";
+        let line = |n: usize| format!("Info: {n}000 |  143  856 |  143  856 | {:>9}|   4.38   4.38|\n", left(n));
+        (1..500).map(line).fold(String::from(head), |log, line| log + &line)
+    };
+    assert_eq!(stuck_at(""), None);
+    assert_eq!(stuck_at(&log(|n| 900 - n / 150 + n % 7)), None);
+    assert_eq!(stuck_at(&log(|n| 900 - n.min(250) + n % 2)), Some(650));
 }
