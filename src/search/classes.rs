@@ -91,6 +91,7 @@ impl Class {
 }
 
 /// The lines begin in classes by their energy. Each then moves to the class in which it is likeliest, several times.
+/// Flat clips give no class.
 pub fn measured(encodes: &[Encode], size: usize) -> Vec<Class> {
     let mut lines: Vec<Line> = encodes.iter().flat_map(|encode| lines(encode, size)).collect();
     lines.sort_by_cached_key(|line| line.energy().to_bits());
@@ -111,7 +112,7 @@ pub fn measured(encodes: &[Encode], size: usize) -> Vec<Class> {
 }
 
 /// The source of the coding gain, at a rate at which few coefficients are quantised to zero.
-pub fn markov(size: usize) -> Vec<Class> {
+pub fn markov(size: usize) -> Class {
     let unit = markov_covariance(size);
-    vec![Class { covariance: Matrix::from_fn(size, size, |i, j| 40.0 * WATER_LEVEL * unit[i][j]), weight: 1.0 }]
+    Class { covariance: Matrix::from_fn(size, size, |i, j| 40.0 * WATER_LEVEL * unit[i][j]), weight: 1.0 }
 }

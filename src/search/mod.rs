@@ -3,7 +3,7 @@
 //! that, so `tuning` starts from the DCT's recursion.
 
 mod anneal;
-mod classes;
+pub mod classes;
 mod coder;
 mod graphs;
 mod proposal;
@@ -12,6 +12,7 @@ pub mod race;
 mod recursion;
 mod refine;
 pub mod residuals;
+mod shortlist;
 mod steps;
 mod tuning;
 mod waterfill;

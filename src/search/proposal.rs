@@ -5,7 +5,8 @@ use super::coder::Encode;
 use super::graphs;
 use super::proxy::{Aim, SignalModel};
 use super::refine::{self, Judge};
-use super::steps::Space;
+use super::shortlist::Shortlist;
+use super::steps::{Space, Step};
 use crate::system::Progress;
 use crate::transform::definition::{CORRELATION, markov_covariance};
 use crate::transform::graph::Graph;
@@ -71,43 +72,9 @@ fn schedules(space: &Space, effort: Effort, least_runs: usize, mirrored_period: 
     (0..runs).map(schedule).collect()
 }
 
-/// The best different graphs so far, best first.
-struct Shortlist<'a> {
-    space: &'a Space,
-    /// Sorts their rows.
-    covariance: &'a Matrix,
-    length: usize,
-    entries: Vec<(Found, Graph)>,
-}
-
-impl<'a> Shortlist<'a> {
-    fn new(space: &'a Space, covariance: &'a Matrix, length: usize) -> Shortlist<'a> {
-        Shortlist { space, covariance, length, entries: Vec::new() }
-    }
-
-    /// Returns the graph that takes the lead, if one does.
-    fn offer(&mut self, mut offered: Vec<Found>) -> Option<&Graph> {
-        offered.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        let mut has_new_lead = false;
-        for found in offered {
-            // Graphs of equal cost differ only by a mirror or by signs.
-            let is_known = self.entries.iter().any(|(known, _)| (known.cost - found.cost).abs() < 2e-5);
-            let place = self.entries.iter().take_while(|(known, _)| known.cost < found.cost).count();
-            if !is_known
-                && place < self.length
-                && let Some(graph) = graphs::accepted(&found.steps, self.space, self.covariance)
-            {
-                has_new_lead |= place == 0;
-                self.entries.insert(place, (found, graph));
-                self.entries.truncate(self.length);
-            }
-        }
-        has_new_lead.then(|| &self.entries[0].1)
-    }
-
-    fn found(self) -> Vec<Found> {
-        self.entries.into_iter().map(|(found, _)| found).collect()
-    }
+/// `covariance` sorts the rows.
+fn accepting(space: &Space, covariance: &Matrix) -> impl Fn(&[Step]) -> Option<Graph> {
+    |steps| graphs::accepted(steps, space, covariance)
 }
 
 pub fn begin(space: &Space, stages: usize, progress: &dyn Progress) {
@@ -119,7 +86,7 @@ pub fn best_gain(space: &Space, effort: Effort, progress: &dyn Progress, on_new_
     let schedules = schedules(space, effort, 2, 2);
     let aim = Aim { source: SignalModel::Markov(CORRELATION), floor: 0.0, skew: 0.0, leakage: 0.0 }.fitted(space);
     let covariance = markov_covariance(space.size);
-    let mut best = Shortlist::new(space, &covariance, 1);
+    let mut best = Shortlist::new(accepting(space, &covariance), 1);
     begin(space, schedules.len() * anneal::STAGES, progress);
     for schedule in schedules {
         anneal::run(*space, aim.clone(), schedule, &mut |stage| {
@@ -162,13 +129,13 @@ fn varied_at<const N: usize>(
     let changes = REFINING_CHANGES * effort.percent / (islands * PERCENT_OF_AN_ISLAND) / (N / 8).pow(2);
     let count = 2 * effort.percent.isqrt() + 2;
 
-    let mut best = Shortlist::new(space, &referee.covariance, count);
+    let mut best = Shortlist::new(accepting(space, &referee.covariance), count);
     begin(space, runs.len() * anneal::STAGES + islands * refine::STAGES, progress);
     for island in 0..islands {
         let judge = Judge::<N>::new(*space, encodes, seeds.u64(..));
         let own_runs = &runs[island * runs.len() / islands..(island + 1) * runs.len() / islands];
         let starts = starts(space, own_runs, &judge, progress)?;
-        let mut refined = Shortlist::new(space, &judge.covariance, (2 * count).div_ceil(islands));
+        let mut refined = Shortlist::new(accepting(space, &judge.covariance), (2 * count).div_ceil(islands));
         judge.refine(&starts, changes, seeds.u64(..), &mut |stage| {
             progress.advance(1, "refining");
             refined.offer(stage);
@@ -177,7 +144,7 @@ fn varied_at<const N: usize>(
         best.offer(referee.ranked(&refined.found())).map_or(Ok(()), &mut *on_new_best)?;
     }
     progress.end();
-    Ok(best.entries.into_iter().map(|(_, graph)| graph).collect())
+    Ok(best.graphs())
 }
 
 /// What `judge` finds best among the results of `runs`.
@@ -187,7 +154,7 @@ fn starts<const N: usize>(
     judge: &Judge<N>,
     progress: &dyn Progress,
 ) -> Result<Vec<Found>> {
-    let mut starts = Shortlist::new(space, &judge.covariance, REFINING_WALKERS);
+    let mut starts = Shortlist::new(accepting(space, &judge.covariance), REFINING_WALKERS);
     for &(schedule, aim) in runs {
         let mut met: Vec<Found> = Vec::new();
         anneal::run(*space, aim.clone(), schedule, &mut |stage| {
@@ -195,7 +162,7 @@ fn starts<const N: usize>(
             met.extend(stage);
             Ok(())
         })?;
-        let mut best = Shortlist::new(space, &judge.covariance, RANKED_OF_A_RUN);
+        let mut best = Shortlist::new(accepting(space, &judge.covariance), RANKED_OF_A_RUN);
         best.offer(met);
         starts.offer(judge.ranked(&best.found()).into_iter().take(KEPT_OF_A_RUN).collect());
     }

@@ -2,8 +2,8 @@
 
 use super::anneal::{Annealing, Walker};
 use super::classes::{self, Class};
-use super::coder::Encode;
 use super::proposal::{Effort, OnNewBest, begin};
+use super::shortlist::Shortlist;
 use super::steps::{Kind, Space, Step};
 use super::waterfill::{Rating, Waterfill};
 use super::{graphs, recursion};
@@ -71,20 +71,19 @@ fn cut_down<const N: usize>(mut steps: Vec<Step>, space: &Space, objective: &Wat
     rated(steps).expect("there is no limit")
 }
 
-/// The best graph of each run, best first. Without `encodes`, the source is the Markov one.
+/// The best graph of each run, best first. If no class was `measured`, the source is the Markov one.
 pub fn tuned(
     space: &Space,
     effort: Effort,
-    encodes: Option<&[Encode]>,
+    measured: &[Class],
     progress: &dyn Progress,
     on_new_best: OnNewBest,
 ) -> Result<Vec<Graph>> {
-    let measured = encodes.map(|encodes| classes::measured(encodes, space.size));
-    // Flat clips leave nothing to measure.
-    let classes = measured.filter(|classes| !classes.is_empty()).unwrap_or_else(|| classes::markov(space.size));
+    let markov = [classes::markov(space.size)];
+    let classes = if measured.is_empty() { &markov } else { measured };
     match space.size {
-        16 => tuned_at::<16>(space, effort, &classes, progress, on_new_best),
-        _ => tuned_at::<32>(space, effort, &classes, progress, on_new_best),
+        16 => tuned_at::<16>(space, effort, classes, progress, on_new_best),
+        _ => tuned_at::<32>(space, effort, classes, progress, on_new_best),
     }
 }
 
@@ -109,26 +108,17 @@ fn tuned_at<const N: usize>(
         cooling: COOLING,
     };
     let mut seeds = Rng::with_seed(effort.seed ^ (space.additions as u64) << 32);
-    let mut bests: Vec<(f32, Graph)> = Vec::new();
+    let accept = |steps: &[Step]| graphs::like_dct(steps, space, &order);
+    let (mut lead, mut bests) = (Shortlist::new(accept, 1), Shortlist::new(accept, runs));
     for _ in 0..runs {
-        let mut best: Option<(f32, Graph)> = None;
+        let mut best = Shortlist::new(accept, 1);
         annealing.run(vec![start.clone(); WALKERS], seeds.u64(..), &mut |stage| {
             progress.advance(1, "annealing");
-            for found in stage {
-                if best.as_ref().is_none_or(|(cost, _)| found.cost < *cost)
-                    && let Some(graph) = graphs::like_dct(&found.steps, space, &order)
-                {
-                    if bests.iter().all(|(cost, _)| found.cost < *cost) {
-                        on_new_best(&graph)?;
-                    }
-                    best = Some((found.cost, graph));
-                }
-            }
-            Ok(())
+            best.offer(stage.clone());
+            lead.offer(stage).map_or(Ok(()), &mut *on_new_best)
         })?;
-        bests.extend(best);
+        bests.offer(best.found());
     }
     progress.end();
-    bests.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(bests.into_iter().map(|(_, graph)| graph).collect())
+    Ok(bests.graphs())
 }

@@ -95,16 +95,17 @@ impl<const N: usize> Waterfill<N> {
         for (frequency, (&register, row)) in order.iter().zip(rows_of::<N>(&dct(N))).enumerate() {
             (prices[register], exact[register]) = (price(frequency), row);
         }
-        let mut reference = [0.0; 2];
+        let (mut sources, mut reference): (Vec<(Rows<N>, f32)>, [f32; 2]) = (Vec::new(), [0.0; 2]);
         for class in classes {
-            let variances = squared_lengths::<N>(&rows_of(&(&dct(N) * &class.root())));
+            let (root, weight) = (class.root(), class.weight as f32);
+            sources.push((rows_of(&root), weight));
+            let variances = squared_lengths::<N>(&rows_of(&(&dct(N) * &root)));
             for (frequency, variance) in variances.into_iter().enumerate() {
                 let (rate, lost) = coded(variance);
-                reference[0] += class.weight as f32 * (rate * price(frequency) + lost * variance / 2.0);
-                reference[1] += class.weight as f32 * rate;
+                reference[0] += weight * (rate * price(frequency) + lost * variance / 2.0);
+                reference[1] += weight * rate;
             }
         }
-        let sources = classes.iter().map(|class| (rows_of(&class.root()), class.weight as f32)).collect();
         Waterfill { space, sources, identity: rows_of(&Matrix::identity(N)), exact, prices, mean: order[0], reference }
     }
 

@@ -5,6 +5,7 @@ use super::{Outcome, how_to_repeat};
 use crate::render::{page, printable};
 use crate::report::search::{self as report, Row};
 use crate::report::{costs::Cost, emit};
+use crate::search::classes::{self, Class};
 use crate::search::race::{self, Race};
 use crate::search::{self, Effort, Encode, OnNewBest, Space, residuals};
 use crate::sweep::plan::Plan;
@@ -91,7 +92,7 @@ impl Search {
         let cache = self.training.as_ref().map(|_| Cache::open()).transpose()?;
         let training = self.training.as_ref().zip(cache.as_ref());
         let training =
-            training.map(|(sweep, cache)| Training::new(sweep, self.spaces[0].size, cache, progress)).transpose()?;
+            training.map(|(sweep, cache)| Training::new(sweep, &self.spaces, cache, progress)).transpose()?;
         let output = Output::open(&self.out, "search", &["frontier.csv", "report.html"])?;
         let mut frontier = Frontier { output: &output, rows: Vec::new() };
         let mut failures = Vec::new();
@@ -124,11 +125,11 @@ impl Search {
     }
 
     fn find(&self, space: &Space, training: Option<&Training>, progress: &dyn Progress, keep: OnNewBest) -> Result<()> {
-        let encodes = training.map(|training| &training.encodes[..]);
-        let (field, tunings) = match encodes {
+        let classes = training.map_or(&[][..], |training| &training.classes);
+        let (field, tunings) = match training {
             // The recursion's rows are in the order of their frequencies already.
-            _ if space.is_recursive => (search::tuned(space, self.effort, encodes, progress, keep)?, 0),
-            Some(encodes) => (search::varied(space, self.effort, encodes, progress, keep)?, TUNINGS),
+            _ if space.is_recursive => (search::tuned(space, self.effort, classes, progress, keep)?, 0),
+            Some(Training { encodes, .. }) => (search::varied(space, self.effort, encodes, progress, keep)?, TUNINGS),
             None => return search::best_gain(space, self.effort, progress, keep),
         };
         if let Some((Training { plan, .. }, sweep)) = training.zip(self.training.as_ref()).filter(|_| !field.is_empty())
@@ -144,12 +145,17 @@ impl Search {
 struct Training {
     plan: Plan,
     encodes: Vec<Encode>,
+    /// Only a search from the recursion needs them.
+    classes: Vec<Class>,
 }
 
 impl Training {
-    fn new(sweep: &Sweep, size: usize, cache: &Cache, progress: &dyn Progress) -> Result<Training> {
+    fn new(sweep: &Sweep, spaces: &[Space], cache: &Cache, progress: &dyn Progress) -> Result<Training> {
         let plan = sweep.plan(cache, progress)?;
         plan.hm.ensure(cache, progress)?;
-        Ok(Training { encodes: residuals::trace(&plan, size, progress)?, plan })
+        let encodes = residuals::trace(&plan, spaces[0].size, progress)?;
+        let recursive = spaces.iter().find(|space| space.is_recursive);
+        let classes = recursive.map_or(Vec::new(), |space| classes::measured(&encodes, space.size));
+        Ok(Training { plan, encodes, classes })
     }
 }
