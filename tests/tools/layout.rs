@@ -46,8 +46,11 @@ fn the_pruned_core_routes_on_an_ice40() {
 fn hevc_routes_on_an_ice40_and_a_router_that_loops_is_stopped() {
     let sandbox = Sandbox::new();
     let layout = "mrdct hw layout hevc@4 --core forward --seeds 1";
-    sandbox.run(&format!("{layout} --out out")).ok();
-    assert!(row(&sandbox.csv("out/layout.csv"), "transform=hevc@4 target=ice40").number("mhz") > 40.0);
+    sandbox.run(&format!("{layout} mrdct@4 --out out")).ok().says("D to the quantiser");
+    let table = sandbox.csv("out/layout.csv");
+    let [hevc, mrdct] = ["hevc@4", "mrdct@4"].map(|name| row(&table, &format!("transform={name} target=ice40")));
+    assert!(hevc.number("mhz") > 40.0);
+    mrdct.is_near("fpga_percent_of_hevc", 100.0 * mrdct.number("cells") / hevc.number("cells"), 0.01);
 
     // Without the rules for shared operands, nextpnr 0.4 never ends.
     if !sandbox.read("out/tools.csv").contains("nextpnr-ice40,0.4") {
@@ -161,6 +164,23 @@ fn what_is_missing_is_named() {
     run(sandbox.command(&format!("mrdct hw layout --cells {OSU018}")).env("PATH", path)).fails(1, "no longer BLIF");
     sandbox.run("mrdct hw layout dct").fails(2, "no hardware");
     sandbox.run("mrdct hw layout --images a.png").fails(2, "--cells");
+}
+
+#[test]
+#[ignore = "needs Yosys and OpenSTA: scripts/test all"]
+fn percentages_are_of_the_hevc_core_of_the_same_size_and_direction() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("mrdct hw synth mrdct-k2@4 mrdct-k2 hevc@4 --liberty {OSU018}/osu018_stdcells.lib")).ok();
+    let table = sandbox.csv("mrdct-synth/synth.csv");
+    for core in ["forward", "inverse"] {
+        let [own, larger, hevc] =
+            ["mrdct-k2@4", "mrdct-k2", "hevc@4"].map(|name| row(&table, &format!("transform={name} core={core}")));
+        for (kind, column) in [("area", "area_mm2"), ("energy", "pj_per_block"), ("fpga", "luts")] {
+            let percent = format!("{kind}_percent_of_hevc");
+            own.is_near(&percent, 100.0 * own.number(column) / hevc.number(column), 0.01);
+            assert_eq!(&larger[&percent], "");
+        }
+    }
 }
 
 #[test]

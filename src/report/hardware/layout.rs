@@ -71,9 +71,13 @@ fn table(layouts: &[Layout]) -> Table {
         .number("paper_area_mm2", "The paper's mm²", 3, |row| Some(papers(row)?.area_mm2))
         .number("paper_mhz", "The paper's MHz", 1, |row| Some(papers(row)?.max_mhz))
         .number("paper_mw_per_mhz", "The paper's mW/MHz", 3, |row| Some(papers(row)?.dynamic_mw_per_mhz));
-    let measured: fn(&Layout) -> Option<reference::Measured> =
-        |row| Some((&row.core, [row.cells()?.area_mm2(), analysis(row)?.per_block.total()]));
-    reference::columns(energy::columns(columns, analysis), layouts, measured).finish()
+    let figures = reference::Figures::<Layout> {
+        core: |row| &row.core,
+        area: |row| Some(row.cells()?.area_mm2()),
+        energy: |row| Some(analysis(row)?.per_block.total()),
+        fpga: |row| Some(row.fpga()?.logic_cells as f64),
+    };
+    reference::columns(energy::columns(columns, analysis), layouts, figures).finish()
 }
 
 fn finding(layout: &Layout) -> String {
@@ -139,12 +143,16 @@ pub fn part(request: &Request, layouts: &Layouts, output: &Output) -> Result<Par
         let rows = table(routed).keep_rows(|row| routed[row].fpga().is_some() == is_fpga);
         match target {
             Target::Ice40 { seeds } => {
-                let note = format!("From nextpnr. The clock rate is the median of seeds 1 to {seeds}.");
+                let note = format!(
+                    "From nextpnr. The clock rate is the median of seeds 1 to {seeds}. {}",
+                    reference::note(&request.cores)
+                );
                 let rows = rows.select(&[
                     "transform",
                     "core",
                     "input_bits",
                     "cells",
+                    reference::FPGA,
                     "luts",
                     "flip_flops",
                     "mhz",
@@ -154,12 +162,13 @@ pub fn part(request: &Request, layouts: &Layouts, output: &Output) -> Result<Par
                 part.add_table(output, "ice40", "iCE40 HX8K", &note, &rows)?;
             }
             Target::Cells(technology) => {
+                let is_in_paper = request.cores.iter().any(|core| paper::hardware(core).is_some());
                 let note = format!(
-                    "From qflow on {} with {} metal layers and a density of {}, with a clock tree and the wires' capacitance. The paper's \
-                     cells are of 45 nm. {}",
+                    "From qflow on {} with {} metal layers and a density of {}, with a clock tree and the wires' capacitance. {}{}",
                     technology.name,
                     technology.layers(),
                     technology.settings.density,
+                    if is_in_paper { "The paper's cells are of 45 nm. " } else { "" },
                     reference::note(&request.cores)
                 );
                 let keys: &[&str] = &[

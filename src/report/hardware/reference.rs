@@ -5,25 +5,31 @@ use crate::render::table::Builder;
 
 pub const AREA: &str = "area_percent_of_hevc";
 pub const ENERGY: &str = "energy_percent_of_hevc";
+pub const FPGA: &str = "fpga_percent_of_hevc";
 
-/// A core in standard cells: its area in mm², and the energy of a block in pJ.
-pub type Measured<'a> = (&'a Core, [f64; 2]);
+/// How to read a row of a table. A row may lack any figure.
+pub struct Figures<T> {
+    pub core: fn(&T) -> &Core,
+    /// In standard cells.
+    pub area: fn(&T) -> Option<f64>,
+    pub energy: fn(&T) -> Option<f64>,
+    /// The area on an FPGA, in LUTs or logic cells.
+    pub fpga: fn(&T) -> Option<f64>,
+}
 
 fn is_reference_of(reference: &Core, core: &Core) -> bool {
     reference.is_hevc() && (reference.size(), reference.direction) == (core.size(), core.direction)
 }
 
-pub fn columns<'a, T>(
-    table: Builder<'a, T>,
-    rows: &'a [T],
-    measured: fn(&T) -> Option<Measured<'_>>,
-) -> Builder<'a, T> {
-    let percent = |row: &T, quantity: usize| {
-        let (core, own) = measured(row)?;
-        let (_, theirs) = rows.iter().filter_map(measured).find(|(other, _)| is_reference_of(other, core))?;
-        Some(100.0 * own[quantity] / theirs[quantity])
-    };
-    table.number(AREA, "% of hevc", 1, |row| percent(row, 0)).number(ENERGY, "% of hevc", 1, |row| percent(row, 1))
+pub fn columns<'a, T>(mut table: Builder<'a, T>, rows: &'a [T], figures: Figures<T>) -> Builder<'a, T> {
+    let Figures { core, area, energy, fpga } = figures;
+    for (key, figure) in [(AREA, area), (ENERGY, energy), (FPGA, fpga)] {
+        table = table.number(key, "% of hevc", 1, |row| {
+            let theirs = rows.iter().filter(|other| is_reference_of(core(other), core(row))).find_map(figure)?;
+            Some(100.0 * figure(row)? / theirs)
+        });
+    }
+    table
 }
 
 /// What a reader must know of that comparison, or how to get it.

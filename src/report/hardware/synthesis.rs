@@ -65,9 +65,13 @@ fn estimates(estimates: &[Estimate]) -> Table {
         .count("adders", "Adders", |row| row.core.graph().counts().adds)
         .count("depth", "Depth", |row| row.core.graph().depth());
     let columns = energy::columns(columns, |row| Some(&row.asic.as_ref()?.analysis));
-    let measured: fn(&Estimate) -> Option<reference::Measured> =
-        |row| Some((&row.core, [row.asic?.area_mm2, row.asic?.analysis.per_block.total()]));
-    reference::columns(columns, estimates, measured).finish()
+    let figures = reference::Figures::<Estimate> {
+        core: |row| &row.core,
+        area: |row| Some(row.asic?.area_mm2),
+        energy: |row| Some(row.asic?.analysis.per_block.total()),
+        fpga: |row| Some(row.fpga.luts as f64),
+    };
+    reference::columns(columns, estimates, figures).finish()
 }
 
 fn finding(row: &Estimate) -> String {
@@ -103,11 +107,14 @@ pub fn part(request: &Request, synthesis: &Synthesis, costs: &[Cost], output: &O
         "adders",
         "depth",
         "luts",
+        reference::FPGA,
         "flip_flops",
         "carry4",
         "paper_flip_flops",
     ]);
-    part.add_table(output, "fpga", "Virtex-6", "Estimates from Yosys, with no RAM or shift-register cells.", &fpga)?;
+    let note =
+        format!("Estimates from Yosys, with no RAM or shift-register cells. {}", reference::note(&request.cores));
+    part.add_table(output, "fpga", "Virtex-6", &note, &fpga)?;
     if let Some(library) = &request.library {
         let note = format!(
             "Estimates before layout, from Yosys and OpenSTA on {}: no wires or clock tree. A is in mm² and T in ns. {}",
