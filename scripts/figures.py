@@ -34,6 +34,8 @@ NINE_FRAMES = [*SEVENTEEN_FRAMES, "sintel_alley", "stefan"]
 SCENE_COLUMNS = ["sequence", "config", "transform", "bd_rate_y", "bd_rate_u", "bd_rate_v", "bd_psnr_y", "ceiling_psnr_y"]
 HARDWARE_COLUMNS = ["transform", "core", "adders", "depth", "area_mm2", "fmax_mhz", "pj_per_block", "glitch_percent"]
 HARDWARE_COLUMNS += ["area_percent_of_hevc", "energy_percent_of_hevc"]
+LAYOUT_COLUMNS = ["transform", "core", "target", "cells", "area_mm2", "mhz", "mhz_lowest", "mhz_highest", "pj_per_block"]
+LAYOUT_COLUMNS += ["area_percent_of_hevc", "energy_percent_of_hevc", "fpga_percent_of_hevc"]
 # Of each scene and block size, so that all scenes count alike.
 TRACED_SAMPLES = 1 << 16
 
@@ -144,8 +146,8 @@ def residuals(folder: Path) -> Path:
     return WORK / "residuals.trace"
 
 
-def hardware(scenes: Path, liberty: Path) -> None:
-    options: list[str | Path] = ["--input-bits", "9", "--liberty", liberty, "--trace", residuals(scenes)]
+def synthesis(trace: Path, liberty: Path) -> None:
+    options: list[str | Path] = ["--input-bits", "9", "--liberty", liberty, "--trace", trace]
     runs: dict[str, list[str | Path]] = {
         "rounded": ["hevc", *ROUNDED, "--sweep", WORK / "test" / "rounded"],
         "exact": ["lift28", "--core", "forward"],
@@ -162,17 +164,28 @@ def hardware(scenes: Path, liberty: Path) -> None:
         shutil.copy(plot, FIGURES / f"{quantity}.svg")
 
 
+def layout(trace: Path, cells: Path) -> None:
+    """The best core that matches HEVC's bits, beside HEVC's own."""
+    cores = ["hevc", "lift28-round1", "--core", "forward", "--input-bits", "9"]
+    targets: list[str | Path] = ["--fpga", "ice40", "--cells", cells, "--density", "0.5"]
+    mrdct("hw", "layout", *cores, *targets, "--trace", trace, "--out", WORK / "layout")
+    write(FIGURES / "layout.csv", read(WORK / "layout" / "layout.csv", LAYOUT_COLUMNS))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", nargs="?", type=Path, help="a folder with scenes/test and cells/gscl45nm.lib")
+    parser.add_argument("data", nargs="?", type=Path, help="a folder with scenes/test, and with gscl45nm in cells/")
     data = parser.parse_args().data
-    if data and not all((data / part).exists() for part in ["scenes/test", "cells/gscl45nm.lib"]):
-        parser.error(f"{data} must hold scenes/test and cells/gscl45nm.lib")
+    parts = ["scenes/test", *(f"cells/gscl45nm.{ending}" for ending in ["lib", "lef", "par"])]
+    if data and not all((data / part).exists() for part in parts):
+        parser.error(f"{data} must hold {', '.join(parts)}")
     subprocess.run([ROOT / "scripts" / "setup", "quickstart", *(["paper"] if data else [])], check=True)
     samples()
     if data:
         test_scenes(data / "scenes" / "test")
-        hardware(data / "scenes" / "test", data / "cells" / "gscl45nm.lib")
+        trace = residuals(data / "scenes" / "test")
+        synthesis(trace, data / "cells" / "gscl45nm.lib")
+        layout(trace, data / "cells")
 
 
 if __name__ == "__main__":

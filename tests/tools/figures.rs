@@ -1,8 +1,8 @@
 //! The docs' tables against the CSV files in `docs/figures`, and those against HM.
 //!
 //! A comment `<!-- figures: A | B -->` stands before each such table, and says what its columns after the first hold:
-//! `SCENES CONFIG COLUMN STATISTIC` from `scenes.csv`, `forward COLUMN` or `cores COLUMN` from `hardware.csv`, or `-` for
-//! anything else.
+//! `SCENES CONFIG COLUMN STATISTIC` from `scenes.csv`, `forward COLUMN` or `cores COLUMN` from `hardware.csv`,
+//! `layout TARGET COLUMN...` from `layout.csv`, or `-` for anything else.
 //! The first cell of a row names a transform, or two for their difference.
 
 use crate::common::{ROOT, Row, Sandbox, data, row, rows};
@@ -16,6 +16,7 @@ fn read(name: &str) -> String {
 
 static SCENES: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/scenes.csv")));
 static HARDWARE: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/hardware.csv")));
+static LAYOUT: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/layout.csv")));
 
 /// `measured` are rows of a sweep's `bd.csv`.
 pub fn assert_published(scenes: &str, measured: &[Row]) {
@@ -44,6 +45,10 @@ fn expected(description: &str, names: &[&str]) -> Vec<f64> {
     let [scenes, config, column, statistic] = match description.split(' ').collect::<Vec<&str>>()[..] {
         ["forward", column] => return vec![of_core("forward", column)],
         ["cores", column] => return vec![of_core("forward", column), of_core("inverse", column)],
+        ["layout", target, ref columns @ ..] => {
+            let layout = row(&LAYOUT, &format!("transform={} target={target}", names[0]));
+            return columns.iter().map(|column| layout.number(column)).collect();
+        }
         ref words => words.try_into().unwrap(),
     };
     let mut own = values(scenes, config, column, names[0]);
@@ -81,7 +86,7 @@ fn the_tables_in_the_docs_show_the_committed_figures() {
         ("README.md", 1),
         ("docs/costs.md", 3),
         ("docs/lifts.md", 1),
-        ("docs/hardware.md", 1),
+        ("docs/hardware.md", 2),
         ("docs/search.md", 1),
         ("docs/shiftadd.md", 4),
     ] {
