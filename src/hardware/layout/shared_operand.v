@@ -1,6 +1,6 @@
 // A techmap for Yosys. nextpnr's router can loop for ever if one net drives both operands of a logic cell in a carry
 // chain, as the sign of x does in x + (x << 1). These rules leave the net on one operand, and change no function.
-// Yosys numbers the nets of a cell's ports from 4 on. The numbers below stand for constants.
+// Yosys numbers the nets of a cell's ports from 4 on. Lower numbers stand for constants.
 
 module SB_CARRY (output CO, input I0, I1, CI);
     parameter _TECHMAP_CONNMAP_I0_ = 0, _TECHMAP_CONNMAP_I1_ = 0;
