@@ -205,6 +205,13 @@ impl Sandbox {
     pub fn shell(&self, script: &str) -> Run {
         run(self.command("sh -ec").arg(script))
     }
+
+    /// Returns a PATH in which this shell script stands for `program`.
+    pub fn path_with(&self, program: &str, script: &str) -> String {
+        self.write(&format!("bin/{program}"), format!("#!/bin/sh\n{script}\n"));
+        self.run(&format!("chmod +x bin/{program}")).ok();
+        format!("{}:{}", self.path("bin").display(), std::env::var("PATH").unwrap())
+    }
 }
 
 pub fn run(command: &mut Command) -> Run {

@@ -67,12 +67,8 @@ fn either_name_of_the_frame_rate_option_will_do() {
     sandbox.run(&format!("{PATTERN} a.mkv")).ok();
     let real = sandbox.shell("command -v ffmpeg").ok().stdout;
     for unknown in ["-vsync", "-fps_mode"] {
-        sandbox.write(
-            "bin/ffmpeg",
-            format!("#!/bin/sh\ncase \" $* \" in *' {unknown} '*) exit 8;; esac\nexec {} \"$@\"\n", real.trim()),
-        );
-        sandbox.shell("chmod +x bin/ffmpeg").ok();
-        let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
+        let script = format!("case \" $* \" in *' {unknown} '*) exit 8;; esac\nexec {} \"$@\"", real.trim());
+        let path = sandbox.path_with("ffmpeg", &script);
         run(sandbox.command("mrdct sweep a.mkv --qp 30 --dry-run").env("PATH", path)).ok().says("3 frames at 25");
     }
 }

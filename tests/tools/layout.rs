@@ -8,13 +8,6 @@ fn write_image(sandbox: &Sandbox, name: &str, sample: impl FnMut(usize) -> u8) {
     sandbox.write(name, [b"P5 64 64 255\n".to_vec(), (0..64 * 64).map(sample).collect()].concat());
 }
 
-/// Returns a PATH in which this shell script stands for `program`.
-fn path_with(sandbox: &Sandbox, program: &str, script: &str) -> String {
-    sandbox.write(&format!("bin/{program}"), format!("#!/bin/sh\n{script}\n"));
-    sandbox.run(&format!("chmod +x bin/{program}")).ok();
-    format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap())
-}
-
 #[test]
 #[ignore = "needs Yosys and nextpnr: scripts/test all"]
 fn the_pruned_core_routes_on_an_ice40() {
@@ -56,7 +49,7 @@ fn hevc_routes_on_an_ice40_and_a_router_that_loops_is_stopped() {
     if !sandbox.read("out/tools.csv").contains("nextpnr-ice40,0.4") {
         return skipped("only nextpnr 0.4 is known to loop");
     }
-    let path = path_with(&sandbox, "yosys", ": >shared_operand.v; PATH=${PATH#*:} exec yosys \"$@\"");
+    let path = sandbox.path_with("yosys", ": >shared_operand.v; PATH=${PATH#*:} exec yosys \"$@\"");
     run(sandbox.command(&format!("{layout} --out stuck")).env("PATH", path)).fails(1, "with seed 1, nextpnr is stuck");
     assert_eq!(sandbox.csv("stuck/layout.csv"), []);
     assert!(sandbox.read("stuck/logs/hevc_4x4_forward_8bit/ice40/seed1.log").contains("Routing"));
@@ -160,7 +153,7 @@ fn what_is_missing_is_named() {
         .fails(1, "qflow graywolf qrouter opensta");
     sandbox.shell(&format!("mkdir cells && cp {OSU018}/*.lib cells")).ok();
     sandbox.run("mrdct hw layout --cells cells").fails(1, "no .lef file");
-    let path = path_with(&sandbox, "qflow", "echo Qflow version 1.4 revision 100");
+    let path = sandbox.path_with("qflow", "echo Qflow version 1.4 revision 100");
     run(sandbox.command(&format!("mrdct hw layout --cells {OSU018}")).env("PATH", path)).fails(1, "no longer BLIF");
     sandbox.run("mrdct hw layout dct").fails(2, "no hardware");
     sandbox.run("mrdct hw layout --images a.png").fails(2, "--cells");
