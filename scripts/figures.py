@@ -57,6 +57,8 @@ ALL_INTRA = [
     Sweep("any-size", "ai", ["dct", *PAPER, *PRUNED, "pairwise", "lift28", "null"]),
     Sweep("every-size", "ai,ai-only8,ai-only16,ai-only32", SHIFTADD),
 ]
+# F was chosen on the test scenes, so the samples check that choice.
+SAMPLES_ONLY = [Sweep("rounded", "ai-only8", ["lift28-round2", "lift28-round1"])]
 TEST_ONLY = [
     Sweep("rounded", "ai-only8", ROUNDED),
     Sweep("wide", "ai-only8", [f"wide24=file:{ROOT}/examples/wide24.txt"]),
@@ -105,7 +107,7 @@ def measure(name: str, folder: Path, sweeps: list[Sweep]) -> None:
 def samples() -> None:
     folder, out = WORK / "scenes", WORK / "quickstart"
     mrdct("samples", folder)
-    measure("samples", folder, ALL_INTRA)
+    measure("samples", folder, ALL_INTRA + SAMPLES_ONLY)
     mrdct("sweep", folder / "carphone_pristine.y4m", "--frames", "2", "--config", "ai,ai-only8", "--out", out, "--overwrite")
     shutil.copy(out / "plots" / "carphone_pristine_ai_rd.svg", FIGURES / "carphone_rd.svg")
     shutil.copy(out / "plots" / "carphone_pristine_ai-only8_rd.svg", FIGURES / "carphone_only8_rd.svg")
@@ -165,7 +167,7 @@ def synthesis(trace: Path, liberty: Path) -> None:
 
 
 def layout(trace: Path, cells: Path) -> None:
-    """The best core that matches HEVC's bits, beside HEVC's own."""
+    """The best core within 0.5% of HEVC's bits, beside HEVC's own."""
     cores = ["hevc", "lift28-round1", "--core", "forward", "--input-bits", "9"]
     targets: list[str | Path] = ["--fpga", "ice40", "--cells", cells, "--density", "0.5"]
     mrdct("hw", "layout", *cores, *targets, "--trace", trace, "--out", WORK / "layout")

@@ -86,7 +86,7 @@ fn the_tables_in_the_docs_show_the_committed_figures() {
         ("README.md", 1),
         ("docs/costs.md", 3),
         ("docs/lifts.md", 1),
-        ("docs/hardware.md", 2),
+        ("docs/hardware.md", 3),
         ("docs/search.md", 1),
         ("docs/shiftadd.md", 4),
     ] {
