@@ -48,12 +48,12 @@ impl TransformSource<'_> {
             TransformSource::Name(name) => name.parse(),
             TransformSource::Matrix { rows, suffixes } => in_memory("matrix", file::of_rows(rows)?.into(), suffixes),
             TransformSource::Graph { text, suffixes } => {
-                match file::read_text(&crate::text::decode(text.as_bytes()))? {
+                match file::read_text(&crate::text::decode(text.as_bytes()), None)? {
                     graph @ Reading { content: Content::Graphs(_), .. } => in_memory("graph", graph, suffixes),
                     _ => Err(Error::new("this is a matrix, and no graph from x0... to y0...")),
                 }
             }
-            TransformSource::Saved { path, text, suffixes } => in_memory(path, file::read_text(text)?, suffixes),
+            TransformSource::Saved { path, text, suffixes } => in_memory(path, file::read_text(text, None)?, suffixes),
         }
     }
 }

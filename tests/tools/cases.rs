@@ -27,7 +27,7 @@ fn flows_are_counted_as_they_are_written() {
         ("verilog_shift.txt", 7, ""),
         ("chained.txt", 6, ""),
         ("comment_digit.txt", 6, ""),
-        ("rounding_offset.txt", 7, "line 6 rounds"),
+        ("rounding_offset.txt", 7, "line 6: a constant is added to round"),
     ] {
         let (found, run) = counts(&sandbox, &format!("file:{file}"));
         assert_eq!([found.number("adds"), found.number("inverse_mults")], [f64::from(adds), 0.0], "{file}");

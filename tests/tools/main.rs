@@ -8,6 +8,7 @@ mod common;
 mod configurations;
 mod containers;
 mod figures;
+mod flows;
 mod footage;
 mod graphs;
 mod hardware;

@@ -12,10 +12,14 @@ use crate::transform::SIZES;
 use crate::transform::matrix::Matrix;
 use crate::transform::sharing;
 
+const ROUNDING_ERROR: f64 = 1e-12;
+
 pub struct Choice {
     pub rows: Vec<FileRow>,
     /// The name that the file gives them.
     pub variable: Option<String>,
+    /// That name, and those of all that went into it.
+    pub names: Vec<String>,
 }
 
 pub fn choose(script: &Script) -> Result<Choice, Fault> {
@@ -36,7 +40,7 @@ pub fn choose(script: &Script) -> Result<Choice, Fault> {
         return Err(nothing_found(script));
     };
     let is_rival = |(other, its_matrix): &&(&Variable, &Matrix)| {
-        !is_ingredient(other) && !differ_in_scale_only(matrix, its_matrix)
+        !is_ingredient(other) && !differ_in_scale_only(matrix, its_matrix, ROUNDING_ERROR)
     };
     if let Some((rival, _)) = candidates.iter().find(is_rival) {
         let advice = if named.is_some() {
@@ -59,7 +63,8 @@ pub fn choose(script: &Script) -> Result<Choice, Fault> {
         return Err(Fault::new(fault.line, cause));
     }
     let variable = (!chosen.name.contains(' ')).then(|| chosen.name.clone());
-    Ok(Choice { rows: as_written(matrix, chosen.line, script), variable })
+    let names = chosen.sources.iter().cloned().chain(variable.clone()).collect();
+    Ok(Choice { rows: as_written(matrix, chosen.line, script), variable, names })
 }
 
 fn plain_rows(script: &Script) -> Result<Choice, Fault> {
@@ -72,7 +77,11 @@ fn plain_rows(script: &Script) -> Result<Choice, Fault> {
         variable.value.as_ref().map_err(Fault::clone)?;
         return Err(Fault::new(start, format!("these numbers are no part of what line {} defines", variable.line)));
     }
-    Ok(Choice { rows: table::without_labels(script.rows.clone(), script.first_row)?, variable: None })
+    Ok(Choice {
+        rows: table::without_labels(script.rows.clone(), script.first_row)?,
+        variable: None,
+        names: Vec::new(),
+    })
 }
 
 /// The function's result or `T`, if that is a matrix. It is a fault if it is unknown, since nothing may stand in for it.
@@ -113,14 +122,14 @@ fn has_signs(matrix: &Matrix) -> bool {
     matrix.entries().iter().any(|&entry| entry < 0.0) && !is_diagonal(matrix)
 }
 
-fn is_diagonal(matrix: &Matrix) -> bool {
-    let is_small = |i: usize, j: usize| i == j || matrix[i][j].abs() < 1e-12;
+pub fn is_diagonal(matrix: &Matrix) -> bool {
+    let is_small = |i: usize, j: usize| i == j || matrix[i][j].abs() < ROUNDING_ERROR;
     matrix.height() > 1 && (0..matrix.height()).all(|i| (0..matrix.width()).all(|j| is_small(i, j)))
 }
 
 /// Such matrices are the same transform, since D gives each row unit length.
-fn differ_in_scale_only(a: &Matrix, b: &Matrix) -> bool {
-    let is_close = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-12;
+pub fn differ_in_scale_only(a: &Matrix, b: &Matrix, tolerance: f64) -> bool {
+    let is_close = |(a, b): (&f64, &f64)| (a - b).abs() < tolerance;
     (a.height(), a.width()) == (b.height(), b.width())
         && a.normalised().entries().iter().zip(b.normalised().entries()).all(is_close)
 }
@@ -129,7 +138,7 @@ fn differ_in_scale_only(a: &Matrix, b: &Matrix) -> bool {
 fn as_written(matrix: &Matrix, line: usize, script: &Script) -> Vec<FileRow> {
     let literals = script.scope.literals.borrow();
     let of_rows = |rows: &[FileRow]| Matrix::from_fn(rows.len(), rows[0].entries.len(), |i, j| rows[i].entries[j]);
-    let unscaled = literals.iter().find(|rows| differ_in_scale_only(&of_rows(rows), matrix));
+    let unscaled = literals.iter().find(|rows| differ_in_scale_only(&of_rows(rows), matrix, ROUNDING_ERROR));
     match unscaled {
         Some(rows) if sharing::integer_rows(matrix).is_none() && sharing::integer_rows(&of_rows(rows)).is_some() => {
             rows.clone()

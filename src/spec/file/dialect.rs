@@ -1,4 +1,6 @@
-//! The language that a file is written in. It decides what `%`, `//`, `*` and a nested bracket mean.
+//! The notation of a matrix. It decides what `%`, `//`, `*` and a nested bracket mean.
+
+use super::language::{Language, without_comments};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
@@ -9,13 +11,21 @@ pub enum Dialect {
     Lists,
     C,
     Latex,
-    /// The statements of a flow graph.
-    Graph,
 }
 
 impl Dialect {
-    /// Judged by the content, since people paste any language into a `.txt` file.
-    pub fn of(text: &str) -> Dialect {
+    pub fn of(language: Language, text: &str) -> Dialect {
+        match (language, Dialect::by_brackets(text)) {
+            (Language::Python, _) => Dialect::Python,
+            // Mathematica's files end in .m too, and a header may hold nothing but rows in braces.
+            (Language::Matlab, Dialect::Lists) if !text.contains('[') => Dialect::Lists,
+            (Language::Matlab, _) => Dialect::Matlab,
+            (Language::C, _) if text.contains(';') && text.contains('{') => Dialect::C,
+            (_, dialect) => dialect,
+        }
+    }
+
+    fn by_brackets(text: &str) -> Dialect {
         let code = without_comments(text);
         let has = |marks: &[&str]| marks.iter().any(|mark| code.contains(mark));
         let starts_a_line =
@@ -41,8 +51,8 @@ impl Dialect {
     }
 
     /// The line that lets the language itself save a matrix which this reader cannot work out.
-    pub fn way_out(self) -> Option<&'static str> {
-        Some(match self {
+    pub fn way_out(self) -> &'static str {
+        match self {
             Dialect::Matlab => {
                 "MATLAB or Octave can save a matrix T as plain numbers: dlmwrite('T.txt', double(T), 'precision', 17)"
             }
@@ -52,8 +62,7 @@ impl Dialect {
                  for (int i = 0; i < N * N; i++) printf(\"%.17g%c\", (double) T[i / N][i % N], (i + 1) % N ? ' ' : '\\n');"
             }
             Dialect::Latex => "Plain numbers are always read: write one row of the matrix on each line",
-            Dialect::Graph => return None,
-        })
+        }
     }
 
     /// Whether `[a, b]` stacks two rows, indices start at 0, and `*` works entry by entry.
@@ -90,22 +99,4 @@ fn has_semicolon_in_brackets(code: &str) -> bool {
         }
         c == ';' && depth > 0
     })
-}
-
-/// Roughly, and for every language at once: a comment that mentions NumPy must not make a file Python.
-fn without_comments(text: &str) -> String {
-    let mut outside = String::new();
-    let mut rest = text;
-    for (open, close) in [("/*", "*/"), ("%{", "%}")] {
-        if text.contains(open) && text.contains(close) {
-            while let Some((before, comment)) = rest.split_once(open) {
-                outside += before;
-                rest = comment.split_once(close).map_or("", |(_, after)| after);
-            }
-            break;
-        }
-    }
-    outside += rest;
-    let lines = outside.lines().map(|line| crate::text::without_comment(line, &["#", "%", "//", "```"]));
-    lines.collect::<Vec<&str>>().join("\n")
 }

@@ -397,7 +397,7 @@ impl<'t, 'a> Parser<'t, 'a> {
             return Err(Fault::new(row[0].line, "an entry is empty; write 0 if it is zero"));
         }
         let splits_at_spaces = match self.scope.dialect {
-            Dialect::Matlab | Dialect::Graph => true,
+            Dialect::Matlab => true,
             Dialect::Python | Dialect::Lists => !has_commas,
             Dialect::C | Dialect::Latex => false,
         };

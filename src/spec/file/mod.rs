@@ -1,7 +1,7 @@
 //! Reads a transform's file: a flow graph (`flow`), or a matrix as people keep it in plain text, CSV, MATLAB, NumPy, C
 //! or LaTeX.
 //!
-//! The text becomes tokens (`token`), those become lines (`lines`), and the lines are run as a small program
+//! `language` decides once what the file is written in. For a matrix, the text becomes tokens (`token`), those become lines (`lines`), and the lines are run as a small program
 //! (`script`). Of what that defines, `choice` picks the transform. Nothing is passed over unless it is a comment, a
 //! title, or a statement that the matrix does not depend on.
 
@@ -15,6 +15,7 @@ mod flow;
 mod functions;
 mod index;
 mod integers;
+mod language;
 mod latex;
 mod lines;
 mod rows;
@@ -34,29 +35,64 @@ pub use content::sections;
 pub use content::{Content, Reading, Remarks, graph_for};
 use dialect::Dialect;
 use fault::Fault;
+use language::Language;
 use scope::{FileRow, Scope};
 use script::Script;
+use std::ffi::OsStr;
 use std::path::Path;
 use token::Token;
 
+/// A matrix that is printed with four decimals still equals the flow beside it.
+const PRINTING_ERROR: f64 = 1e-3;
+
 pub fn read(path: &Path) -> Result<Reading, Error> {
-    read_text(&text::read(path)?).map_err(|error| Error::new(format!("{}: {error}", path.display())))
+    read_text(&text::read(path)?, path.extension().and_then(OsStr::to_str))
+        .map_err(|error| Error::new(format!("{}: {error}", path.display())))
 }
 
-/// A file with both a flow and a matrix is that matrix. Beside a flow, scale factors and tables are no matrix.
-pub fn read_text(text: &str) -> Result<Reading, Error> {
+pub fn read_text(text: &str, extension: Option<&str>) -> Result<Reading, Error> {
     let text = text::plain(text);
-    let has_signs = |rows: Matrix| rows.height() > 1 && rows.entries().iter().any(|&entry| entry < 0.0);
-    let reading = match matrix(&text) {
-        Ok(content) if has_signs(content.matrix()) => Ok(content.into()),
-        other => flow::read(&text).unwrap_or_else(|| other.map(Reading::from)),
-    };
+    let reading = Language::of(extension, &text).and_then(|language| matrix_or_flow(&text, language));
     reading.map_err(|fault| Error::new(fault.to_string()))
 }
 
 /// For a text that mrdct wrote, of which there is nothing to remark.
 pub fn parse(text: &str) -> Result<Content, Error> {
-    read_text(text).map(|reading| reading.content)
+    read_text(text, None).map(|reading| reading.content)
+}
+
+fn matrix_or_flow(text: &str, language: Language) -> Result<Reading, Fault> {
+    // Beside a flow, scale factors and tables are no matrix.
+    let is_like_a_transform = |rows: Matrix| rows.height() > 1 && rows.entries().iter().any(|&entry| entry < 0.0);
+    match matrix(text, language) {
+        Ok((content, choice)) if is_like_a_transform(content.matrix()) => {
+            beside_any_flow(content, &choice, text, language)
+        }
+        other => match flow::read(text, language, &[]) {
+            Err(_) if !flow::signs::is_likely(text, language) => other.map(|(content, _)| content.into()),
+            outcome => outcome,
+        },
+    }
+}
+
+/// The matrix counts, unless the file also holds a flow that is not known to compute it.
+fn beside_any_flow(matrix: Content, choice: &Choice, text: &str, language: Language) -> Result<Reading, Fault> {
+    let which = choice.variable.as_ref().map_or("a matrix".into(), |name| format!("the matrix {name}"));
+    let (line, advice) = (choice.rows[0].line, "Keep the one that is meant");
+    match flow::read(text, language, &choice.names) {
+        Ok(flow) if choice::differ_in_scale_only(&flow.content.matrix(), &matrix.matrix(), PRINTING_ERROR) => {
+            let note =
+                "its flow computes the same rows, and is left out. Delete the matrix to count the flow as written";
+            Ok(Reading { content: matrix, remarks: Remarks { notes: vec![note.into()], warnings: Vec::new() } })
+        }
+        Ok(_) => Err(Fault::new(line, format!("the file holds {which} and a flow, and the two differ. {advice}"))),
+        Err(fault) if flow::signs::is_beside(text, language, &choice.names) => {
+            let cause =
+                format!("{}. So this flow cannot be compared with {which} of line {line}. {advice}", fault.cause);
+            Err(Fault::new(fault.line, cause))
+        }
+        Err(_) => Ok(matrix.into()),
+    }
 }
 
 /// Finite numbers from memory, under the same rules as a file's.
@@ -69,14 +105,15 @@ pub fn of_rows(rows: &[Vec<f64>]) -> Result<Content, Error> {
     rows::to_matrix(&rows).map(Content::from).map_err(|fault| Error::new(fault.to_string().replacen("line", "row", 1)))
 }
 
-fn matrix(text: &str) -> Result<Content, Fault> {
-    let dialect = Dialect::of(text);
-    let advised = |fault: Fault| match dialect.way_out().filter(|_| text.contains('=') || dialect == Dialect::Latex) {
-        Some(way_out) => Fault::new(fault.line, format!("{}\n{way_out}", fault.cause)),
-        None => fault,
+fn matrix(text: &str, language: Language) -> Result<(Content, Choice), Fault> {
+    let dialect = Dialect::of(language, text);
+    let advised = |fault: Fault| match text.contains('=') || dialect == Dialect::Latex {
+        true => Fault::new(fault.line, format!("{}\n{}", fault.cause, dialect.way_out())),
+        false => fault,
     };
     let choice = chosen_rows(text, dialect).map_err(advised)?;
-    Ok(Content::Matrix { rows: rows::written_to_matrix(&choice.rows)?, variable: choice.variable })
+    let rows = rows::written_to_matrix(&choice.rows)?;
+    Ok((Content::Matrix { rows, variable: choice.variable.clone() }, choice))
 }
 
 fn chosen_rows(text: &str, dialect: Dialect) -> Result<Choice, Fault> {

@@ -1,4 +1,4 @@
-//! Cuts a file into numbers, words, quoted text and symbols. Only comments and white space are dropped.
+//! Tokens, and how a matrix file is cut into them. Only comments and white space are dropped.
 
 use super::dialect::Dialect;
 use super::fault::Fault;
@@ -8,30 +8,10 @@ use crate::text;
 pub enum Kind {
     Number(f64),
     Word,
-    /// In a flow, an array's name together with its index.
-    Element(Numbering, usize),
     /// With its quotes.
     Quoted,
     Symbol,
     LineEnd,
-}
-
-/// Where a name has its number.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Numbering {
-    Suffix,
-    Square,
-    Round,
-}
-
-impl Numbering {
-    pub fn spell(self, stem: &str, index: usize) -> String {
-        match self {
-            Numbering::Suffix => format!("{stem:.40}{index}"),
-            Numbering::Square => format!("{stem:.40}[{index}]"),
-            Numbering::Round => format!("{stem:.40}({index})"),
-        }
-    }
 }
 
 /// The white space before a token, which separates the entries of a row.
@@ -84,7 +64,7 @@ impl Token<'_> {
 
     /// `=`, `+=` and the like, but no comparison.
     pub fn assigns(&self) -> bool {
-        self.kind == Kind::Symbol && self.text.ends_with('=') && !self.is_any(&["==", "<=", ">=", "!=", "~="])
+        self.kind == Kind::Symbol && self.text.ends_with('=') && !self.is_any(&["==", "<=", ">=", "!=", "~=", ":="])
     }
 }
 
@@ -113,13 +93,7 @@ pub fn split<'t, 'a>(tokens: &'t [Token<'a>], separates: impl Fn(&Token) -> bool
 
 /// The tokens much as they were written, for a message.
 pub fn shown(tokens: &[Token]) -> String {
-    let spaced = |token: &Token| {
-        let text = match token.kind {
-            Kind::Element(numbering, index) => numbering.spell(token.text, index),
-            _ => token.text.into(),
-        };
-        format!("{}{text:.40}", if token.gap == Gap::None { "" } else { " " })
-    };
+    let spaced = |token: &Token| format!("{}{:.40}", if token.gap == Gap::None { "" } else { " " }, token.text);
     let text: String = tokens.iter().take(40).map(spaced).collect();
     format!("{:.40}", text.replace('\n', " ").trim())
 }
@@ -129,14 +103,10 @@ const LONG_SYMBOLS: [&str; 29] = [
     "**=", "//=", "<<=", ">>=", ".*=", "./=", ".*", "./", ".^", ".'", "**", "//", "<<", ">>", "::", "==", "<=", ">=",
     "!=", "~=", "+=", "-=", "*=", "/=", "@=", "%=", "^=", "|=", "&=",
 ];
-/// Verilog's shifts, which only a flow has.
-const SIGNED_SHIFTS: [&str; 4] = ["<<<=", ">>>=", "<<<", ">>>"];
-const FRACTIONS: [(char, f64); 5] = [('½', 0.5), ('¼', 0.25), ('¾', 0.75), ('⅛', 0.125), ('⅜', 0.375)];
+pub const FRACTIONS: [(char, f64); 5] = [('½', 0.5), ('¼', 0.25), ('¾', 0.75), ('⅛', 0.125), ('⅜', 0.375)];
 
 pub fn tokenize(text: &str, dialect: Dialect) -> Result<Vec<Token<'_>>, Fault> {
-    let has_conditions = text.contains("#endif");
-    let mut lexer =
-        Lexer { rest: text, dialect, line: 1, column: 0, gap: Gap::Space, tokens: Vec::new(), has_conditions };
+    let mut lexer = Lexer { rest: text, dialect, line: 1, column: 0, gap: Gap::Space, tokens: Vec::new() };
     while let Some(first) = lexer.rest.chars().next() {
         if first != '\n' && first.is_whitespace() {
             lexer.skip(first.len_utf8(), if first == '\t' { Gap::Tab } else { Gap::Space });
@@ -160,8 +130,6 @@ struct Lexer<'a> {
     column: usize,
     gap: Gap,
     tokens: Vec<Token<'a>>,
-    /// Without an `#endif`, `#if` begins a comment.
-    has_conditions: bool,
 }
 
 impl Lexer<'_> {
@@ -215,7 +183,6 @@ impl Lexer<'_> {
         let is_programming = matches!(self.dialect, Dialect::Python | Dialect::C) && !self.starts_line();
         match rest.as_bytes() {
             [b'#', ..] if self.dialect == Dialect::C && self.starts_line() => !is_directive(&rest[1..]),
-            [b'#', ..] if self.dialect == Dialect::Graph && self.starts_line() && self.shapes_flow() => false,
             [b'#', ..] => !text::is_spreadsheet_error(rest),
             // A percentage, and a fraction in Julia.
             [b'%'] | [b'%', b'\n' | b',' | b';' | b'\t' | b'"', ..] | [b'/', b'/', b'0'..=b'9', ..]
@@ -223,20 +190,10 @@ impl Lexer<'_> {
             {
                 false
             }
-            // In a graph, `a // 2` and `a % 2` must not become `a`.
-            [b'%', after @ ..] | [b'/', b'/', after @ ..] if self.dialect == Dialect::Graph && !self.starts_line() => {
-                self.tokens.last().is_some_and(|last| last.is_any(&[";", "{", "}"])) || !starts_operand(after)
-            }
             [b'%', ..] => !is_programming,
             [b'/', b'/', ..] => !is_programming || self.dialect == Dialect::C,
             _ => rest.starts_with("```"),
         }
-    }
-
-    /// Whether a directive of C starts here that defines a value, or that may leave out lines.
-    fn shapes_flow(&self) -> bool {
-        let word = self.rest[1..self.line_length()].split([' ', '\t']).next().unwrap_or_default();
-        word == "define" || (["if", "ifdef", "elif", "else"].contains(&word) && self.has_conditions)
     }
 
     fn token(&self, first: char) -> (Kind, usize) {
@@ -252,8 +209,7 @@ impl Lexer<'_> {
         } else if let Some(length) = self.quoted(first) {
             (Kind::Quoted, length)
         } else {
-            let shifts = SIGNED_SHIFTS.iter().filter(|_| self.dialect == Dialect::Graph);
-            let long = shifts.chain(&LONG_SYMBOLS).find(|symbol| rest.starts_with(**symbol));
+            let long = LONG_SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
             (Kind::Symbol, long.map_or(first.len_utf8(), |symbol| symbol.len()))
         }
     }
@@ -277,7 +233,7 @@ impl Lexer<'_> {
         let is_octal = self.dialect == Dialect::C && is_whole && rest.starts_with('0') && value >= 8.0;
         let suffixes: &[char] = match self.dialect {
             Dialect::C => &['f', 'F', 'l', 'L', 'u', 'U'],
-            Dialect::Lists | Dialect::Matlab | Dialect::Graph if !is_whole => &['f', 'F'],
+            Dialect::Lists | Dialect::Matlab if !is_whole => &['f', 'F'],
             _ => &[],
         };
         let length = rest.len() - rest[end..].trim_start_matches(suffixes).len();
@@ -299,20 +255,12 @@ impl Lexer<'_> {
     }
 }
 
-/// `2` and `(a)` do, but not `2 sums`.
-fn starts_operand(text: &[u8]) -> bool {
-    let text = text.trim_ascii_start();
-    let digits = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
-    let after = text[digits..].iter().find(|&&byte| byte != b' ');
-    matches!(text.first(), Some(b'(' | b'=')) || (digits > 0 && !after.is_some_and(u8::is_ascii_alphabetic))
-}
-
 fn is_directive(after_hash: &str) -> bool {
     after_hash.trim_start_matches([' ', '\t']).starts_with(|c: char| c.is_ascii_lowercase())
 }
 
 /// MATLAB's `%{` and `%}` stand on lines of their own, and nest.
-fn block_comment_length(text: &str) -> Option<usize> {
+pub fn block_comment_length(text: &str) -> Option<usize> {
     let mut depth = 0;
     let mut length = 0;
     for line in text.split_inclusive('\n') {

@@ -1,47 +1,47 @@
 //! Reads a 1-D flow graph, as it is written by hand or pasted from C, MATLAB, Python or Verilog.
 //!
-//! `name` makes each array element one token, `sections` finds the graph of each size, `statements` keeps the
-//! assignments of all that stands around them, `ports` finds the inputs and the outputs, and `wires` records the graph.
+//! `sections` finds the graph of each size. The `grammar` of its language turns it into `syntax`, and `meaning` turns
+//! that into a circuit. `ports` finds the inputs and the outputs, and `wires` records the graph.
 
+mod grammar;
+mod meaning;
 mod name;
 mod ports;
 mod sections;
-mod statements;
+pub mod signs;
+mod syntax;
 #[cfg(test)]
 mod tests;
+mod types;
 mod wires;
 
 use super::content::{Content, FileGraph, Reading, Remarks};
-use super::dialect::Dialect;
 use super::fault::Fault;
-use super::rows;
+use super::language::Language;
 use super::scope::FileRow;
-use super::token::{self, Kind, Token};
+use super::token::Token;
+use super::{choice, rows};
 use crate::transform::steps::MAX_GROWTH;
+use grammar::lexer;
+use meaning::circuit::{Flow, Scalar};
+use meaning::interpreter::{self, Context};
+use name::Numbering;
 use ports::Ports;
 use sections::Section;
 use wires::Halving;
 
-/// Enough for 32 points at 16 additions a point, each with a shift on a line of its own.
-const MAX_TOKENS: usize = 8000;
-
-/// `None` unless the text computes with numbered values, as matrix files seldom do.
-pub fn read(text: &str) -> Option<Result<Reading, Fault>> {
-    let plain = token::tokenize(text, Dialect::Graph).ok()?;
-    let tokens = name::with_elements(&plain);
-    let is_flow = ports::has_inputs(&tokens) || ports::has_butterflies(&tokens);
-    is_flow.then(|| name::check_one_direction(&plain).and_then(|()| all_sizes(&tokens)))
-}
-
-fn all_sizes(tokens: &[Token]) -> Result<Reading, Fault> {
+/// `matrix_names` are those of a matrix that the file also holds.
+pub fn read(text: &str, language: Language, matrix_names: &[String]) -> Result<Reading, Fault> {
+    let tokens = &lexer::tokenize(text, language)?;
+    let parse = |tokens: &[Token]| one_size(tokens, language, matrix_names);
     let sections = sections::of(tokens)?;
     if sections.is_empty() {
-        return parse(tokens.into()).map(|(graph, remarks)| Reading { content: Content::Graphs(vec![graph]), remarks });
+        return parse(tokens).map(|(graph, remarks)| Reading { content: Content::Graphs(vec![graph]), remarks });
     }
     let (mut graphs, mut remarks) = (Vec::new(), Remarks::default());
     for Section { size, line, tokens } in sections {
         // A fault of the whole graph has line 1.
-        let (graph, own) = parse(tokens.into()).map_err(|fault| Fault { line: fault.line.max(line), ..fault })?;
+        let (graph, own) = parse(tokens).map_err(|fault| Fault { line: fault.line.max(line), ..fault })?;
         if graph.exact.inputs() != size {
             return Err(Fault::new(line, format!("the graph after 'size {size}' has {} inputs", graph.exact.inputs())));
         }
@@ -52,28 +52,44 @@ fn all_sizes(tokens: &[Token]) -> Result<Reading, Fault> {
     Ok(Reading { content: Content::Graphs(graphs), remarks })
 }
 
-fn parse(mut tokens: Vec<Token>) -> Result<(FileGraph, Remarks), Fault> {
-    tokens.dedup_by(|next, last| next.kind == Kind::LineEnd && last.kind == Kind::LineEnd);
-    if let Some(token) = tokens.iter().filter(|token| token.kind != Kind::LineEnd).nth(MAX_TOKENS) {
-        let cause = format!("the graph is longer than the limit of {MAX_TOKENS} names, numbers and signs");
-        return Err(Fault::new(token.line, cause));
-    }
-    let assignments = statements::assignments(&tokens)?;
-    let ports = Ports::find(&assignments)?;
-    let (graph, wires::Findings { output_lines: lines, rounding }) =
-        wires::record(&assignments, &ports, Halving::Exact)?;
+fn flow<'a>(tokens: &[Token<'a>], language: Language, matrix_names: &[String]) -> Result<Flow<'a>, Fault> {
+    let (program, lists) = match language {
+        Language::Verilog => return meaning::nets::connect(&grammar::verilog::module(tokens)?),
+        Language::C => (grammar::c::program(tokens)?, Numbering::Square),
+        Language::Python => (grammar::python::program(tokens)?, Numbering::Square),
+        Language::Matlab => (grammar::matlab::program(tokens)?, Numbering::Round),
+        Language::Plain => (grammar::plain::program(tokens)?, signs::list_numbering(tokens)),
+    };
+    interpreter::run(&program, Context { language, lists, strides: signs::stride_names(tokens), matrix_names })
+}
+
+fn one_size(tokens: &[Token], language: Language, matrix_names: &[String]) -> Result<(FileGraph, Remarks), Fault> {
+    let mut flow = flow(tokens, language, matrix_names)?;
+    let ports = Ports::find(&mut flow)?;
+    let (graph, offset_lines) = wires::record(&flow.circuit, &ports, Halving::Exact)?;
     let matrix = graph.matrix();
-    let rows: Vec<FileRow> =
-        matrix.rows().zip(&lines).map(|(entries, &line)| FileRow { line, entries: entries.into() }).collect();
+    let row = |(entries, (_, output)): (&[f64], &(_, Scalar))| FileRow { line: output.line, entries: entries.into() };
+    let rows: Vec<FileRow> = matrix.rows().zip(&ports.outputs).map(row).collect();
     rows::to_matrix(&rows)?;
+    if ports.are_chosen && !ports.are_usual() && choice::is_diagonal(&matrix) {
+        let cause =
+            format!("{}, but these only give the inputs back. Keep only the forward transform", ports.describe());
+        return Err(Fault::new(rows[0].line, cause));
+    }
     let exact = graph
         .with_shifts_joined()
-        .ok_or_else(|| Fault::new(lines[0], format!("shifts in a row exceed the limit of {MAX_GROWTH} bits")))?;
-    let rounding = rounding
-        .map(|line| format!("line {line} rounds, with an offset or a function. That counts only under -roundF"));
-    let remarks =
-        Remarks { notes: ports.describe().into_iter().chain(rounding).collect(), warnings: ports.unused(&assignments) };
-    let rounded = wires::record(&assignments, &ports, Halving::RoundingDown);
+        .ok_or_else(|| Fault::new(rows[0].line, format!("shifts in a row exceed the limit of {MAX_GROWTH} bits")))?;
+    let rounded = wires::record(&flow.circuit, &ports, Halving::RoundingDown);
     let rounded = rounded.map(|(graph, _)| graph).map_err(|fault| fault.to_string());
+
+    for line in offset_lines {
+        flow.circuit.line = line;
+        flow.circuit.note("a constant is added to round. That counts only under -roundF");
+    }
+    let mut remarks = flow.circuit.remarks();
+    remarks.warnings.extend(ports.unused(&flow));
+    if language != Language::Plain || !ports.are_usual() {
+        remarks.notes.insert(0, format!("read as {language}: {}", ports.describe()));
+    }
     Ok((FileGraph { exact, rounded }, remarks))
 }

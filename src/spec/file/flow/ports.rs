@@ -1,164 +1,200 @@
-//! Which names of a flow are its inputs and its outputs, and which wires nothing uses.
+//! Which values of a flow are its inputs and its outputs, and which wires nothing uses.
 //!
-//! The inputs are the numbered names that are read before they are set. The outputs are `y0`... where the inputs are
-//! `x0`...; else they are the numbered names that need the most of the flow.
+//! The inputs are the numbered names that are read before they are set. The outputs are the result that the file
+//! declares. Without one, they are `y0`... where the inputs are `x0`...; else the numbered names that need the most of
+//! the flow.
 
-use super::name::{Family, Name};
-use super::statements::Assignment;
+use super::meaning::circuit::{Flow, Group, Operation, Quantity, Scalar};
+use super::name::{Family, Name, Numbering};
+use super::types::Type;
 use crate::spec::file::fault::Fault;
-use crate::spec::file::token::{Kind, Numbering, Token};
 use crate::transform::SIZES;
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::cmp::Reverse;
 
-const X: Family = Family { stem: "x", numbering: Numbering::Suffix };
+pub const X: Family = Family { stem: "x", numbering: Numbering::Suffix };
 const Y: Family = Family { stem: "y", numbering: Numbering::Suffix };
 /// A file gives its size by this wire, if no output reads the last inputs.
 const SIZE_MARK: Name = Name::Plain("unused");
 const NAMES_SHOWN: usize = 12;
 
-/// Whether two sums or more are like `x[0] + x[7]`. A script that gives its inputs test values still has these.
-pub fn has_butterflies(tokens: &[Token]) -> bool {
-    let is_butterfly = |sum: &&[Token]| {
-        let [left, right] = [&sum[0], &sum[2]].map(|operand| Name::of(operand).and_then(Name::family));
-        sum[1].is_any(&["+", "-"]) && left.is_some() && left == right
-    };
-    tokens.windows(3).filter(is_butterfly).nth(1).is_some()
-}
-
-/// A rough look at a text that may be no flow at all: it reads `x0`, or the first three of other numbered names, unset.
-pub fn has_inputs(tokens: &[Token]) -> bool {
-    let mut assigned: HashSet<&str> = HashSet::new();
-    let mut unset: HashMap<Family, BTreeSet<usize>> = HashMap::new();
-    for statement in tokens.split(|token| token.kind == Kind::LineEnd || token.is(";")) {
-        let Some(sign) = statement.iter().position(Token::assigns) else { continue };
-        let (target, source) = statement.split_at(sign);
-        for token in source.iter().filter(|token| !assigned.contains(token.text)) {
-            if let Some(Name::Numbered(family, index)) = Name::of(token) {
-                unset.entry(family).or_default().insert(index);
-            }
-        }
-        // A flow may work in place, so neither `x[0] = ...` nor `x = double(x)` defines x.
-        let is_whole = |token: &&Token| token.is_word() || source.iter().any(|token| token.is("{"));
-        let is_new = |token: &&Token| source.iter().all(|other| other.text != token.text);
-        assigned.extend(target.last().filter(is_whole).filter(is_new).map(|token| token.text));
-    }
-    unset.iter().any(|(family, indices)| *family == X || indices.range(..=4).count() >= 3)
-}
-
 pub struct Ports<'a> {
     pub inputs: Vec<Name<'a>>,
-    pub outputs: Vec<Name<'a>>,
+    pub outputs: Vec<(Name<'a>, Scalar)>,
+    /// Whether the outputs were chosen among several groups of names.
+    pub are_chosen: bool,
 }
 
-/// Each name that is read before it is set, with its line.
-fn unset<'a>(assignments: &[Assignment<'_, 'a>]) -> Vec<(Name<'a>, usize)> {
-    let mut assigned: HashSet<Name> = HashSet::new();
-    let mut unset = Vec::new();
-    for assignment in assignments {
-        unset.extend(assignment.reads().filter(|name| !assigned.contains(name)).map(|name| (name, assignment.line)));
-        assigned.insert(assignment.target);
-    }
-    unset
-}
-
-/// The assignments that these outputs do not depend on. Constants are not among them.
-fn needless<'s, 't, 'a>(assignments: &'s [Assignment<'t, 'a>], outputs: &[Name<'a>]) -> Vec<&'s Assignment<'t, 'a>> {
-    let mut needed: HashSet<Name> = outputs.iter().copied().chain([SIZE_MARK]).collect();
-    let mut needless = Vec::new();
-    for assignment in assignments.iter().rev() {
-        if needed.remove(&assignment.target) {
-            needed.extend(assignment.reads());
-        } else if assignment.reads().next().is_some() {
-            needless.push(assignment);
+/// For each step, whether one of these values depends on it.
+fn needed(flow: &Flow, values: impl IntoIterator<Item = Scalar>) -> Vec<bool> {
+    let steps = &flow.circuit.steps;
+    let mut is_needed: Vec<bool> =
+        steps.iter().map(|step| matches!(step.operation, Operation::Named(_, SIZE_MARK))).collect();
+    for value in values {
+        if let Quantity::Wire(wire) = value.quantity {
+            is_needed[wire] = true;
         }
     }
-    needless.reverse();
-    needless
-}
-
-fn members<'a>(family: Family, assignments: &[Assignment<'_, 'a>]) -> Vec<Name<'a>> {
-    assignments.iter().map(|assignment| assignment.target).filter(|name| name.family() == Some(family)).collect()
-}
-
-/// The last of the families that leave the fewest wires unused.
-fn output_family<'a>(assignments: &[Assignment<'_, 'a>], inputs: Family) -> Option<Family<'a>> {
-    let mut seen = HashSet::new();
-    let families = assignments.iter().rev().filter_map(|assignment| assignment.target.family());
-    let families: Vec<Family> = families.filter(|&family| seen.insert(family)).collect();
-    let has_arrays = families.iter().any(|family| family.numbering != Numbering::Suffix);
-    if inputs == X && !has_arrays && families.contains(&Y) {
-        return Some(Y);
+    for place in (0..steps.len()).rev() {
+        for operand in
+            steps[place].operation.operands().into_iter().filter(|_| is_needed[place]).collect::<Vec<usize>>()
+        {
+            is_needed[operand] = true;
+        }
     }
-    families.into_iter().min_by_key(|&family| needless(assignments, &members(family, assignments)).len())
+    is_needed
+}
+
+/// The assignments that none of these values depends on, each with its line.
+fn needless<'a>(flow: &Flow<'a>, values: impl IntoIterator<Item = Scalar>) -> Vec<(Name<'a>, usize)> {
+    let unneeded = flow.circuit.steps.iter().zip(needed(flow, values)).filter(|(_, is_needed)| !is_needed);
+    unneeded
+        .filter_map(
+            |(step, _)| if let Operation::Named(_, name) = step.operation { Some((name, step.line)) } else { None },
+        )
+        .collect()
+}
+
+fn wires<'g>(group: &'g Group) -> impl Iterator<Item = usize> + 'g {
+    group
+        .members
+        .values()
+        .filter_map(|member| if let Quantity::Wire(wire) = member.quantity { Some(wire) } else { None })
+}
+
+/// All inputs have one name. A parameter comes before any other.
+fn input_family<'a>(flow: &Flow<'a>) -> Result<Family<'a>, Fault> {
+    let names = || flow.circuit.inputs.iter().map(|&(name, ..)| name);
+    let is_parameter = |name: &Name| {
+        let stem = name.family().map(|family| family.stem);
+        flow.parameters.iter().any(|&parameter| Name::of(parameter) == *name || Some(parameter) == stem)
+    };
+    let first = names().find(is_parameter).or(names().find(|name| name.family() == Some(X))).or(names().next());
+    let family = first.and_then(Name::family).ok_or_else(|| {
+        Fault::new(1, "no input is read; name them x0, x1 and so on, and delete any line that gives them values")
+    })?;
+    match flow.circuit.inputs.iter().find(|(name, ..)| name.family() != Some(family)) {
+        Some(&(name, step, _)) => {
+            let what = if name.family().is_some_and(|family| family.numbering == Numbering::Round) {
+                "is used before it is assigned, or is a function that a graph may not call"
+            } else {
+                "is used before it is assigned"
+            };
+            Err(Fault::new(flow.circuit.steps[step].line, format!("{name} {what}")))
+        }
+        None => Ok(family),
+    }
+}
+
+fn output_group<'f, 'a>(flow: &'f Flow<'a>, inputs: Family) -> Result<&'f Group<'a>, Fault> {
+    let has_arrays = flow.groups.iter().any(|group| group.family.numbering != Numbering::Suffix);
+    if let Some(usual) = flow.groups.iter().find(|group| group.family == Y && inputs == X && !has_arrays) {
+        return Ok(usual);
+    }
+    let rank = |group: &&Group| (needless(flow, group.members.values().copied()).len(), Reverse(wires(group).max()));
+    let chosen = flow.groups.iter().filter(|group| !group.members.is_empty()).min_by_key(rank);
+    let chosen =
+        chosen.ok_or_else(|| Fault::new(flow.circuit.line, "no output is assigned; name them y0, y1 and so on"))?;
+    let is_needed = needed(flow, chosen.members.values().copied());
+    let is_rival = |other: &&Group| {
+        wires(other).count() >= wires(chosen).count().max(2) && wires(other).all(|wire| !is_needed[wire])
+    };
+    match flow.groups.iter().find(is_rival) {
+        Some(rival) => {
+            let line = rival.members.values().map(|member| member.line).max().unwrap_or(1);
+            let [ours, theirs] = [chosen, rival].map(|group| group.family.stem);
+            Err(Fault::new(line, format!("is the result {ours:.40} or {theirs:.40}? Keep only the one that is meant")))
+        }
+        None => Ok(chosen),
+    }
 }
 
 impl<'a> Ports<'a> {
-    pub fn find(assignments: &[Assignment<'_, 'a>]) -> Result<Ports<'a>, Fault> {
-        let last_line = assignments.last().map_or(1, |last| last.line);
-        let unset = unset(assignments);
-        let families = || unset.iter().filter_map(|(name, _)| name.family());
-        let input = families().find(|&family| family == X).or(families().next());
-        let input = input.ok_or_else(|| {
-            Fault::new(1, "no input is read; name them x0, x1 and so on, and delete any line that gives them values")
-        })?;
-        let output = output_family(assignments, input)
-            .ok_or_else(|| Fault::new(last_line, "no output is assigned; name them y0, y1 and so on"))?;
-        let read: Vec<(usize, usize)> =
-            unset.iter().filter_map(|(name, line)| Some((name.index_in(input)?, *line))).collect();
-        let set: BTreeSet<usize> = assignments.iter().filter_map(|one| one.target.index_in(output)).collect();
+    pub fn find(flow: &mut Flow<'a>) -> Result<Ports<'a>, Fault> {
+        let input = input_family(flow)?;
+        let group = output_group(flow, input)?;
+        let (output, members, is_in_place) =
+            (group.family, group.members.clone(), group.base == Some(input) && input != X);
+        let stride =
+            |family: Family| flow.strides.iter().find(|(other, _)| *other == family).map_or(1, |(_, stride)| *stride);
+        let (input_stride, output_stride) = (stride(input), stride(output));
+        let read = flow.circuit.inputs.iter().filter_map(|&(name, step, _)| match name {
+            Name::Numbered(_, index) => Some((index / input_stride, flow.circuit.steps[step].line)),
+            Name::Plain(_) => None,
+        });
+        let read: Vec<(usize, usize)> = read.collect();
 
         // MATLAB counts from 1, and so do some papers.
         let reads_zero = read.iter().any(|&(index, _)| index == 0);
-        let has_zero = reads_zero || set.contains(&0);
-        let first_output = usize::from(output.numbering != Numbering::Square && !has_zero);
+        let sets_zero = members.contains_key(&0);
+        let is_like_inputs = output.numbering == input.numbering;
+        let first_output =
+            usize::from(output.numbering != Numbering::Square && !sets_zero && !(reads_zero && is_like_inputs));
         let first_input = usize::from(match input.numbering {
             Numbering::Square => false,
             Numbering::Round => !reads_zero,
-            Numbering::Suffix => !has_zero,
+            Numbering::Suffix => !reads_zero && !(sets_zero && is_like_inputs),
         });
 
         let (highest, line) = read.iter().copied().max().unwrap_or((first_input, 1));
+        let input_name = |index: usize| Name::Numbered(input, index * input_stride);
         let size = SIZES.into_iter().find(|&size| size > highest - first_input).ok_or_else(|| {
-            let [name, last] = [highest, first_input + 31].map(|index| Name::Numbered(input, index));
-            Fault::new(line, format!("{name} is no input: the last is {last}"))
+            Fault::new(
+                line,
+                format!("{} is no input: the last is {}", input_name(highest), input_name(first_input + 31)),
+            )
         })?;
-        let inputs: Vec<Name> = (first_input..first_input + size).map(|index| Name::Numbered(input, index)).collect();
-        if output == input && input != X {
-            return Ok(Ports { outputs: inputs.clone(), inputs });
+        let inputs: Vec<Name> = (first_input..first_input + size).map(input_name).collect();
+        let rows =
+            if is_in_place { first_input..first_input + size } else { first_output..first_output + members.len() };
+        let mut outputs = Vec::new();
+        for index in rows.clone().map(|row| row * output_stride) {
+            let name = Name::Numbered(output, index);
+            let value = match members.get(&index) {
+                Some(&value) => value,
+                None if is_in_place => flow.circuit.input(Name::Numbered(input, index), Type::Real)?,
+                None => {
+                    let [first, second] =
+                        [rows.start, rows.start + 1].map(|row| Name::Numbered(output, row * output_stride));
+                    let cause =
+                        format!("{name} is never assigned; the outputs are {first}, {second} and so on, without a gap");
+                    return Err(flow.circuit.fault(cause));
+                }
+            };
+            outputs.push((name, value));
         }
-        let rows = first_output..first_output + set.len();
-        if let Some(missing) = rows.clone().find(|row| !set.contains(row)) {
-            let [missing, first, second] = [missing, rows.start, rows.start + 1].map(|row| Name::Numbered(output, row));
-            let cause =
-                format!("{missing} is never assigned; the outputs are {first}, {second} and so on, without a gap");
-            return Err(Fault::new(last_line, cause));
-        }
-        Ok(Ports { inputs, outputs: rows.map(|row| Name::Numbered(output, row)).collect() })
+        Ok(Ports { inputs, outputs, are_chosen: flow.groups.len() > 1 })
     }
 
-    /// What was taken for the ports, unless they have the usual names.
-    pub fn describe(&self) -> Option<String> {
-        let range = |names: &[Name]| format!("{} to {}", names[0], names[names.len() - 1]);
-        let is_usual = self.inputs[0] == Name::Numbered(X, 0) && self.outputs[0] == Name::Numbered(Y, 0);
-        (!is_usual).then(|| format!("the inputs are {}, and the outputs {}", range(&self.inputs), range(&self.outputs)))
+    fn shown_outputs(&self) -> String {
+        format!("{} to {}", self.outputs[0].0, self.outputs[self.outputs.len() - 1].0)
+    }
+
+    pub fn are_usual(&self) -> bool {
+        self.inputs[0] == Name::Numbered(X, 0) && self.outputs[0].0 == Name::Numbered(Y, 0)
+    }
+
+    pub fn describe(&self) -> String {
+        let (first, last) = (self.inputs[0], self.inputs[self.inputs.len() - 1]);
+        format!("the inputs are {first} to {last}, and the outputs {}", self.shown_outputs())
     }
 
     /// A wire that nothing uses is often an output with a slip in its name.
-    pub fn unused(&self, assignments: &[Assignment<'_, 'a>]) -> Vec<String> {
+    pub fn unused(&self, flow: &Flow<'a>) -> Vec<String> {
         let listed = |names: Vec<String>| {
             let more = names.len().saturating_sub(NAMES_SHOWN);
             let more = if more > 0 { format!(" and {more} more") } else { String::new() };
             (!names.is_empty()).then(|| names[..names.len().min(NAMES_SHOWN)].join(", ") + &more)
         };
-        let wires =
-            needless(assignments, &self.outputs).into_iter().map(|one| format!("{} (line {})", one.target, one.line));
-        let outputs = format!("{} to {}", self.outputs[0], self.outputs[self.outputs.len() - 1]);
-        let wires =
-            listed(wires.collect()).map(|wires| format!("no output uses {wires}. Are the outputs really {outputs}?"));
+        let wires = needless(flow, self.outputs.iter().map(|&(_, value)| value));
+        let wires = listed(wires.into_iter().map(|(name, line)| format!("{name} (line {line})")).collect())
+            .map(|wires| format!("no output uses {wires}. Are the outputs really {}?", self.shown_outputs()));
 
-        let read: HashSet<Name> = unset(assignments).into_iter().map(|(name, _)| name).collect();
-        let is_marked = assignments.iter().any(|assignment| assignment.target == SIZE_MARK);
-        let unread = self.inputs.iter().filter(|name| !is_marked && !read.contains(name));
+        let steps = &flow.circuit.steps;
+        let is_marked = steps.iter().any(|step| matches!(step.operation, Operation::Named(_, SIZE_MARK)));
+        let operands: Vec<usize> = steps.iter().flat_map(|step| step.operation.operands()).collect();
+        let is_read =
+            |name: &Name| flow.circuit.inputs.iter().any(|(input, step, _)| input == name && operands.contains(step));
+        let unread = self.inputs.iter().filter(|name| !is_marked && !is_read(name));
         let inputs = listed(unread.map(Name::to_string).collect())
             .map(|inputs| format!("of its {} inputs, it never reads {inputs}", self.inputs.len()));
         wires.into_iter().chain(inputs).collect()

@@ -1,3 +1,5 @@
+mod pasted;
+
 use crate::spec::Spec;
 use crate::spec::file::{Content, parse, read_text};
 use crate::transform::Definition;
@@ -74,28 +76,6 @@ fn random_steps(random: &mut Rng) -> (String, Matrix) {
     (text, Matrix::from_fn(8, 8, |i, j| rows[i][j]))
 }
 
-/// The same statements in a function of C, with and without a stride, and of MATLAB.
-fn in_each_language(text: &str) -> [String; 3] {
-    let renamed = |spell: fn(usize) -> String, [input, output]: [&str; 2]| {
-        let one = |text: String, i: usize| {
-            text.replace(&format!("x{i}"), &format!("{input}{}", spell(i)))
-                .replace(&format!("y{i}"), &format!("{output}{}", spell(i)))
-        };
-        (0..8).fold(text.to_owned(), one)
-    };
-    [
-        format!(
-            "#include <stdint.h>\nstatic void\ndct(int16_t *in, int out[8])\n{{\nint t, u[2];\n{}}}",
-            renamed(|i| format!("[{i}]"), ["in", "out"])
-        ),
-        format!("void dct(short *d, int n) {{\n{}return;\n}}", renamed(|i| format!("[{i} * n]"), ["d", "d"])),
-        format!(
-            "function X = dct(s)\ns = double(s(:));\nX = zeros(8, 1);\n{}end",
-            renamed(|i| format!("({})", i + 1), ["s", "X"])
-        ),
-    ]
-}
-
 #[test]
 fn random_graphs_read_as_their_matrix_and_their_steps_can_be_undone() {
     let mut random = Rng::with_seed(1);
@@ -104,9 +84,6 @@ fn random_graphs_read_as_their_matrix_and_their_steps_can_be_undone() {
         let written = graph(&text);
         assert_eq!(written.matrix(), matrix, "{text}");
         assert_eq!(graph(&written.text()), written, "{text}");
-        for pasted in in_each_language(&text) {
-            assert_eq!(graph(&pasted), written, "{pasted}");
-        }
         assert_same_directions(&written.in_integers(Outputs::ScaledApart).matrix(), &matrix, &text);
 
         let undone = written.lifting_inverse(Terms::Grouped).unwrap_or_else(|| panic!("{text}"));
@@ -140,20 +117,20 @@ fn faults_name_their_line_and_cause() {
         ("a = x0 + x1\ny0 = (a + 4) >> 1", "line 2: y0 holds the constant 2"),
         ("a = x0 + x1\nx1 x2;\ny0 = a", "line 2: 'x1 x2' is not of the form"),
         ("a = x[0] + x[1] + x[2];\nfor (i = 0; i < 4; i++)\n y[i] = a;", "line 2: a graph has no 'for'"),
-        ("a = x[0] + x[1] + x[2];\ny[0] = a + x[i];", "line 2: the index of 'x[i]'"),
+        ("a = x[0] + x[1] + x[2];\ny[0] = a + x[i];", "line 2: the index of x is not a fixed number"),
         ("void f() {\ny[0] = x[0] + x[1] + x[2];\n}\nvoid g() {\n}", "line 4: a second function"),
         ("y0 = x0 + x1;\n#if 0\ny0 = x0;\n#endif", "line 2: '#if 0' chooses"),
-        ("t(1,:) = x(1,:) + x(2,:) + x(3,:);\ny(:,1) = t(:,1);", "line 2: ':,' takes columns"),
+        ("t(1,:) = x(1,:) + x(2,:) + x(3,:);\ny(:,1) = t(:,1);", "line 2: this takes columns"),
         ("x = [1 2 3 4];\ny = [x(1) + x(4), x(1) - x(4), x(2), x(3)];", "delete any line that gives them values"),
-        ("x = rand(4, 1);\ny = [x(1) + x(4), x(1) - x(4)];", "line 1: 'rand(4, 1)' is not understood"),
+        ("x = rand(4, 1);\ny = [x(1) + x(4), x(1) - x(4)];", "line 1: rand() is no function"),
         ("always @(posedge clk) begin\ny0 <= x0 + x3; y1 <= x0 - x3;\nend", "line 1: a graph has no 'always'"),
         ("a = x[0] + x[1] + x[2];", "no output is assigned"),
         ("const double scale[4] = {1, 2, 3, 4};\ny[0] = x[0] + x[1] + x[2] + q;", "line 2: q is used before"),
         ("a = x0 + x1\ny0 = a/0", "line 2: 0 is not a power of two"),
         ("a = x0 + x1\ny0 = a + 1", "line 2: y0 holds the constant 1"),
-        ("a = x0 + x1\ny0 = a*x2", "line 2: '*' is not supported"),
-        ("a = x0 + x1\ny0 = a // 2", "line 2: 'a // 2' is not understood"),
-        ("a = x0 + x1\ny0 = a x2", "line 2: 'a x2' is not understood"),
+        ("a = x0 + x1\ny0 = a*x2", "line 2: a product of two wires"),
+        ("a = x0 + x1\ny0 = a // 2", "line 2: '// 2' is not understood here: it could be a comment"),
+        ("a = x0 + x1\ny0 = a x2", "line 2: 'x2' is not understood"),
         ("a = x0 + x1\nand then\ny0 = a", "line 2: 'and then' is not of the form"),
         ("y0 = x0 + x1 >> 1", "line 1: a + b >> 1 could be"),
         ("y0 = x0 + x1\ny2 = x0 - x1", "y1 is never assigned"),
@@ -169,33 +146,8 @@ fn faults_name_their_line_and_cause() {
 }
 
 #[test]
-fn the_same_flow_in_any_language() {
-    let expected = graph("a = x0 + x3\nb = x1 + x2\ny0 = a + b\ny1 = x0 - x3\ny2 = a - b\ny3 = x2 - x1").matrix();
-    for text in [
-        "a = x1 + x4; b = x2 + x3; y1 = a + b; y2 = x1 - x4; y3 = a - b; y4 = x3 - x2",
-        "function X = f(x) % 4 points\nn = length(x);\na = x(1,:) + x(4,:);\nb = x(2,:) + ...\n x(3,:);\nX = [a + b; x(1,:) - x(4,:)\n a - b; x(3,:) - x(2,:)];",
-        "a = v(1) + v(4), b = v(2) + v(3)\nw = [a+b v(1)-v(4) a-b -v(2)+v(3)]';",
-        "def f(x):\n    a = x[0] + x[3]\n    b = x[1] + x[2]\n    return [a + b, x[0] - x[3],\n        a - b, x[2] - x[1]]\n",
-        "#define SHIFT (1 + 1)\nvoid f(const pixel *src, dctcoef *dst, int stride);\nvoid f(const pixel *src, dctcoef *dst, int stride) {\n\
-         const dctcoef y0 = src[0] + src[3*stride],\n y1 = src[stride]\n + src[stride*2]; // 2 sums\n\
-         int odd[2] = {src[0] - src[3*stride], src[2*stride] - src[stride]};\n\
-         dst[0] = (dctcoef)((y0 + y1) << SHIFT) / 4; dst[2] = y0 - y1; dst[1] = odd[0]; dst[3] = odd[1]; dst[4] = 0; }",
-        "#define DCT4_1D {\\\n int s03 = SRC(0) + SRC(3);\\\n int s12 = SRC(1) + SRC(2);\\\n DST(0) = s03 + s12;\\\n\
-         DST(1) = SRC(0) - SRC(3);\\\n DST(2) = s03 - s12;\\\n DST(3) = SRC(2) - SRC(1);\\\n}",
-        "void f(short *b) {\n int s = b[0*8] + b[3*8], t = b[8] + b[8*2], d = b[0] - b[3*8], e = b[2*8] - b[1*8];\n\
-         b[0*8] = (unsigned int)(s + t); b[1*8] = d; b[2*8] = static_cast<int>(s - t); b[3*8] = e; }",
-        "`timescale 1ns/1ps\nmodule dct(\n input signed [7:0] in0, in1, in2, in3,\n output signed [9:0] out0, out1, out2, out3);\n\
-         wire signed [8:0] s [0:1];\n wire signed [8:0] b = $signed(in1) + in2;\n assign s[0] = in0 + in3;\n assign out0 = s[0] + b;\n\
-         assign out1 = in0 - in3;\n assign out2 = s[0] - b;\n assign out3 = ((in2 - in1) <<< 1) >>> 1;\nendmodule",
-    ] {
-        assert_eq!(graph(text).matrix(), expected, "{text}");
-        assert_eq!(read_text(text).unwrap().remarks.warnings, [""; 0], "{text}");
-    }
-}
-
-#[test]
 fn what_nothing_uses_is_named() {
-    let warnings = |text: &str| read_text(text).unwrap().remarks.warnings.concat();
+    let warnings = |text: &str| read_text(text, None).unwrap().remarks.warnings.concat();
     assert!(warnings("y0 = x0 + x3\ny1 = x1 - x2\ny1 = x1 + x2").contains("no output uses y1 (line 2)"));
     assert!(warnings("y0 = x0 + x1 + x2 + x4").contains("never reads x3, x5, x6, x7"));
     assert!(warnings("b[0] = b[0] + b[4]; b[4] = b[0] - b[4];").contains("never reads b[1], b[2], b[3], b[5]"));
@@ -245,8 +197,10 @@ fn a_matrix_script_may_call_its_variables_x0() {
 }
 
 fn in_some_language(random: &mut Rng) -> String {
-    let text = random_steps(random).0;
-    in_each_language(&text).into_iter().nth(random.usize(..4)).unwrap_or(text)
+    random
+        .choice(pasted::ALIKE.iter().map(|text| text.to_string()))
+        .filter(|_| random.u8(..4) > 0)
+        .unwrap_or_else(|| random_steps(random).0)
 }
 
 #[test]
@@ -254,10 +208,10 @@ fn no_mutation_of_a_graph_panics() {
     let mut random = Rng::with_seed(2);
     let pieces = [
         "x", "y", "0", "7", "9", "=", "+", "-", "*", "/", "<<", ">>", "(", ")", "\n", ";", "1e308", "-1", "é", "", "[",
-        "]", "{", "}", ",", "#", "^", "int ",
+        "]", "{", "}", ",", "#", "^", "int ", "'", ":", ".", "\\", "%", "\"", "return ",
     ];
     let mut accepted = 0;
-    for _ in 0..2000 {
+    for _ in 0..20_000 {
         let mut text: Vec<String> = in_some_language(&mut random).chars().map(String::from).collect();
         for _ in 0..random.usize(1..3) {
             let place = random.usize(..text.len());
