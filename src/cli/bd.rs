@@ -3,7 +3,7 @@
 use super::ending;
 use super::terminal::print;
 use crate::metrics::curve_file::Columns;
-use crate::metrics::curve_file::clips::Choice;
+use crate::metrics::curve_file::choice::{Choice, Question};
 use crate::metrics::interpolation::Method;
 use crate::metrics::statistics::Interval;
 use crate::render::table::Table;
@@ -30,6 +30,12 @@ pub struct Arguments {
     /// The quality column's header, or its number from 1. Given twice, the second is for the test
     #[arg(long, value_name = "NAME|N")]
     quality_column: Vec<String>,
+    /// The column that names the sequences, by header or number. Given twice, the second is for the test
+    #[arg(long, value_name = "NAME|N")]
+    sequence_column: Vec<String>,
+    /// The column that names the transforms or codecs, by header or number. Given twice, the second is for the test
+    #[arg(long, value_name = "NAME|N")]
+    transform_column: Vec<String>,
     /// Of several transforms or codecs, take this one. Given twice, the second is for the test
     #[arg(long, value_name = "NAME")]
     transform: Vec<String>,
@@ -61,17 +67,41 @@ impl ValueEnum for Method {
 impl Arguments {
     /// `pick` takes a flag's first or last value.
     fn side<'a>(&'a self, path: &'a Path, pick: fn(&[String]) -> Option<&String>) -> Side<'a> {
-        let [rate, quality, transform, config, layer] =
+        let [rate, quality, transform, config, layer, sequence_column, transform_column] =
             self.paired_flags().map(|values| pick(values).map(String::as_str));
-        Side { path, columns: Columns { rate, quality }, choice: Choice { transform, config, layer } }
+        Side {
+            path,
+            columns: Columns { rate, quality },
+            choice: Choice { transform, config, layer, sequence_column, transform_column },
+        }
     }
 
-    fn paired_flags(&self) -> [&[String]; 5] {
-        [&self.rate_column, &self.quality_column, &self.transform, &self.config, &self.layer]
+    fn paired_flags(&self) -> [&[String]; 7] {
+        [
+            &self.rate_column,
+            &self.quality_column,
+            &self.transform,
+            &self.config,
+            &self.layer,
+            &self.sequence_column,
+            &self.transform_column,
+        ]
+    }
+
+    fn answered_twice(&self) -> Vec<Question> {
+        let answers =
+            [(Question::Config, &self.config), (Question::Layer, &self.layer), (Question::Transform, &self.transform)];
+        answers.into_iter().filter(|(_, values)| values.len() == 2).map(|(question, _)| question).collect()
     }
 }
 
-fn as_json(comparison: &Comparison) -> String {
+/// Of the anchor and of the test: the transform, or else the path.
+fn side_names(comparison: &Comparison, arguments: &Arguments) -> [String; 2] {
+    let paths = [&arguments.anchor, &arguments.test];
+    [0, 1].map(|side| comparison.transforms[side].clone().unwrap_or_else(|| paths[side].display().to_string()))
+}
+
+fn as_json(comparison: &Comparison, [anchor, test]: &[String; 2]) -> String {
     let (rate, rate_interval) = comparison.mean(|clip| clip.rate);
     let (quality, quality_interval) = comparison.mean(|clip| clip.quality);
     let clip = |clip: &ClipFigures| json!({ "name": clip.name, "bd_rate": clip.rate, "bd_psnr": clip.quality });
@@ -82,6 +112,8 @@ fn as_json(comparison: &Comparison) -> String {
         "bd_psnr": quality,
         "bd_psnr_low": quality_interval.map(|interval| interval.low),
         "bd_psnr_high": quality_interval.map(|interval| interval.high),
+        "anchor": anchor,
+        "test": test,
         "measure": comparison.measure.0,
         "sequences": comparison.clips.iter().map(clip).collect::<Vec<serde_json::Value>>(),
         "warnings": comparison.warnings,
@@ -89,7 +121,7 @@ fn as_json(comparison: &Comparison) -> String {
     all.to_string()
 }
 
-fn as_text(comparison: &Comparison) -> String {
+fn as_text(comparison: &Comparison, [anchor, test]: &[String; 2]) -> String {
     let (measure, unit) = (printable(&comparison.measure.0), comparison.measure.1);
     let shown = |(mean, interval): (Option<f64>, Option<Interval>), unit: &str| {
         let Some(mean) = mean else { return "none".into() };
@@ -97,11 +129,14 @@ fn as_text(comparison: &Comparison) -> String {
             interval.map(|Interval { low, high }| format!(" (95%: {} to {})", fixed(low, 6), fixed(high, 6)));
         format!("{} {unit}", fixed(mean, 6)).trim_end().to_owned() + &interval.unwrap_or_default()
     };
-    let means = format!(
+    let mut means = format!(
         "BD-rate: {}\nBD-{measure}: {}",
         shown(comparison.mean(|clip| clip.rate), "%"),
         shown(comparison.mean(|clip| clip.quality), unit)
     );
+    if comparison.transforms.iter().any(Option::is_some) {
+        means += &format!("\nThat is {} against the anchor {}.", printable(test), printable(anchor));
+    }
     if comparison.clips.len() == 1 {
         return means;
     }
@@ -109,7 +144,7 @@ fn as_text(comparison: &Comparison) -> String {
         .text("name", "Sequence", |clip| &clip.name)
         .number("rate", "BD-rate, %", 6, |clip| clip.rate)
         .number("quality", format!("BD-{measure}, {unit}").trim_end_matches([',', ' ']), 6, |clip| clip.quality);
-    format!("{}\nThe mean of {} clips:\n{means}", table.finish().terminal(), comparison.clips.len())
+    format!("{}\nThe mean of {} clips:\n{means}", table.finish().terminal(), comparison.counted().count())
 }
 
 pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
@@ -120,11 +155,13 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
         test: arguments.side(&arguments.test, <[String]>::last),
         method: arguments.method,
         trusts_measures: arguments.quality_column.len() == 2,
+        answered_twice: arguments.answered_twice(),
     };
     let comparison = bd::run(&request, progress)?;
     comparison.warnings.iter().for_each(|warning| progress.note(&format!("warning: {}", printable(warning))));
     if comparison.clips.iter().any(|clip| clip.rate.or(clip.quality).is_some()) {
-        print(if arguments.json { as_json(&comparison) } else { as_text(&comparison) })?;
+        let names = side_names(&comparison, arguments);
+        print(if arguments.json { as_json(&comparison, &names) } else { as_text(&comparison, &names) })?;
     }
     ending::fail_on(&comparison.failures)
 }

@@ -17,14 +17,14 @@ const HEAD_BYTES: u64 = 16 << 10;
 /// As deep as a sweep keeps its logs below `logs/`.
 const MAX_DEPTH: usize = 2;
 /// They follow the summary's own columns.
-const LABELS: [&str; 7] = ["Sequence", "Name", "Config", "Transform", "Layer", "Coded format", "Coding"];
+const LABELS: [&str; 9] =
+    ["Sequence", "Log name", "Config", "Transform", "Layer", "Coded format", "Coding", "QP", "Lossless frames Y"];
 
 #[derive(Default)]
 pub struct LogFolder {
     pub sheet: Sheet,
     /// The files and subfolders that are no encoder's logs.
     pub others: Vec<PathBuf>,
-    pub warnings: Vec<String>,
 }
 
 /// The logs of the folder itself or, if it has none, those of its subfolders.
@@ -59,14 +59,10 @@ fn is_log(path: &Path) -> Result<bool> {
 pub fn read(folder: &Path) -> Result<LogFolder> {
     let folder = if folder.join("manifest.json").exists() { &folder.join("logs") } else { folder };
     let mut found = LogFolder::default();
-    let mut rows: Vec<(Row, [String; 7])> = Vec::new();
+    let mut rows: Vec<(Row, [String; LABELS.len()])> = Vec::new();
     for path in find(folder, 0, &mut found.others)? {
         let place = path.strip_prefix(folder)?.display().to_string();
         let text = files::read_text(&path, MAX_LOG_BYTES)?;
-        if text.lines().any(|line| line.contains("POC") && line.contains("[Y 999.99")) {
-            found.warnings.push(format!("{place} is left out: a lossless frame spoils its mean PSNR"));
-            continue;
-        }
         let summaries = log::summaries(&text);
         let first = summaries.first().context("it has no summary, so its encode has not finished").at(&path)?;
         let is_single = summaries[1..].iter().all(|other| other.layer != first.layer);
@@ -93,21 +89,23 @@ pub fn read(folder: &Path) -> Result<LogFolder> {
 }
 
 /// The values of [`LABELS`].
-fn labels(path: &Path, place: &str, text: &str, summary: &log::Summary) -> Result<[String; 7]> {
+fn labels(path: &Path, place: &str, text: &str, summary: &log::Summary) -> Result<[String; LABELS.len()]> {
     let field = |name: &str| log::field(text, name).unwrap_or_default();
     let folders: Vec<PathBuf> = std::path::absolute(path)?.ancestors().skip(1).map(Path::to_owned).collect();
     let is_of_sweep = folders.get(3).is_some_and(|sweep| sweep.join("manifest.json").exists());
     let [transform, config] = [0, 1].map(|up| if is_of_sweep { files::name(&folders[up]) } else { String::new() });
     let coding = ["Transform", "Profile", "Intra period", "GOP size"].map(|name| format!("{name} {}", field(name)));
-    let format = format!("{} frames {}", summary.columns[0].1, field("Real     Format"));
+    let lossless = text.lines().filter(|line| line.contains("POC") && line.contains("[Y 999.99")).count();
     Ok([
         field("Input          File"),
         without_qp(place)?,
         config,
         transform,
         summary.layer.into(),
-        format.trim_end().into(),
+        field("Real     Format"),
         coding.join(", "),
+        field("QP"),
+        lossless.to_string(),
     ])
 }
 

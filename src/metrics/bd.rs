@@ -10,7 +10,12 @@ pub const MIN_POINTS: usize = 4;
 const LEAST_OVERLAP: f64 = 0.5;
 const SOUND_OVERLAP: f64 = 0.75;
 /// In dB for each doubling of the rate. A sound transform gains 3 to 6.
-const LEAST_SLOPE: f64 = 1.0;
+pub const LEAST_SLOPE: f64 = 1.0;
+
+/// The gain in quality for each doubling of the rate.
+pub fn slope(from: Point, to: Point) -> f64 {
+    (to.1 - from.1) / (to.0 / from.0).log2()
+}
 
 /// One curve, with what a message calls it and its points.
 #[derive(Debug, Clone)]
@@ -32,9 +37,7 @@ impl Series {
     /// almost the same quality, so a BD-rate there would depend only on where the curve ends.
     pub fn rising_part(&self) -> Series {
         let mut order = self.by_rate();
-        let slope = |from: usize, to: usize| {
-            (self.points[to].1 - self.points[from].1) / (self.points[to].0 / self.points[from].0).log2()
-        };
+        let slope = |from: usize, to: usize| slope(self.points[from], self.points[to]);
         let rising = order.windows(2).take_while(|pair| slope(pair[0], pair[1]) > 0.0).count();
         order.truncate(rising + 1);
         while matches!(order[..], [.., from, to] if slope(from, to) < LEAST_SLOPE) {

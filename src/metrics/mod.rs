@@ -3,6 +3,7 @@
 pub mod bd;
 pub mod curve_file;
 pub mod interpolation;
+pub mod judgement;
 pub mod merit;
 pub mod quality;
 pub mod statistics;

@@ -28,6 +28,8 @@ pub struct Cost {
     /// The label, or else the name.
     pub title: String,
     pub is_control: bool,
+    /// The block sizes that it replaces.
+    pub sizes: Vec<usize>,
     /// In 1-D, at the size that the configuration is held to, or else at the transform's main size.
     pub counts: Counts,
     /// Of luma.
@@ -107,20 +109,29 @@ fn entry(cost: &Cost) -> Option<Entry> {
     })
 }
 
+fn joined(sizes: &[usize]) -> String {
+    sizes.iter().map(usize::to_string).collect::<Vec<String>>().join("+")
+}
+
 fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
     let caption = "Lower left is better. Filled points are the frontier: no other has both fewer additions and less loss. \
-        A transform that also multiplies (×) is not on it, and one without a BD-rate is not shown.";
+        A transform that also multiplies (×) is not on it, and one with a ceiling or without a BD-rate is not shown. Each set of block sizes has a frontier of its own.";
     let mut rows: Vec<(&Cost, bool)> = Vec::new();
     let mut plots = Vec::new();
-    for config in unique(costs.iter().map(|cost| &cost.config)) {
-        let (shown, entries): (Vec<&Cost>, Vec<Entry>) =
-            costs.iter().filter(|cost| cost.config == *config).filter_map(|cost| Some((cost, entry(cost)?))).unzip();
+    // Additions compare only among transforms that replace the same block sizes.
+    let groups = unique(costs.iter().map(|cost| (&cost.config, &cost.sizes)));
+    for &(config, sizes) in &groups {
+        let group = costs.iter().filter(|cost| (&cost.config, &cost.sizes) == (config, sizes));
+        let (shown, entries): (Vec<&Cost>, Vec<Entry>) = group.filter_map(|cost| Some((cost, entry(cost)?))).unzip();
         rows.extend(shown.iter().copied().zip(frontier::on_frontier(&entries)));
         if shown.iter().filter(|cost| !cost.is_control).count() < LEAST_FOR_FRONTIER {
             continue;
         }
+        let has_other_sizes = groups.iter().any(|&(its_config, its_sizes)| its_config == config && its_sizes != sizes);
+        let name =
+            if has_other_sizes && sizes != &[8] { format!("{config}@{}", joined(sizes)) } else { config.clone() };
         let plot = FrontierPlot {
-            title: format!("Additions against loss, {config}"),
+            title: format!("Additions against loss, {name}"),
             x: "Additions in 1-D",
             x_scale: Scale::Whole,
             y: "Luma BD-rate, %",
@@ -128,7 +139,7 @@ fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
         };
         plots.push(page::plot(
             output,
-            &format!("additions_against_bd_rate_{}", naming::safe_name(config)),
+            &format!("additions_against_bd_rate_{}", naming::safe_name(&name)),
             plot.svg()?,
             caption,
         )?);
@@ -142,7 +153,8 @@ fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
         .number("bd_rate_y_high", "High", 2, |(cost, _)| Some(cost.interval?.high))
         .count("shifts", "Shifts", |(cost, _)| cost.counts.shifts)
         .count("mults", "Multiplications", |(cost, _)| cost.counts.mults)
-        .text("on_frontier", "On the frontier", |(_, is_best)| if *is_best { "yes" } else { "no" });
+        .text("on_frontier", "On the frontier", |(_, is_best)| if *is_best { "yes" } else { "no" })
+        .text("sizes", "Sizes", |(cost, _)| joined(&cost.sizes));
     output.write("additions_against_bd_rate.csv", table.finish().csv()?)?;
     Ok(html! { @if !plots.is_empty() { div.figures { @for plot in plots { (plot) } } } })
 }

@@ -1,5 +1,7 @@
 //! Quantisation parameters, and lists of them as users write them.
 
+use crate::metrics::judgement::shown_qps;
+use std::collections::BTreeSet;
 use std::{fmt, str::FromStr};
 
 const HIGHEST: u8 = 51;
@@ -19,6 +21,17 @@ impl fmt::Display for Qp {
 /// In rising order, without repeats.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Qps(pub Vec<Qp>);
+
+impl Qps {
+    pub fn union<'a>(sets: impl IntoIterator<Item = &'a Qps>) -> Qps {
+        let all: BTreeSet<Qp> = sets.into_iter().flat_map(|qps| qps.0.iter().copied()).collect();
+        Qps(all.into_iter().collect())
+    }
+
+    pub fn numbers(&self) -> Vec<u8> {
+        self.0.iter().map(|qp| qp.0).collect()
+    }
+}
 
 impl FromStr for Qps {
     type Err = String;
@@ -50,14 +63,9 @@ impl FromStr for Qps {
     }
 }
 
-/// In a form that parses again.
 impl fmt::Display for Qps {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let run = |run: &[Qp]| match run {
-            [first, _, .., last] => format!("{first}..{last}"),
-            _ => run.iter().map(Qp::to_string).collect::<Vec<String>>().join(", "),
-        };
-        f.write_str(&self.0.chunk_by(|a, b| a.0 + 1 == b.0).map(run).collect::<Vec<String>>().join(", "))
+        f.write_str(&shown_qps(&self.numbers()))
     }
 }
 

@@ -181,7 +181,7 @@ fn x265s_own_csv_gives_the_figures_of_its_plain_columns() {
 }
 
 #[test]
-fn clips_in_merged_cells_are_told_apart_and_unnamed_ones_are_refused() {
+fn clips_in_merged_cells_are_told_apart_under_any_header() {
     let table = |header: &str, factor: f64| {
         let mut text = format!("{header},QP,kbps,PSNR\n");
         for (name, scale) in [("one", 1.0), ("two", 1.1), ("Average", 1.05)] {
@@ -196,7 +196,11 @@ fn clips_in_merged_cells_are_told_apart_and_unnamed_ones_are_refused() {
     assert!((figure(both, "bd_rate") + 20.0).abs() < 1e-9);
     let one_point_each = "sequence,kbps,psnr\na,1000,30\nb,2000,33\nc,4000,36\nd,8000,39\n";
     bd(one_point_each, one_point_each, "").fails(1, "too few points");
-    bd(table("What", 1000.0), &table("What", 800.0), "").fails(1, "its QPs repeat");
+    let unknown =
+        bd(table("What", 1000.0), &table("What", 800.0), "").says("column 1 (What) is taken to name the clips");
+    assert!((figure(unknown, "bd_rate") + 20.0).abs() < 1e-9);
+    let unnamed = |factor: f64| table("Video", factor).replace("one", "").replace("two", "").replace("Average", "");
+    bd(unnamed(1000.0), &unnamed(800.0), "").fails(1, "its QPs repeat");
 }
 
 #[test]

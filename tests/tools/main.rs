@@ -2,6 +2,7 @@
 
 mod abi;
 mod bd;
+mod bd_tables;
 mod cases;
 mod clips;
 mod common;

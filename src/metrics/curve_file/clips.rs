@@ -1,6 +1,8 @@
-//! Cuts a table into one curve for each clip. Of several transforms, configurations or layers, the user chooses one.
+//! Cuts a table into one curve for each clip. Rows that any column of text tells apart are never one curve.
 
+use super::choice::{Choice, Question, SEQUENCE_COLUMN, TRANSFORM_COLUMN};
 use super::header::bare;
+use super::labels::{listed, name_single_encodes};
 use super::sheet::{Row, Sheet};
 use crate::lists::unique;
 use crate::system::files;
@@ -9,56 +11,26 @@ use std::path::Path;
 
 const CLIP: [&str; 6] = ["sequence", "sequencename", "seq", "clip", "video", "content"];
 /// These may name the clip, or else each encode.
-const CLIP_OR_ENCODE: [&str; 6] = ["image", "input", "inputfile", "source", "name", "file"];
-const TRANSFORM: &[&str] = &["transform", "codec", "encoder"];
-const CONFIG: &[&str] = &["config", "configuration"];
-const LAYER: &[&str] = &["layer", "layerid"];
-/// The rows of one curve agree in these.
-const SHARED: [&str; 3] = ["slices", "codedformat", "coding"];
-const SUMMARIES: [&str; 4] = ["average", "mean", "overall", "avg"];
-const VALUES_SHOWN: usize = 8;
-
-/// Which rows the user means.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Choice<'a> {
-    pub transform: Option<&'a str>,
-    pub config: Option<&'a str>,
-    pub layer: Option<&'a str>,
-}
+const CLIP_OR_ENCODE: [&str; 7] = ["image", "input", "inputfile", "source", "name", "file", "logname"];
+/// The rows of one curve agree in these, even where they hold numbers.
+const SHARED: [&str; 4] = ["slices", "frames", "codedformat", "coding"];
+/// The first words of rows that sum up the others.
+const SUMMARIES: [&str; 9] = ["average", "averages", "avg", "mean", "geomean", "overall", "all", "total", "sum"];
 
 pub struct Clip {
     /// Empty if the table names none.
     pub name: String,
     pub sheet: Sheet,
+    /// Its rows with those of all other transforms.
+    pub of_any_transform: Vec<Row>,
 }
 
-impl Sheet {
-    pub fn column(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.headers.iter().position(|header| bare(header) == *name))
-    }
-
-    /// A spreadsheet's merged cell is saved as one filled cell and empty ones below it.
-    fn labels(&self, column: usize) -> Vec<String> {
-        let mut last = "";
-        let filled = self.rows.iter().map(|row| {
-            last = Some(row.cell(column)).filter(|cell| !cell.is_empty()).unwrap_or(last);
-            last.to_owned()
-        });
-        filled.collect()
-    }
-
-    pub fn transforms(&self) -> Vec<String> {
-        self.column(TRANSFORM).map(|column| unique(self.labels(column))).unwrap_or_default()
-    }
-
-    fn clip_names(&self) -> Vec<String> {
-        let labels = |name: &&str| Some(self.labels(self.column(&[name])?));
-        let inputs = |column: usize| self.rows.iter().map(|row| input_of(row.cell(column))).collect();
-        let certain = CLIP.iter().filter_map(labels).chain(self.column(&["command"]).map(inputs));
-        let possible = CLIP_OR_ENCODE.iter().filter_map(labels).filter(|names| unique(names).len() < names.len());
-        let is_filled = |names: &Vec<String>| names.iter().any(|name| !name.is_empty());
-        certain.chain(possible).find(is_filled).unwrap_or_else(|| vec![String::new(); self.rows.len()])
-    }
+pub struct Clips {
+    pub all: Vec<Clip>,
+    /// The column that names them, if neither the user nor its header says so.
+    pub assumed_column: Option<usize>,
+    /// Those that the table has no column for.
+    pub unasked: Vec<Question>,
 }
 
 /// The clip in one of x265's command lines.
@@ -79,47 +51,70 @@ pub fn clip_name(path: &str) -> String {
     if is_clip { files::stem(Path::new(name)) } else { name.into() }
 }
 
-/// Whether each row is among the chosen ones.
-fn chosen(sheet: &Sheet, choice: Choice) -> Result<Vec<bool>> {
-    let mut is_kept = vec![true; sheet.rows.len()];
-    let questions = [
-        (CONFIG, choice.config, "--config"),
-        (TRANSFORM, choice.transform, "--transform"),
-        (LAYER, choice.layer, "--layer"),
-    ];
-    for (headers, wanted, flag) in questions {
-        let Some(column) = sheet.column(headers) else { continue };
-        let labels = sheet.labels(column);
-        let values =
-            unique(labels.iter().zip(&is_kept).filter(|(_, is_kept)| **is_kept).map(|(label, _)| label.as_str()));
-        let listed = values[..values.len().min(VALUES_SHOWN)].join(", ")
-            + if values.len() > VALUES_SHOWN { ", ..." } else { "" };
-        let header = sheet.header(column);
-        match wanted {
-            None => ensure!(
-                values.len() < 2,
-                "it holds more than one curve: which {header}, of {listed}? Choose with {flag}"
-            ),
-            Some(_) if values == [""] => {}
-            Some(wanted) => {
-                ensure!(values.contains(&wanted), "it has no {header} '{wanted}' for {flag}, only {listed}");
-                is_kept.iter_mut().zip(&labels).for_each(|(is_kept, label)| *is_kept &= label == wanted);
-            }
-        }
-    }
-    Ok(is_kept)
+fn among<'l>(labels: &'l [String], is_kept: &[bool]) -> Vec<&'l str> {
+    labels.iter().zip(is_kept).filter(|(_, is_kept)| **is_kept).map(|(label, _)| label.as_str()).collect()
 }
 
-fn check_one_curve(sheet: &Sheet) -> Result<()> {
-    let advice = "Name each row's clip in a column 'sequence', or keep one curve in each file or folder";
+fn tells_apart(labels: &[&str]) -> bool {
+    unique(labels).len() > 1 && !name_single_encodes(labels)
+}
+
+/// Each row's clip, from a column whose header says that it names clips.
+fn usual_names(sheet: &Sheet) -> Option<(usize, Vec<String>)> {
+    let labels = |name: &&str| sheet.column(&[name]).map(|column| (column, sheet.labels(column)));
+    let inputs = |column: usize| (column, sheet.rows.iter().map(|row| input_of(row.cell(column))).collect());
+    let certain = CLIP.iter().filter_map(labels).chain(sheet.column(&["command"]).map(inputs));
+    let possible = CLIP_OR_ENCODE.iter().filter_map(labels).filter(|(_, names)| unique(names).len() < names.len());
+    certain.chain(possible).find(|(_, names)| names.iter().any(|name| !name.is_empty()))
+}
+
+/// The column of text that tells the most curves apart, and not that of the classes if there is another.
+/// Of two such, the JCT-VC's sheet has the names in the second.
+fn finest_column(sheet: &Sheet, is_kept: &[bool]) -> Option<usize> {
+    let names_a_choice = |column: usize| {
+        Question::ALL.iter().any(|question| question.headers().contains(&bare(sheet.header(column)).as_str()))
+    };
+    let class_column = sheet.classes().map(|(column, _)| column);
+    let candidates = sheet.text_columns().into_iter().filter(|&column| !names_a_choice(column));
+    let counted = candidates.filter_map(|column| {
+        let labels = sheet.labels(column);
+        let labels = among(&labels, is_kept);
+        tells_apart(&labels).then(|| (Some(column) != class_column, unique(labels).len(), column))
+    });
+    counted.max().map(|(_, _, column)| column)
+}
+
+/// The standard sequences have one RaceHorses in class C, and one in class D.
+fn with_classes(names: Vec<String>, classes: &[String]) -> Vec<String> {
+    let pairs = unique(names.iter().zip(classes));
+    let is_in_several =
+        |name: &String| !name.is_empty() && pairs.iter().filter(|(other, _)| *other == name).count() > 1;
+    let full = |(name, class): (&String, &String)| {
+        if is_in_several(name) { format!("{name} ({class})") } else { name.clone() }
+    };
+    names.iter().zip(classes).map(full).collect()
+}
+
+/// `labels` are those of the clip's own rows, in each column of text.
+fn check_one_curve(sheet: &Sheet, labels: &[(usize, Vec<&str>)]) -> Result<()> {
+    let advice = format!("Name the clips' column with {SEQUENCE_COLUMN}, or keep one curve in each file or folder");
     for column in SHARED.iter().filter_map(|name| sheet.column(&[name])) {
         let mut rows = sheet.rows.iter().filter(|row| !row.cell(column).is_empty());
         if let Some((a, b)) = rows.next().and_then(|a| Some((a, rows.find(|b| b.cell(column) != a.cell(column))?))) {
             let [first, second] = [a, b].map(|row| format!("{} has {}", row.place, row.cell(column)));
-            bail!("it holds more than one curve: {first}, and {second}. {advice}");
+            bail!("it holds more than one curve: in {}, {first}, and {second}. {advice}", sheet.describe(column));
         }
     }
-    if let Some(column) = sheet.column(&["qp"]) {
+    if let Some((column, labels)) = labels.iter().find(|(_, labels)| tells_apart(labels)) {
+        let (number, values) = (column + 1, unique(labels.iter().copied()));
+        bail!(
+            "it holds more than one curve: {} has {}. Choose one with {TRANSFORM_COLUMN} {number} --transform NAME. \
+             If they are clips, pass {SEQUENCE_COLUMN} {number}; if they are one curve, delete that column",
+            sheet.describe(*column),
+            listed(&values)
+        );
+    }
+    if let Some(column) = sheet.qp_column() {
         // Under rate control one QP may stand in every row.
         let qps: Vec<&str> = sheet.rows.iter().map(|row| row.cell(column)).collect();
         let distinct = unique(&qps).len();
@@ -131,33 +126,51 @@ fn check_one_curve(sheet: &Sheet) -> Result<()> {
     Ok(())
 }
 
-/// As a sweep does, for such a point's PSNR is a mean over other frames.
-fn leave_out_lossless(clip: &mut Clip, warnings: &mut Vec<String>) {
-    let Some(column) = clip.sheet.column(&["losslessframesy"]) else { return };
-    let count = |row: &Row| row.cell(column).parse::<usize>().unwrap_or(0);
-    let fewest = clip.sheet.rows.iter().map(count).min().unwrap_or(0);
-    let left_out = clip.sheet.rows.extract_if(.., |row| count(row) > fewest);
-    warnings.extend(left_out.map(|row| format!("{} is left out, since it has lossless frames", row.place)));
+fn is_summary(name: &str) -> bool {
+    SUMMARIES.contains(&bare(name.split([' ', '(', ':']).next().unwrap_or_default()).as_str())
 }
 
-pub fn split(sheet: &Sheet, choice: Choice, warnings: &mut Vec<String>) -> Result<Vec<Clip>> {
-    let mut clips: Vec<Clip> = Vec::new();
-    let rows = sheet.rows.iter().zip(sheet.clip_names()).zip(chosen(sheet, choice)?);
-    for ((row, name), _) in rows.filter(|(_, is_chosen)| *is_chosen) {
-        let name = clip_name(&name);
-        match clips.iter_mut().find(|clip| clip.name == name) {
-            Some(clip) => clip.sheet.rows.push(row.clone()),
-            None => clips.push(Clip { name, sheet: Sheet { headers: sheet.headers.clone(), rows: vec![row.clone()] } }),
-        }
+pub fn split(sheet: &Sheet, choice: Choice, warnings: &mut Vec<String>) -> Result<Clips> {
+    let mut is_kept = vec![true; sheet.rows.len()];
+    let (mut is_of_any_transform, mut unasked) = (Vec::new(), Vec::new());
+    for question in Question::ALL {
+        is_of_any_transform.clone_from(&is_kept);
+        unasked.extend(choice.apply(question, sheet, &mut is_kept)?.is_none().then_some(question));
     }
-    if clips.len() > 1 {
-        let summaries = clips.extract_if(.., |clip| SUMMARIES.contains(&bare(&clip.name).as_str()));
-        warnings.extend(summaries.map(|clip| format!("the rows '{}' are left out, since they are no clip", clip.name)));
+    let given = choice.sequence_column.map(|name| sheet.chosen(name, SEQUENCE_COLUMN)).transpose()?;
+    let known = given.map(|column| (column, sheet.labels(column))).or_else(|| usual_names(sheet));
+    let assumed_column = if known.is_none() { finest_column(sheet, &is_kept) } else { None };
+    let (column, names) = known.or(assumed_column.map(|column| (column, sheet.labels(column)))).unzip();
+    let mut names: Vec<String> =
+        names.map_or(vec![String::new(); sheet.rows.len()], |names| names.iter().map(|name| clip_name(name)).collect());
+    let mut others = sheet.text_columns();
+    // Two paths can lead to one clip, but two of x265's commands can also differ in more than their QP.
+    others.retain(|&other| Some(other) != column || bare(sheet.header(other)) == "command");
+    if let Some((class_column, classes)) = sheet.classes().filter(|_| column.is_some()) {
+        names = with_classes(names, &classes);
+        others.retain(|&other| other != class_column);
     }
-    ensure!(!clips.is_empty(), "it has no row of numbers");
-    for clip in &mut clips {
-        check_one_curve(&clip.sheet)?;
-        leave_out_lossless(clip, warnings);
+    let others: Vec<(usize, Vec<String>)> = others.into_iter().map(|other| (other, sheet.labels(other))).collect();
+
+    let mut wanted = unique(among(&names, &is_kept));
+    if wanted.len() > 1 {
+        let summaries = wanted.extract_if(.., |name| is_summary(name));
+        warnings.extend(summaries.map(|name| format!("the rows '{name}' are left out, since they are no clip")));
     }
-    Ok(clips)
+    ensure!(!wanted.is_empty(), "it has no row of numbers");
+    let clip = |name: &str| {
+        let of_clip = |is_kept: &[bool]| -> Vec<bool> {
+            names.iter().zip(is_kept).map(|(own, is_kept)| *is_kept && own == name).collect()
+        };
+        let rows = |is_kept: &[bool]| {
+            sheet.rows.iter().zip(is_kept).filter(|(_, is_kept)| **is_kept).map(|(row, _)| row.clone()).collect()
+        };
+        let is_own = of_clip(&is_kept);
+        let own = Sheet { headers: sheet.headers.clone(), rows: rows(&is_own) };
+        let labels: Vec<(usize, Vec<&str>)> =
+            others.iter().map(|(other, labels)| (*other, among(labels, &is_own))).collect();
+        check_one_curve(&own, &labels)?;
+        Ok(Clip { name: name.into(), sheet: own, of_any_transform: rows(&of_clip(&is_of_any_transform)) })
+    };
+    Ok(Clips { all: wanted.into_iter().map(clip).collect::<Result<Vec<Clip>>>()?, assumed_column, unasked })
 }

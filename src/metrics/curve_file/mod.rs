@@ -1,24 +1,25 @@
-//! Takes a rate-distortion curve from a table. Where two columns could be meant, it asks.
+//! Takes a rate-distortion curve from a table.
 
+pub mod choice;
 pub mod clips;
+mod columns;
 mod header;
+mod labels;
 mod sheet;
 
-use super::bd::Point;
+use super::judgement::{self, Encode, Measured};
+use crate::lists::unique;
 use crate::system::files::At;
 use crate::text;
-use anyhow::{Result, bail, ensure};
-use header::{Measure, Rate, bare};
+use anyhow::{Context, Result, bail, ensure};
+use clips::Clip;
+use columns::{AMOUNT_TOLERANCE, QUALITY_FLAG, RATE_FLAG};
+use header::{Measure, bare};
 pub use sheet::{Row, Sheet};
-use std::ops::RangeInclusive;
 use std::path::Path;
 
-const RATE_FLAG: &str = "--rate-column";
-const QUALITY_FLAG: &str = "--quality-column";
-/// Without a header, the column whose values lie here is the PSNR.
-const LIKELY_PSNR: RangeInclusive<f64> = 15.0..=100.0;
-/// A file's size also holds headers that no rate counts.
-const AMOUNT_TOLERANCE: f64 = 0.02;
+/// HM's mark for a lossless frame.
+const LOSSLESS: f64 = 999.99;
 
 /// The user's choice of columns: by header, or by number from 1.
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,16 +29,19 @@ pub struct Columns<'a> {
 }
 
 pub struct CurveFile {
-    pub points: Vec<Point>,
+    pub curve: Measured,
     /// The columns that were taken, in words.
     pub rate_column: String,
     pub quality_column: String,
+    /// Whether it is from a sweep's `points.csv`.
+    pub is_of_sweep: bool,
     unit: Option<&'static str>,
     measure: Measure,
     quality_header: String,
     /// Each other column that could be the rate, and its ratio to the one that was taken.
     other_rates: Vec<(String, f64)>,
-    /// What a log says of the frames.
+    /// The number of frames, and what a log says of their size and rate.
+    frames: Option<String>,
     format: Option<String>,
 }
 
@@ -55,25 +59,90 @@ pub fn read(path: &Path, columns: Columns) -> Result<Sheet> {
     Sheet::parse(&text, fits).at(path)
 }
 
+/// The rows of `clip` whose mean quality covers fewer frames than that of others, in its own curve and in any.
+/// HM's logs average the lossless frames in, so there none may be lossless.
+fn lossless_rows<'c>(clip: &'c Clip, quality_header: &str) -> [Vec<&'c Row>; 2] {
+    let planes: &[&str] = match bare(quality_header).as_str() {
+        "psnru" => &["u"],
+        "psnrv" => &["v"],
+        "psnryuv" => &["y", "u", "v"],
+        _ => &["y"],
+    };
+    let columns = planes.iter().filter_map(|plane| clip.sheet.column(&[&format!("losslessframes{plane}")]));
+    let count = |row: &Row, column: usize| row.cell(column).parse::<usize>().unwrap_or(0);
+    let is_log = clip.sheet.column(&["logname"]).is_some();
+    let fewest = |column: usize| {
+        clip.of_any_transform.iter().map(|row| count(row, column)).min().filter(|_| !is_log).unwrap_or(0)
+    };
+    let limits: Vec<(usize, usize)> = columns.map(|column| (column, fewest(column))).collect();
+    let is_lossless = |row: &&Row| limits.iter().any(|&(column, fewest)| count(row, column) > fewest);
+    [&clip.sheet.rows, &clip.of_any_transform].map(|rows| rows.iter().filter(is_lossless).collect())
+}
+
 impl CurveFile {
-    pub fn of(sheet: &Sheet, columns: Columns) -> Result<CurveFile> {
+    /// `None` if the clip's rows are not filled in, as in a template.
+    pub fn of(clip: &Clip, columns: Columns, warnings: &mut Vec<String>) -> Result<Option<CurveFile>> {
         let quality = match columns.quality {
-            Some(name) => chosen(sheet, name, QUALITY_FLAG)?,
-            None => usual_quality(sheet)?,
+            Some(name) => clip.sheet.chosen(name, QUALITY_FLAG)?,
+            None => columns::usual_quality(&clip.sheet)?,
         };
-        let rate = match columns.rate {
-            Some(name) => chosen(sheet, name, RATE_FLAG)?,
-            None => usual_rate(sheet, quality)?,
+        let given_rate = columns.rate.map(|name| clip.sheet.chosen(name, RATE_FLAG)).transpose()?;
+        let could_be_rate = |column: &usize| {
+            given_rate.map_or(header::rate(clip.sheet.header(*column)).is_some(), |rate| rate == *column)
         };
+        let rate_columns: Vec<usize> = (0..clip.sheet.width()).filter(could_be_rate).collect();
+        let is_empty = |row: &Row| {
+            !rate_columns.is_empty() && rate_columns.iter().chain([&quality]).all(|&column| row.cell(column).is_empty())
+        };
+        if clip.sheet.rows.iter().all(is_empty) {
+            return Ok(None);
+        }
+        let empty_rows = clip.sheet.rows.iter().filter(|row| is_empty(row));
+        warnings
+            .extend(empty_rows.map(|row| format!("{} is left out, since it has no rate and no quality", row.place)));
+
+        let [lossless, any_lossless] = lossless_rows(clip, clip.sheet.header(quality));
+        let rows = clip.sheet.rows.iter().filter(|row| !is_empty(row) && !lossless.contains(row)).cloned().collect();
+        let sheet = Sheet { headers: clip.sheet.headers.clone(), rows };
+        ensure!(!sheet.rows.is_empty(), "every point has lossless frames, which spoil its mean PSNR");
+        let rate = given_rate.map_or_else(|| columns::usual_rate(&sheet, quality), Ok)?;
         ensure!(rate != quality, "{} cannot be both the rate and the quality", sheet.describe(rate));
+
+        // Under rate control the QP tells no points apart.
+        let qp_column = sheet.qp_column().filter(|&column| {
+            unique(clip.sheet.rows.iter().map(|row| row.cell(column))).len() == clip.sheet.rows.len()
+        });
+        let qp = |row: &Row| row.cell(qp_column?).trim_end_matches(".00").parse::<u8>().ok();
+        let unplaced = lossless.iter().filter(|row| qp(row).is_none());
+        warnings.extend(unplaced.map(|row| format!("{} is left out, since it has lossless frames", row.place)));
+        let mut file = CurveFile::of_columns(&sheet, [rate, quality], given_rate.is_none())?;
+        file.curve.encodes.iter_mut().zip(&sheet.rows).for_each(|(encode, row)| encode.qp = qp(row));
+        file.curve.lossless_qps = lossless.into_iter().filter_map(qp).collect();
+        file.curve.any_lossless_qps = any_lossless.into_iter().filter_map(qp).collect();
+        Ok(Some(file))
+    }
+
+    fn of_columns(sheet: &Sheet, [rate, quality]: [usize; 2], is_rate_assumed: bool) -> Result<CurveFile> {
         // A quality never needs thousands separators, so it shows the file's decimal mark best.
         let rates = sheet.numbers(rate, &[quality, rate])?;
-        let qualities = sheet.numbers(quality, &[quality, rate])?;
-        if let Some(index) = qualities.iter().position(|&quality| quality == 999.99) {
+        let mut qualities = sheet.numbers(quality, &[quality, rate])?;
+        if let Some(index) = qualities.iter().position(|&quality| quality == LOSSLESS) {
             bail!(
-                "{}: 999.99 is HM's mark for a lossless frame, not a PSNR. Leave that point out",
+                "{}: {LOSSLESS} is HM's mark for a lossless frame, not a PSNR. Leave that point out",
                 sheet.rows[index].place
             );
+        }
+        let first_cell = |names: &[&str]| sheet.column(names).map(|column| sheet.rows[0].cell(column).to_owned());
+        let is_of_sweep = sheet.column(&["streamsha256"]).and(sheet.column(&["bitsperframe"])).is_some();
+        let mut quality_header = sheet.header(quality).to_owned();
+        let mut measure = Measure::of(&quality_header);
+        if is_of_sweep && quality_header == "ssim_y" {
+            qualities = qualities
+                .into_iter()
+                .map(judgement::ssim_in_db)
+                .collect::<Option<Vec<f64>>>()
+                .context("an SSIM of 1 has no value in dB")?;
+            (quality_header, measure) = ("SSIM, dB".into(), Measure::Other("ssim".into()));
         }
         let ratio = |column: usize| {
             let others = sheet.numbers(column, &[quality, column]).ok()?;
@@ -81,15 +150,24 @@ impl CurveFile {
         };
         let others =
             (0..sheet.width()).filter(|&column| column != rate && header::rate(sheet.header(column)).is_some());
+        let encodes =
+            rates.iter().zip(qualities).map(|(&rate, quality)| Encode { qp: None, point: (rate, quality) }).collect();
         Ok(CurveFile {
-            quality_header: sheet.header(quality).into(),
-            other_rates: others.filter(|_| columns.rate.is_none()).filter_map(ratio).collect(),
-            format: sheet.column(&["codedformat"]).zip(sheet.rows.first()).map(|(column, row)| row.cell(column).into()),
-            points: rates.into_iter().zip(qualities).collect(),
+            other_rates: others.filter(|_| is_rate_assumed).filter_map(ratio).collect(),
+            frames: first_cell(&["frames", "totalframes", "framecount", "numframes"])
+                .filter(|frames| !frames.is_empty()),
+            format: first_cell(&["codedformat"]).filter(|format| !format.is_empty()),
+            curve: Measured {
+                encodes,
+                is_pruned: first_cell(&["pruned"]).is_some_and(|cell| is_of_sweep && cell == "yes"),
+                ..Measured::default()
+            },
             rate_column: sheet.describe(rate),
             quality_column: sheet.describe(quality),
             unit: header::unit(sheet.header(rate)),
-            measure: Measure::of(sheet.header(quality)),
+            is_of_sweep,
+            quality_header,
+            measure,
         })
     }
 
@@ -104,7 +182,17 @@ impl CurveFile {
         }
     }
 
-    pub fn check_comparable(&self, test: &CurveFile, trusts_measures: bool) -> Result<()> {
+    /// Whether it is another clip's curve again, as that of a copy of the clip is. A frame rate only scales the rates.
+    pub fn repeats(&self, other: &CurveFile) -> bool {
+        let (ours, theirs) = (&self.curve.encodes, &other.curve.encodes);
+        let is_from_an_encoder = self.frames.is_some();
+        let is_same =
+            |(a, b): (&Encode, &Encode)| a.point.1 == b.point.1 && (is_from_an_encoder || a.point.0 == b.point.0);
+        ours.len() == theirs.len() && ours.iter().zip(theirs).all(is_same)
+    }
+
+    /// Returns what must be said of the two.
+    pub fn check_comparable(&self, test: &CurveFile, trusts_measures: bool) -> Result<Vec<String>> {
         if let Some((first, second)) = self.unit.zip(test.unit).filter(|(first, second)| first != second) {
             bail!("the anchor's rates are in {first}, but the test's in {second}");
         }
@@ -115,12 +203,14 @@ impl CurveFile {
             self.measure,
             test.measure
         );
-        if let Some((ours, theirs)) = self.format.as_ref().zip(test.format.as_ref()) {
-            // Not every log says the picture's size.
-            ensure!(
-                ours.starts_with(theirs) || theirs.starts_with(ours),
-                "the anchor coded {ours}, but the test {theirs}"
-            );
+        let [(measure, our_unit), (_, their_unit)] = [self, test].map(CurveFile::measure);
+        let is_ssim = measure.contains("SSIM");
+        ensure!(
+            !is_ssim || our_unit == their_unit,
+            "one side has SSIM in dB, as a sweep takes it, and the other has not"
+        );
+        if let Some((ours, theirs)) = self.frames.as_ref().zip(test.frames.as_ref()) {
+            ensure!(ours == theirs, "the anchor coded {ours} frames, but the test {theirs}");
         }
         for (header, factor) in &self.other_rates {
             let theirs = test.other_rates.iter().find(|(other, _)| other == header);
@@ -130,76 +220,25 @@ impl CurveFile {
                 self.rate_column
             );
         }
-        Ok(())
+        let plain_ssim = "SSIM is taken as it stands. A sweep takes -10 log10(1 - SSIM), which gives another BD-rate";
+        let plain_ssim = (is_ssim && our_unit.is_empty()).then(|| plain_ssim.to_owned());
+        Ok(self.check_formats(test)?.into_iter().chain(plain_ssim).collect())
     }
-}
 
-/// The one of `columns`, or a question.
-fn only(sheet: &Sheet, columns: &[usize], what: &str, flag: &str) -> Result<usize> {
-    match columns {
-        [only] => Ok(*only),
-        [] => bail!(
-            "which columns hold the rate and the quality? Give their headers or numbers with {RATE_FLAG} and {QUALITY_FLAG}"
-        ),
-        [first, second, ..] => {
-            bail!(
-                "is {what} in {} or in {}? Give its header or number with {flag}",
-                sheet.describe(*first),
-                sheet.describe(*second)
-            )
-        }
-    }
-}
-
-fn chosen(sheet: &Sheet, name: &str, flag: &str) -> Result<usize> {
-    let named: Vec<usize> =
-        (0..sheet.headers.len()).filter(|&column| bare(sheet.header(column)) == bare(name)).collect();
-    match name.parse::<usize>() {
-        Ok(number) if (1..=sheet.width()).contains(&number) => Ok(number - 1),
-        Ok(number) => bail!("it has no column {number} for {flag}; they are numbered 1 to {}", sheet.width()),
-        Err(_) if named.is_empty() => bail!("it has no column '{name}' for {flag}"),
-        Err(_) => only(sheet, &named, &format!("'{name}'"), flag),
-    }
-}
-
-/// The columns of a table without headers, if there are just two.
-fn unnamed_pair(sheet: &Sheet) -> Vec<usize> {
-    let filled = (0..sheet.width()).filter(|&column| sheet.rows.iter().any(|row| !row.cell(column).is_empty()));
-    let filled: Vec<usize> = filled.collect();
-    if sheet.headers.is_empty() && filled.len() == 2 { filled } else { Vec::new() }
-}
-
-fn usual_quality(sheet: &Sheet) -> Result<usize> {
-    let preference = |column: usize| header::quality_preference(sheet.header(column));
-    let best = (0..sheet.width()).filter_map(preference).min();
-    let mut columns: Vec<usize> =
-        (0..sheet.width()).filter(|&column| best.is_some() && preference(column) == best).collect();
-    for column in unnamed_pair(sheet) {
-        if sheet.numbers(column, &[column])?.iter().all(|value| LIKELY_PSNR.contains(value) || *value == 999.99) {
-            columns.push(column);
-        }
-    }
-    only(sheet, &columns, "the quality", QUALITY_FLAG)
-}
-
-/// Columns that differ only by a factor, such as kbps and bits for each frame, give the same figures, and are no question.
-fn usual_rate(sheet: &Sheet, quality: usize) -> Result<usize> {
-    let kind = |column: usize| header::rate(sheet.header(column));
-    let mut columns: Vec<usize> =
-        (0..sheet.width()).filter(|&column| kind(column).is_some()).chain(unnamed_pair(sheet)).collect();
-    columns.retain(|&column| column != quality);
-    columns.sort_by_key(|&column| (kind(column), header::unit(sheet.header(column)).is_none()));
-    if let [best, ..] = columns[..] {
-        let rates = sheet.numbers(best, &[quality, best])?;
-        let is_another_curve = |column: usize| {
-            let tolerance = if kind(column) == Some(Rate::Amount) { AMOUNT_TOLERANCE } else { 0.001 };
-            sheet.numbers(column, &[quality, column]).is_ok_and(|others| {
-                let differs =
-                    |(other, rate): (&f64, &f64)| (other / rate * rates[0] / others[0] - 1.0).abs() > tolerance;
-                others.iter().any(|other| *other != others[0]) && others.iter().zip(&rates).any(differs)
-            })
+    /// 360-degree video is coded in projections of different sizes, and measured from end to end on one.
+    fn check_formats(&self, test: &CurveFile) -> Result<Option<String>> {
+        let Some((ours, theirs)) =
+            self.format.as_ref().zip(test.format.as_ref()).filter(|(ours, theirs)| ours != theirs)
+        else {
+            return Ok(None);
         };
-        columns.retain(|&column| column == best || is_another_curve(column));
+        let difference = format!("the anchor coded {ours}, but the test {theirs}");
+        let is_end_to_end = [self, test].iter().all(|side| bare(&side.quality_header).contains("e2e"));
+        let [our_rate, their_rate] = [ours, theirs].map(|format| format.split_whitespace().nth(1));
+        ensure!(is_end_to_end && our_rate == their_rate, difference);
+        Ok(Some(format!(
+            "{difference}; {} is measured on the source's pictures, and so still compares",
+            self.quality_header
+        )))
     }
-    only(sheet, &columns, "the rate", RATE_FLAG)
 }

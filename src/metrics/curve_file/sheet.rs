@@ -8,14 +8,14 @@ const SEPARATORS: [u8; 5] = *b"\t;,| ";
 /// Titles and headers are looked for in so many lines.
 const TOP: usize = 50;
 
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Sheet {
     /// Empty if the file has none.
     pub headers: Vec<String>,
     pub rows: Vec<Row>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Row {
     /// Such as "line 3".
     pub place: String,
@@ -56,7 +56,7 @@ fn is_blank(line: &str) -> bool {
     bare(text::without_comment(line, &["#"])).is_empty()
 }
 
-fn is_numeric(cell: &str) -> bool {
+pub fn is_numeric(cell: &str) -> bool {
     cell.contains(|c: char| c.is_ascii_digit()) && !cell.contains(|c: char| c.is_alphabetic() && c != 'e' && c != 'E')
 }
 

@@ -3,8 +3,8 @@
 use super::curves::{Curve, Metric, Shape};
 use crate::lists::{mean, unique};
 use crate::media::class::Class;
-use crate::metrics::bd::{self, Difference};
 use crate::metrics::interpolation::Method;
+use crate::metrics::judgement::{self, Judgement, Terms};
 use crate::metrics::statistics::{self, Interval, geometric_mean};
 use crate::sweep::candidate::Candidate;
 use crate::sweep::point::Point;
@@ -51,9 +51,11 @@ pub struct Comparison<'a> {
     pub interval: Option<Interval>,
     /// Of a mean luma BD-PSNR.
     pub psnr_interval: Option<Interval>,
-    /// Whether the luma BD-rate covers only the part of a curve below its ceiling.
-    is_partial: bool,
-    /// In dB, for a pruned transform that cannot be avoided.
+    /// Those at which both curves have a luma point that counts.
+    pub counted_qps: Qps,
+    /// Whether the luma PSNR has a ceiling, on this sequence or on any of a mean.
+    has_ceiling: bool,
+    /// In dB.
     pub ceiling: Option<f64>,
     /// The encoder's and the decoder's CPU time in percent of the anchor's, as geometric means.
     pub times: [Option<f64>; 2],
@@ -67,13 +69,13 @@ pub struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
-    /// The luma BD-rate, if it covers the same range as the others' and so can be set against them.
+    /// The luma BD-rate, unless a ceiling keeps it from being set against others.
     pub fn comparable_rate(&self) -> Option<f64> {
-        self.luma().rate.filter(|_| !self.is_partial)
+        self.luma().rate.filter(|_| !self.has_ceiling)
     }
 
     pub fn is_ranked(&self) -> bool {
-        self.interval.is_some() && !self.is_partial
+        self.interval.is_some() && !self.has_ceiling
     }
 
     pub fn luma(&self) -> &Figure {
@@ -81,71 +83,42 @@ impl Comparison<'_> {
     }
 }
 
-/// The QPs at which both curves have a point.
-fn common(anchor: &Curve, test: &Curve, metric: Metric, qps: &[Qp]) -> Vec<Qp> {
-    qps.iter().copied().filter(|&qp| anchor.at(qp, metric).and(test.at(qp, metric)).is_some()).collect()
+fn as_qps(qps: &[u8]) -> Qps {
+    Qps(qps.iter().copied().map(Qp).collect())
 }
 
-/// The figure, and what must be said of it.
-fn figure(anchor: &Curve, test: &Curve, metric: Metric, qps: &Qps) -> (Figure, Vec<String>) {
+/// `curves` are those of one setup, with the anchor's first.
+fn figure(curves: &[Curve], test: &Curve, metric: Metric, qps: &Qps) -> (Figure, Judgement) {
     if test.setup.has_rate_control() {
-        return (Figure::default(), vec!["rate control is on, so QP does not move the points".into()]);
+        let failures = vec!["rate control is on, so QP does not move the points".into()];
+        return (Figure::default(), Judgement { failures, qps: qps.numbers(), ..Judgement::default() });
     }
-    let used = common(anchor, test, metric, &qps.0);
-    let anchor_points = anchor.series(metric, &used);
-    let test_points = test.series(metric, &used);
-    let mut notes = Vec::new();
-    let (finished, left_out): (Vec<Qp>, Vec<Qp>) = qps
-        .0
-        .iter()
-        .filter(|qp| !used.contains(qp))
-        .partition(|qp| anchor.points.contains_key(qp) && test.points.contains_key(qp));
-    for (qps, cause) in [(finished, "has lossless frames"), (left_out, "is not finished")]
-        .into_iter()
-        .filter(|(qps, _)| !qps.is_empty())
-    {
-        notes.push(format!("QP {} {cause}", Qps(qps)));
-    }
-    let rising = test.rising(metric, &used);
-    if rising != used {
-        notes.push(format!("its curve levels off, and rises only on QP {}", Qps(rising)));
-    }
-    let mut value = |outcome: Result<Difference, String>| {
-        notes.extend(
-            outcome.as_ref().map_or_else(|reason| Some(reason.clone()), |difference| difference.warning.clone()),
-        );
-        outcome.ok().map(|difference| difference.value)
-    };
+    let [anchor, test] = [&curves[0], test].map(|curve| curve.measured(metric, curves));
+    let judge =
+        |qps: &[u8]| judgement::judge(&anchor, &test, Terms { method: Method::Pchip, is_in_db: true, qps: Some(qps) });
     let neighbour = |offset: i8| {
-        let moved = STANDARD.map(|qp| Qp(qp.0.saturating_add_signed(offset)));
-        bd::rate(&anchor.series(metric, &moved), &test.series(metric, &moved), Method::Pchip)
-            .ok()
-            .filter(|_| qps.0 == STANDARD)
-            .map(|difference| difference.value)
+        let moved = STANDARD.map(|qp| qp.0.saturating_add_signed(offset));
+        (qps.0 == STANDARD).then(|| judge(&moved).rate)?
     };
-    let figure = Figure {
-        rate: value(bd::rate(&anchor_points, &test_points, Method::Pchip)),
-        quality: value(bd::quality(&anchor_points, &test_points, Method::Pchip)),
-        neighbours: [-2, -1, 0, 1, 2].map(neighbour),
-    };
-    (figure, unique(notes))
+    let judged = judge(&qps.numbers());
+    (Figure { rate: judged.rate, quality: judged.quality, neighbours: [-2, -1, 0, 1, 2].map(neighbour) }, judged)
 }
 
-fn compare<'a>(anchor: &Curve<'a>, test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
+fn compare<'a>(curves: &[Curve<'a>], test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
+    let anchor = &curves[0];
     let exists = |metric: Metric| metric.planes().iter().all(|&plane| plane < test.setup.coded.planes().len());
     let found =
-        Metric::ALL.map(|metric| if exists(metric) { figure(anchor, test, metric, qps) } else { Default::default() });
-    let note = |text: &String| {
-        let metrics = Metric::ALL.iter().zip(&found).filter(|(_, (_, notes))| notes.contains(text));
+        Metric::ALL.map(|metric| if exists(metric) { figure(curves, test, metric, qps) } else { Default::default() });
+    let remarks = found.each_ref().map(|(_, judged)| [&judged.notes[..], &judged.failures].concat());
+    let with_metrics = |text: &String| {
+        let metrics = Metric::ALL.iter().zip(&remarks).filter(|(_, remarks)| remarks.contains(text));
         format!("{}: {text}", metrics.map(|(metric, _)| metric.title()).collect::<Vec<&str>>().join(", "))
     };
     let time = |seconds: fn(&Point) -> f64| {
         let ratio = |qp: &Qp| Some(100.0 * seconds(test.points.get(qp)?) / seconds(anchor.points.get(qp)?));
         geometric_mean(qps.0.iter().map(ratio).collect::<Option<Vec<f64>>>()?).filter(|_| test.is_timed_like(anchor))
     };
-    let used = common(anchor, test, Metric::Y, &qps.0);
-    let rising = test.rising(Metric::Y, &used);
-    let has_rate = found[Metric::Y as usize].0.rate.is_some();
+    let (_, luma) = &found[Metric::Y as usize];
     Comparison {
         sequence: test.setup.clip.name.clone(),
         is_repeat: test.is_repeat,
@@ -154,17 +127,16 @@ fn compare<'a>(anchor: &Curve<'a>, test: &Curve<'a>, qps: &Qps) -> Comparison<'a
         shape: test.shape,
         interval: None,
         psnr_interval: None,
-        is_partial: rising != used,
-        ceiling: test.ceiling(),
+        has_ceiling: luma.has_ceiling,
+        ceiling: test.highest_luma_psnr().filter(|_| luma.has_ceiling),
         times: [time(|point| point.encode_seconds), time(|point| point.decode_seconds)],
         config: &test.setup.config,
         transform: test.transform,
         anchor: anchor.transform,
-        qps: Qps(if has_rate { rising } else { used }),
-        notes: unique(found.iter().flat_map(|(_, notes)| notes)).into_iter().map(note).collect(),
-        lack: Some(&found[Metric::Y as usize])
-            .filter(|(luma, _)| luma.rate.is_none())
-            .map(|(_, notes)| notes.join("; ")),
+        qps: as_qps(if luma.rate.is_some() { &luma.rising_qps } else { &luma.qps }),
+        counted_qps: as_qps(&luma.qps),
+        notes: unique(remarks.iter().flatten()).into_iter().map(with_metrics).collect(),
+        lack: luma.rate.is_none().then(|| remarks[Metric::Y as usize].join("; ")),
         figures: found.map(|(figure, _)| figure),
         share_of_null: None,
         is_standard: test.is_standard(),
@@ -183,9 +155,7 @@ fn with_shares(rows: Vec<Comparison>) -> Vec<Comparison> {
 }
 
 pub fn per_sequence<'a>(setups: &[Vec<Curve<'a>>], qps: &Qps) -> Vec<Comparison<'a>> {
-    with_shares(
-        setups.iter().flat_map(|curves| curves[1..].iter().map(|test| compare(&curves[0], test, qps))).collect(),
-    )
+    with_shares(setups.iter().flat_map(|curves| curves[1..].iter().map(|test| compare(curves, test, qps))).collect())
 }
 
 /// One row for each configuration and transform. A mean over only some of the sequences is never given.
@@ -206,7 +176,6 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
             quality: of_all(&|row| row.figures[i].quality),
             neighbours: std::array::from_fn(|set| of_all(&|row| row.figures[i].neighbours[set])),
         };
-        let qps: std::collections::BTreeSet<Qp> = rows.iter().flat_map(|row| row.qps.0.clone()).collect();
         Comparison {
             sequence: format!("mean of {}", rows.len()),
             is_repeat: false,
@@ -218,10 +187,11 @@ pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
             anchor: rows[0].anchor,
             interval: all(&|row| row.luma().rate).and_then(|rates| statistics::interval(&rates)),
             psnr_interval: all(&|row| row.luma().quality).and_then(|values| statistics::interval(&values)),
-            is_partial: rows.iter().any(|row| row.is_partial),
+            has_ceiling: rows.iter().any(|row| row.has_ceiling),
             ceiling: of_all(&|row| row.ceiling),
             times: [0, 1].map(|i| geometric_mean(all(&|row| row.times[i])?)),
-            qps: Qps(qps.into_iter().collect()),
+            qps: Qps::union(rows.iter().map(|row| &row.qps)),
+            counted_qps: Qps::union(rows.iter().map(|row| &row.counted_qps)),
             lack: rows.iter().find_map(|row| Some(format!("on {}, {}", row.sequence, row.lack.as_ref()?))),
             figures: std::array::from_fn(figure),
             share_of_null: None,
@@ -254,4 +224,12 @@ pub fn by_class<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
 /// The rows of the sequences, and then their means if there is more than one sequence.
 pub fn with_means<'a>(rows: &[Comparison<'a>], means: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
     [rows, if means.len() < rows.len() { means } else { &[] }].concat()
+}
+
+/// The QPs that any of these figures rests on, for a heading. Without any figure, those that were `planned`.
+pub fn counted_qps(rows: &[Comparison], planned: &Qps) -> Qps {
+    let with_figures = rows.iter().filter(|row| row.luma().rate.or(row.luma().quality).is_some());
+    Some(Qps::union(with_figures.map(|row| &row.counted_qps)))
+        .filter(|qps| !qps.0.is_empty())
+        .unwrap_or(planned.clone())
 }

@@ -2,8 +2,8 @@
 
 use crate::hm::setup::Setup;
 use crate::metrics::bd;
+use crate::metrics::judgement::{self, Encode, Measured};
 use crate::report::transforms;
-use crate::spec::name::Name;
 use crate::sweep::candidate::{ANCHOR, Candidate};
 use crate::sweep::job::Job;
 use crate::sweep::plan::Plan;
@@ -22,7 +22,7 @@ pub enum Metric {
     V,
     /// (6 Y + U + V) / 8.
     Yuv,
-    /// -10 log10(1 - SSIM), on which curves are about as straight as on PSNR.
+    /// In dB.
     Ssim,
 }
 
@@ -38,7 +38,7 @@ impl Metric {
         let [y, u, v] = point.psnr;
         match self {
             Metric::Yuv => Some((6.0 * y? + u? + v?) / 8.0),
-            Metric::Ssim => point.ssim.filter(|&ssim| ssim < 1.0).map(|ssim| -10.0 * (1.0 - ssim).log10()),
+            Metric::Ssim => point.ssim.and_then(judgement::ssim_in_db),
             plane => point.psnr[plane as usize],
         }
     }
@@ -58,7 +58,9 @@ impl Metric {
 pub struct Shape {
     pub counts: Counts,
     /// Whether it is pruned and cannot be avoided, so that no rate restores what it drops.
-    pub has_ceiling: bool,
+    pub is_pruned: bool,
+    /// `hevc` has it with any number of rows, since the encoder sends no coefficient that it drops.
+    pub has_standard_inverse: bool,
 }
 
 impl Shape {
@@ -68,7 +70,8 @@ impl Shape {
         }
         let spec = transform.spec()?;
         let row = transforms::Row::new(&spec, only.unwrap_or(spec.main_size()))?;
-        Ok(Shape { counts: row.counts, has_ceiling: only.is_some() && row.is_pruned() })
+        let has_standard_inverse = spec.is("hevc") && !spec.name.suffixes.has_best_inverse;
+        Ok(Shape { counts: row.counts, is_pruned: only.is_some() && row.is_pruned(), has_standard_inverse })
     }
 }
 
@@ -123,26 +126,30 @@ impl Curve<'_> {
         Some((point.bits_per_frame(), metric.of(point).filter(|_| is_comparable)?))
     }
 
-    /// The points that it has at these QPs.
-    pub fn series(&self, metric: Metric, qps: &[Qp]) -> bd::Series {
-        let (points, labels) = qps.iter().filter_map(|&qp| Some((self.at(qp, metric)?, format!("QP {qp}")))).unzip();
-        bd::Series { name: self.transform.title().into(), points, labels, has_ceiling: self.shape.has_ceiling }
+    /// The QPs at which it has a point, but no figure for this metric.
+    fn lossless_qps(&self, metric: Metric) -> impl Iterator<Item = u8> {
+        self.points.keys().filter(move |&&qp| self.at(qp, metric).is_none()).map(|qp| qp.0)
+    }
+
+    /// `all` are the curves of every transform on this setup.
+    pub fn measured(&self, metric: Metric, all: &[Curve]) -> Measured {
+        let encode = |&qp: &Qp| Some(Encode { qp: Some(qp.0), point: self.at(qp, metric)? });
+        Measured {
+            name: self.transform.title().into(),
+            encodes: self.points.keys().filter_map(encode).collect(),
+            lossless_qps: self.lossless_qps(metric).collect(),
+            any_lossless_qps: all.iter().flat_map(|curve| curve.lossless_qps(metric)).collect(),
+            is_pruned: self.shape.is_pruned,
+        }
     }
 
     pub fn luma(&self) -> impl Iterator<Item = (Qp, bd::Point)> {
         self.points.keys().filter_map(|&qp| Some((qp, self.at(qp, Metric::Y)?)))
     }
 
-    /// Those of `qps` on which a BD-rate rests.
-    pub fn rising(&self, metric: Metric, qps: &[Qp]) -> Vec<Qp> {
-        let rising = self.series(metric, qps).rising_part().points;
-        let is_rising = |qp: &Qp| self.at(*qp, metric).is_some_and(|point| rising.contains(&point));
-        qps.iter().copied().filter(|qp| !self.shape.has_ceiling || is_rising(qp)).collect()
-    }
-
-    /// The highest luma PSNR at any QP, for a transform that has such a limit.
-    pub fn ceiling(&self) -> Option<f64> {
-        self.luma().map(|(_, (_, psnr))| psnr).reduce(f64::max).filter(|_| self.shape.has_ceiling)
+    /// At any QP.
+    pub fn highest_luma_psnr(&self) -> Option<f64> {
+        self.luma().map(|(_, (_, psnr))| psnr).reduce(f64::max)
     }
 
     /// Whether both have the same QPs, each from the same build of HM, so that their CPU times compare.
@@ -155,7 +162,7 @@ impl Curve<'_> {
 
     /// Whether any decoder reads this stream exactly: it used no inverse transform but the standard's.
     pub fn is_standard_at(&self, point: &Point) -> bool {
-        point.replaced == 0 || self.transform.name == Name::of("hevc").at(&self.transform.sizes).to_string()
+        point.replaced == 0 || self.shape.has_standard_inverse
     }
 
     /// `None` if it has no streams.

@@ -44,7 +44,7 @@ fn cost(row: &Comparison, rate: f64, qps: &Qps) -> String {
     text + "."
 }
 
-/// For a pruned transform that the encoder cannot avoid. `whole` is its row on all the sweep's QPs.
+/// `whole` is its row on all the sweep's QPs.
 fn ceiling(row: &Comparison, whole: Option<&Comparison>) -> Option<String> {
     let mut text = format!(
         "{} meets a ceiling: its luma PSNR reaches only {} dB in this sweep.",

@@ -69,7 +69,7 @@ impl Overview<'_> {
                     @if self.means.iter().any(|mean| mean.interval.is_some()) { "Low and high bound the mean's 95% interval. " }
                     @if self.means.iter().any(|mean| mean.plain_config.is_none()) { "Where HM may choose its block sizes, it avoids a bad transform and hides its loss. " }
                     @if self.means.iter().any(|mean| mean.plain_config.is_some()) { "Under -only every luma block has one size, which shows the whole loss. " }
-                    @if self.means.iter().any(|mean| mean.ceiling.is_some()) { "There a pruned transform's PSNR stops at a ceiling, and its BD-rate covers only the curve below that. " }
+                    @if self.means.iter().any(|mean| mean.ceiling.is_some()) { "Where the PSNR stops at a ceiling, the BD-rate covers only the curve below that, and is not ranked. " }
                     "Standard HEVC means that a stream needs only the standard's transforms; to conform, it also needs a level."
                 }
             } @else {

@@ -41,8 +41,10 @@ pub fn write(folder: &Folder) -> Result<Report> {
     let results = folder.results(&plan)?;
     let output = folder.report()?;
     let setups = curves::of(&plan, &results)?;
-    let headline = curves::headline_qps(&plan);
-    let [main, range] = [&headline, &plan.qps].map(|qps| comparison::per_sequence(&setups, qps));
+    let planned = curves::headline_qps(&plan);
+    let [main, range] = [&planned, &plan.qps].map(|qps| comparison::per_sequence(&setups, qps));
+    let (headline, whole_range) =
+        (comparison::counted_qps(&main, &planned), comparison::counted_qps(&range, &plan.qps));
     let [main_means, range_means] = [&main, &range].map(|rows| comparison::averaged(rows));
     let by_class = comparison::by_class(&main);
     let with_class: Vec<Comparison> = by_class.iter().filter(|row| row.class.is_some()).cloned().collect();
@@ -70,8 +72,8 @@ pub fn write(folder: &Folder) -> Result<Report> {
         (folded("Ranking", ranking.plots(&output)?))
         (folded("All curves", sections::curves(&setups, &plots)))
         (folded(&format!("BD figures on QP {headline}"), sections::bd(&output, "bd", &headline, &main, &main_means)?))
-        @if headline != plan.qps {
-            (folded(&format!("BD figures on QP {}", plan.qps), sections::bd(&output, "bd_range", &plan.qps, &range, &range_means)?))
+        @if planned != plan.qps {
+            (folded(&format!("BD figures on QP {whole_range}"), sections::bd(&output, "bd_range", &whole_range, &range, &range_means)?))
         }
         (folded("By class", sections::classes(&output, &by_class, &main_means)?))
         (folded("Block sizes, loss at equal QP and CPU time", sections::other_tables(&output, &plan, &setups)?))
@@ -81,7 +83,7 @@ pub fn write(folder: &Folder) -> Result<Report> {
         (folded("How to repeat the run", sections::how_to_repeat(&plan)))
     };
 
-    let whole = Figures { qps: &plan.qps, means: &range_means };
+    let whole = Figures { qps: &whole_range, means: &range_means };
     let mut findings = findings::costs(&Figures { qps: &headline, means: &main_means }, &whole, &ranking);
     let overview = lead::Overview { qps: &headline, rows: &main, means: &main_means, points: &points };
     let summary = overview.terminal(&findings);
@@ -140,6 +142,7 @@ fn cost(mean: &Comparison) -> Cost {
         name: mean.transform.name.clone(),
         title: mean.transform.title().into(),
         is_control: mean.transform.is_null(),
+        sizes: mean.transform.sizes.clone(),
         counts: mean.shape.counts,
         bd_rate: mean.comparable_rate(),
         interval: mean.interval,

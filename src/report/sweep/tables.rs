@@ -73,6 +73,7 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
         .text("level", "Level", |row| row.0.setup.level().unwrap_or_default())
         .text("build", "Build", |row| &row.2.build)
         .count("build_revision", "Revision", |row| row.2.build_revision as usize)
+        .text("pruned", "Pruned", |row| yes_or_no(Some(row.0.shape.is_pruned)))
         .finish()
 }
 

@@ -107,7 +107,7 @@ pub fn notes(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
             "An earlier mrdct counted empty 4:2:2 blocks in some points, so those have no share of block sizes.".into(),
         );
     }
-    if curves().any(|curve| curve.shape.has_ceiling && curve.setup.coded.planes().len() > 1) {
+    if curves().any(|curve| curve.shape.is_pruned && curve.setup.coded.planes().len() > 1) {
         notes.push("With one block size, a pruned transform's U and V BD-rates can look like gains, because luma stops spending bits.".into());
     }
     notes

@@ -117,7 +117,7 @@ pub fn write_manifest(path: &Path, plan: &Plan) -> Result<()> {
         remarks: plan.remarks.clone(),
         warnings: plan.warnings.clone(),
         transforms: plan.transforms.clone(),
-        qps: plan.qps.0.iter().map(|qp| qp.0).collect(),
+        qps: plan.qps.numbers(),
         keep: KeepRecord { streams: plan.keep.streams, recon: plan.keep.recon },
     };
     files::write_json(path, &record)

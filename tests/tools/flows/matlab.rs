@@ -8,7 +8,7 @@ const DOUBLING: &[Idiom] = &[
     Ordinary("2^1 * ... and so on\n    {}"),
     Ordinary("2.*{}"),
     Trap("-2^2*{}/2"),
-    Trap("010*{}/4"),
+    Trap("010*{}"),
     Trap("round(2.5)*{}"),
     Trap("double(int8(5)/2)*{}"),
     Trap("2*double(int8({}))"),
