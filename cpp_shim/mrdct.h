@@ -6,6 +6,9 @@
  *
  * mrdct_open, mrdct_open_cpu and mrdct_sizes allocate, and so does a call that fails, for its message. No other does.
  * With a NULL handle a function reads and writes no buffer, sets that message, and returns "", 0 or, if it is a raw one, -1.
+ * The floating-point rounding mode must be the default, to nearest, when a handle is opened and whenever it is used.
+ * Under another mode shiftadd gives other bits, and its streams would not decode.
+ *
  * Nothing unwinds into the caller. If memory runs out, or the library finds a fault in itself, it aborts the process.
  *
  * SPDX-License-Identifier: BSD-3-Clause

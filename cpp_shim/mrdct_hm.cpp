@@ -9,13 +9,13 @@
 #include <cstring>
 
 #include "mrdct.h"
+#include "mrdct_stamp.h"
 
 namespace mrdct_hm {
 
 Settings settings;
 
-// `mrdct hm patch` fills this in.
-const char kStamp[] = "mrdct-unstamped";
+const char kStamp[] = MRDCT_LIBRARY_STAMP " with mrdct-protocol-2";
 
 namespace {
 
@@ -55,6 +55,14 @@ const mrdct_transform* handle(int size, int bitDepth, int dynamicRange) {
     stop(mrdct_last_error());
   }
   return opened;
+}
+
+// The library, the trace and the statistics know only square blocks of up to 32 samples a side.
+void checkShape(int width, int height) {
+  if (width > kMaxSize || (height != kHeightNotGiven && height != width)) {
+    stop("this HM transforms a block of " + std::to_string(width) + "x" + std::to_string(height) +
+         ", but only square blocks of up to 32x32 are supported");
+  }
 }
 
 void traceBlock(char direction, int size, int bitDepth, const int16_t* residual, std::ptrdiff_t stride,
@@ -135,7 +143,10 @@ bool start(std::size_t bytesPerSample, bool extendedPrecision) {
 void notePlane(bool isLuma) { isLumaNext = isLuma; }
 
 bool forward(int bitDepth, bool useDst, const int16_t* residual, std::ptrdiff_t stride, int32_t* coeff, int size,
-             int dynamicRange) {
+             int dynamicRange, int height) {
+  if (forwardSizes != 0) {
+    checkShape(size, height);
+  }
   // HM sets useDst for intra luma of any size, but applies the DST to 4x4 only.
   if (!(forwardSizes & size) || (useDst && size == 4)) {
     return false;
@@ -148,7 +159,10 @@ bool forward(int bitDepth, bool useDst, const int16_t* residual, std::ptrdiff_t 
 }
 
 bool inverse(int bitDepth, bool useDst, const int32_t* coeff, int16_t* residual, std::ptrdiff_t stride, int size,
-             int dynamicRange) {
+             int dynamicRange, int height) {
+  if (inverseSizes != 0 || settings.printStatistics) {
+    checkShape(size, height);
+  }
   const bool isReplaced = (inverseSizes & size) && !(useDst && size == 4);
   if (settings.printStatistics) {
     count(coeff, size, isReplaced);

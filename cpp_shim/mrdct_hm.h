@@ -18,7 +18,8 @@ struct Settings {
 
 extern Settings settings;
 
-// Names the library that this shim came with. A sweep looks for it in --help.
+// Names the library that this shim came with, and the version of the protocol: of the options, the lines in the log and
+// the trace. A sweep looks for both in --help.
 extern const char kStamp[];
 
 // Adds the settings to HM's option table.
@@ -39,19 +40,22 @@ bool start(std::size_t bytesPerSample, bool extendedPrecision);
 // Tells the statistics which plane the next inverse transform belongs to.
 void notePlane(bool isLuma);
 
+// For a call that a lab has written or edited itself. Its blocks are taken to be square.
+const int kHeightNotGiven = 0;
+
 // These return false for a block that stays with HM's own code, and exit in a mode that they cannot serve.
 bool forward(int bitDepth, bool useDst, const int16_t* residual, std::ptrdiff_t stride, int32_t* coeff, int size,
-             int dynamicRange);
+             int dynamicRange, int height = kHeightNotGiven);
 bool inverse(int bitDepth, bool useDst, const int32_t* coeff, int16_t* residual, std::ptrdiff_t stride, int size,
-             int dynamicRange);
+             int dynamicRange, int height = kHeightNotGiven);
 
 // The high-bit-depth build has wider types. There, start() accepts only stock.
 template <class WideCoeff>
-bool forward(int, bool, const int32_t*, std::ptrdiff_t, WideCoeff*, int, int) {
+bool forward(int, bool, const int32_t*, std::ptrdiff_t, WideCoeff*, int, int, int = kHeightNotGiven) {
   return false;
 }
 template <class WideCoeff>
-bool inverse(int, bool, const WideCoeff*, int32_t*, std::ptrdiff_t, int, int) {
+bool inverse(int, bool, const WideCoeff*, int32_t*, std::ptrdiff_t, int, int, int = kHeightNotGiven) {
   return false;
 }
 

@@ -2,7 +2,8 @@
 
 use super::terminal::print;
 use crate::hm::build::Hm;
-use crate::hm::{patch, source};
+use crate::hm::patch::{self, BuildSystem};
+use crate::hm::source;
 use crate::system::Progress;
 use crate::system::cache::Cache;
 use anyhow::Result;
@@ -45,14 +46,18 @@ pub enum Part {
 }
 
 fn how_to_go_on(tree: &Path) -> Result<String> {
-    let additions = patch::build_additions(tree)?;
-    if additions.is_empty() {
-        return Ok("Build as usual; the programs then take --Transform=NAME.".into());
-    }
-    let lines: String =
-        additions.iter().map(|(title, words)| format!("  {:<16}{words}\n", format!("{title}:"))).collect();
+    let cause = match patch::build_system(tree) {
+        BuildSystem::CMake | BuildSystem::Make => {
+            return Ok("Build as usual; the programs then take --Transform=NAME.".into());
+        }
+        BuildSystem::Other(cause) => cause,
+    };
+    let lines: String = patch::build_additions(tree)?
+        .iter()
+        .map(|(title, words)| format!("  {:<16}{words}\n", format!("{title}:")))
+        .collect();
     Ok(format!(
-        "This tree has no CMakeLists.txt, so add these to its build yourself:\n{lines}\
+        "The build of this tree is not patched ({cause}). Add these to it yourself:\n{lines}\
          Compile every source with the include folder, and with the flags after HM's own. Compile the shim too, and link it\n\
          into every program, with the library last. The programs then take --Transform=NAME."
     ))
@@ -69,16 +74,20 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             hm.ensure(&cache, progress)?;
             print(format!("{}\n{}", hm.encoder().display(), hm.decoder().display()))
         }
-        Command::Patch { dir, revert: true } => print(match patch::revert(&dir)? {
-            0 => "The tree was not patched.".into(),
-            changed => format!("Restored {changed} files."),
-        }),
-        Command::Patch { dir, revert: false } => {
-            print(match patch::apply(&dir)? {
-                0 => "The tree was already patched, and its library is now current.".into(),
-                changed => format!("Patched {changed} files."),
-            })?;
-            print(how_to_go_on(&dir)?)
+        Command::Patch { dir, revert } => {
+            let outcome = if revert { patch::revert(&dir)? } else { patch::apply(&dir)? };
+            outcome
+                .kept
+                .iter()
+                .for_each(|path| progress.note(&format!("note: {} stays as you have edited it", path.display())));
+            print(match (revert, outcome.changed) {
+                (true, 0) => "The tree was not patched.".into(),
+                (true, changed) => format!("Restored {changed} files."),
+                (false, 0) => {
+                    format!("The tree was already patched, and its library is now current.\n{}", how_to_go_on(&dir)?)
+                }
+                (false, changed) => format!("Patched {changed} files.\n{}", how_to_go_on(&dir)?),
+            })
         }
         Command::Path { part: Part::Source, .. } => {
             print(source::ensure(&Cache::open()?, None, progress)?.to_string_lossy())

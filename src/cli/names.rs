@@ -4,7 +4,7 @@ use crate::lists::unique;
 use crate::render::{counted, printable};
 use crate::spec::Spec;
 use crate::spec::file::{Content, graph_for};
-use crate::spec::name::Name;
+use crate::spec::name::{Base, Name};
 use crate::system::{Progress, Usage};
 use anyhow::{Result, ensure};
 
@@ -30,7 +30,7 @@ pub fn specs(lists: &[String], progress: &dyn Progress) -> Result<Vec<Spec>> {
     let specs = unique(specs);
     for (place, spec) in specs.iter().enumerate() {
         check_label(spec, &specs[..place])?;
-        describe_file(spec, progress)?;
+        describe(spec, progress)?;
     }
     Ok(specs)
 }
@@ -46,10 +46,16 @@ fn take_label(item: &mut &str) -> Option<String> {
 fn check_label(spec: &Spec, earlier: &[Spec]) -> Result<()> {
     let (name, title) = (spec.name.to_string(), spec.title());
     ensure!(!title.is_empty(), Usage(format!("'={name}' has an empty label; write LABEL=NAME")));
-    ensure!(
-        title == name || !title.parse::<Name>().is_ok_and(|other| other.to_string() == title),
-        Usage(format!("the label of {name} is {title}, which is the name of another transform"))
-    );
+    // `stock` and `hevc` give the same streams, so either may be called by the other's name.
+    let is_hevc = |name: &Name| name.base == Base::Stock || *name == Name::of("hevc");
+    if let Ok(other) = title.parse::<Name>() {
+        ensure!(
+            title == name
+                || other == spec.name
+                || (is_hevc(&other) && is_hevc(&spec.name) && other.to_string() != title),
+            Usage(format!("the label of {name} is {title}, which is the name of another transform, {other}"))
+        );
+    }
     for other in earlier {
         let is_same_name = other.name.to_string() == name;
         let cause = match (is_same_name, other.title() == title) {
@@ -63,10 +69,9 @@ fn check_label(spec: &Spec, earlier: &[Spec]) -> Result<()> {
 }
 
 /// Says what was read, so that a row that is missing or a wrong variable is seen before any figure.
-fn describe_file(spec: &Spec, progress: &dyn Progress) -> Result<()> {
-    let Some(file) = &spec.file else { return Ok(()) };
+fn describe(spec: &Spec, progress: &dyn Progress) -> Result<()> {
     let name = printable(&spec.name.to_string());
-    for size in file.sizes() {
+    for (file, size) in spec.file.iter().flat_map(|file| file.sizes().into_iter().map(move |size| (file, size))) {
         let what = match file {
             Content::Matrix { variable, .. } => variable.as_ref().map_or(String::new(), |name| format!("{name}, ")),
             Content::Graphs(graphs) => {
@@ -75,7 +80,7 @@ fn describe_file(spec: &Spec, progress: &dyn Progress) -> Result<()> {
         };
         progress.note(&format!("{name}: read {what}{} of {size}", counted(file.matrix_for(size).height(), "row")));
     }
-    spec.remarks.notes.iter().for_each(|note| progress.note(&format!("{name}: {}", printable(note))));
-    spec.warnings()?.iter().for_each(|warning| progress.note(&format!("warning: {name}: {}", printable(warning))));
+    spec.about(&spec.remarks.notes).iter().for_each(|note| progress.note(&printable(note)));
+    spec.about(&spec.warnings()?).iter().for_each(|warning| progress.note(&format!("warning: {}", printable(warning))));
     Ok(())
 }

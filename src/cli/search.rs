@@ -148,6 +148,7 @@ impl Arguments {
             request,
             folder: Folder::new(&self.out.join("training"))?,
             overwrite: true,
+            encode_again: false,
             own_hm: self.own_hm.open(progress)?,
             build: None,
             place: Place::Here(workers),

@@ -35,7 +35,7 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR", default_value = "mrdct-sweep")]
     out: PathBuf,
     /// Print HM's commands, and run nothing
-    #[arg(long)]
+    #[arg(long, conflicts_with = "encode_again")]
     dry_run: bool,
     /// Build HM and write the plan, but leave the encodes to `mrdct jobs`
     #[arg(long, conflicts_with_all = ["slurm", "dry_run"])]
@@ -86,9 +86,12 @@ pub struct Coding {
     /// Keep the reconstructed clips
     #[arg(long)]
     keep_recon: bool,
-    /// Replace a different sweep in the output folder
+    /// Replace a different sweep in the output folder, and other files of the same names
     #[arg(long)]
     overwrite: bool,
+    /// Take no finished point: for an HM that reads an environment variable or a file of its own
+    #[arg(long)]
+    encode_again: bool,
     /// Further options for HM's encoder
     #[arg(last = true, value_name = "HM OPTIONS")]
     hm_options: Vec<String>,
@@ -135,6 +138,7 @@ impl Coding {
             },
             folder: Folder::new(out)?,
             overwrite: self.overwrite,
+            encode_again: self.encode_again,
             own_hm: self.own_hm.open(progress)?,
             build: self.build,
             place: if self.slurm {

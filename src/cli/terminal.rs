@@ -4,6 +4,8 @@ use crate::system::Progress;
 use anyhow::{Context, Result};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -75,4 +77,11 @@ impl Progress for Terminal {
             task.bar.finish_and_clear();
         }
     }
+}
+
+/// Such as `/dev/stdout`, or the file that the shell sends it to.
+pub fn is_standard_output(path: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
+    // Output is often thrown away, and a drawing may be too.
+    identity(path).is_some() && identity(path) == identity(Path::new("/dev/stdout")) && path != Path::new("/dev/null")
 }

@@ -1,10 +1,10 @@
 //! `mrdct transforms`.
 
 use super::names::specs;
-use super::terminal::print;
+use super::terminal::{self, print};
 use crate::render::page;
-use crate::report::emit;
 use crate::report::transforms::{self, Overview, Row};
+use crate::report::{emit, inputs};
 use crate::system::output::Output;
 use crate::system::{Progress, Usage, files};
 use anyhow::{Result, ensure};
@@ -49,7 +49,11 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
     );
     if let Some(path) = &arguments.svg {
         ensure!(named.len() == 1, Usage("--svg draws one transform at one size; --out draws several".into()));
-        files::write(path, named[0].flow_graph()?)?;
+        let drawing = named[0].flow_graph()?;
+        if terminal::is_standard_output(path) {
+            return print(drawing);
+        }
+        files::write(path, drawing)?;
     }
     let (rows, subjects) = match named.is_empty() {
         true => (transforms::catalogue(8)?, transforms::rows(&["mrdct-k4".parse()?])?),
@@ -58,7 +62,8 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
     let overview = Overview::new(&rows);
     if let Some(out) = &arguments.out {
         let output = Output::open(out, "transforms", &["transforms.csv", "report.html"])?;
-        page::write(&output, "What the transforms cost in operations", &[&overview.part(&subjects, &output)?])?;
+        let parts = [&overview.part(&subjects, &output)?, &inputs::part(&specs)?];
+        page::write(&output, "What the transforms cost in operations", &parts)?;
         output.finish()?;
         progress.note(&format!("Report: {}", out.join("report.html").display()));
     }

@@ -3,6 +3,7 @@
 use super::design::{Core, Direction};
 use super::stimulus::{self, Cycle};
 use super::verilog::{self, lines};
+use crate::system::output::Output;
 use crate::system::{files, process};
 use anyhow::{Result, bail};
 use std::fmt::Write;
@@ -119,29 +120,36 @@ endmodule
     )
 }
 
-/// Returns the paths of module, test bench and vectors.
-fn write(core: &Core, module: &str, cycles: &[Cycle], folder: &Path) -> Result<[PathBuf; 3]> {
+/// The names and the texts of module, test bench and vectors.
+fn sources(core: &Core, module: &str, cycles: &[Cycle]) -> Result<[(String, String); 3]> {
     let name = &core.name;
-    let paths =
-        [format!("{name}.v"), format!("tb/{name}_tb.v"), format!("tb/{name}.vectors")].map(|name| folder.join(name));
-    paths
-        .iter()
-        .zip([module, &test_bench(core), &vectors(core, cycles)?])
-        .try_for_each(|(path, text)| files::write(path, text))?;
-    Ok(paths)
+    Ok([
+        (format!("{name}.v"), module.into()),
+        (format!("tb/{name}_tb.v"), test_bench(core)),
+        (format!("tb/{name}.vectors"), vectors(core, cycles)?),
+    ])
 }
 
-/// Writes all that an engineer takes to their own flow.
+/// Writes all that an engineer takes to their own flow, beside any other cores.
 pub fn export(core: &Core, folder: &Path) -> Result<[PathBuf; 3]> {
     let blocks = [stimulus::worst_cases(core), stimulus::random(core, RANDOM_BLOCKS, 1)].concat();
-    write(core, &verilog::module(core), &stimulus::run(core, &blocks)?, folder)
+    let sources = sources(core, &verilog::module(core), &stimulus::run(core, &blocks)?)?;
+    let mut output = Output::open(folder, "rtl", &[])?;
+    // Earlier releases kept no list here, but their vector files tell which cores they wrote.
+    let (vectors, _) = &sources[2];
+    if output.is_taken(vectors) && files::read_lossy(&folder.join(vectors))?.starts_with("mrdct-vectors") {
+        output.adopt(sources.iter().map(|(name, _)| name.clone()).collect())?;
+    }
+    sources.iter().try_for_each(|(name, text)| output.write(name, text))?;
+    Ok(sources.map(|(name, _)| folder.join(name)))
 }
 
 /// Fails with the test bench's message unless `module` does just what the model did.
 pub fn simulate(core: &Core, module: &str, cycles: &[Cycle], vcd: Option<&Path>) -> Result<()> {
     let scratch = tempfile::tempdir()?;
-    write(core, module, cycles, scratch.path())?;
-    let sources = [format!("{}.v", core.name), format!("tb/{}_tb.v", core.name)];
+    let sources = sources(core, module, cycles)?;
+    sources.iter().try_for_each(|(name, text)| files::write(&scratch.path().join(name), text))?;
+    let sources = [&sources[0].0, &sources[1].0];
     process::output(Command::new("iverilog").current_dir(&scratch).args(["-g2005", "-o", "sim"]).args(sources))?;
     let log = scratch.path().join("log");
     let ran = process::run(

@@ -155,7 +155,7 @@ impl Hm {
             BuildTree::open(&folder.join(if is_release { "workshop" } else { "workshop-pgo" }), &pristine, lock)?;
         if is_release {
             progress.note("Building HM 18.0 with the mrdct patch (a few minutes the first time)");
-            tree.compile(&[])?;
+            tree.compile("")?;
         } else {
             let release = Hm::release(cache);
             pgo::build(&tree, &[release.encoder(), release.decoder()], &pristine, progress)?;

@@ -1,5 +1,6 @@
 //! A patched copy of HM's source, and compiling it.
 
+use super::shim_folder::ShimFolder;
 use super::{patch, source, speedups};
 use crate::system::{files, process};
 use anyhow::Result;
@@ -8,6 +9,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub const PROGRAMS: [&str; 2] = ["TAppEncoder", "TAppDecoder"];
+
+/// Without contraction into fused multiply-adds, HM's floating-point costs, and so its decisions, are the same on every CPU.
+const SAME_COSTS: &str = "-ffp-contract=off";
 
 /// A patched tree to compile in. The Release one is kept, so that new kernels cost only a link.
 pub struct BuildTree {
@@ -30,13 +34,18 @@ impl BuildTree {
             files::fresh_dir(tree)?;
             source::copy_tree(pristine, tree)?;
         }
+        // Nobody edits this tree, and another version of mrdct may have patched it last.
+        if !ShimFolder::of(tree).edited()?.is_empty() {
+            patch::revert(tree)?;
+            files::remove(&ShimFolder::of(tree).path)?;
+        }
         patch::apply(tree)?;
         speedups::apply(tree, pristine)?;
         Ok(BuildTree { path: tree.into(), lock })
     }
 
-    /// Configures and builds with HM's own CMake files.
-    pub fn compile(&self, definitions: &[String]) -> Result<()> {
+    /// Configures and builds with HM's own CMake files, and these further flags for the compiler.
+    pub fn compile(&self, flags: &str) -> Result<()> {
         let cmake = |arguments: &[&str], more: &[String]| {
             // As their input, the lock stays held while any compiler lives, even if this process is killed.
             let mut command = Command::new("cmake");
@@ -44,7 +53,10 @@ impl BuildTree {
             process::run(command.env_remove("CXXFLAGS"), &self.path.join("build.log")).map(drop)
         };
         let configure = ["-S", ".", "-B", "build", "-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_OPTIMIZE_DEPENDENCIES=ON"];
-        cmake(&[&configure[..], &speedups::CMAKE_OPTIONS].concat(), definitions)?;
+        cmake(
+            &[&configure[..], &speedups::CMAKE_OPTIONS].concat(),
+            &[format!("-DCMAKE_CXX_FLAGS={SAME_COSTS} {flags}")],
+        )?;
         cmake(&["--build", "build", "--parallel", &process::cores().to_string(), "--target", "mrdct_programs"], &[])
     }
 

@@ -120,7 +120,15 @@ pub fn common_conditions(
         settings.set("Level", level);
     }
     if Class::of(clip) == Some(Class::F) {
-        settings.0.extend(Settings::read(&hm_source.join("cfg/per-class/classF.cfg"))?.0);
+        let path = hm_source.join("cfg/per-class/classF.cfg");
+        ensure!(
+            path.exists(),
+            "{}: -ctc needs this file for {}, which is of class F, and HM has it only from 16.23 on. Copy it from a later \
+             HM without the options that yours lacks, or leave out -ctc",
+            path.display(),
+            clip.name
+        );
+        settings.0.extend(Settings::read(&path)?.0);
     }
     Ok(settings)
 }

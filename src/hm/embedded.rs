@@ -13,8 +13,10 @@ const HEADER: &[u8] = include_bytes!("../../cpp_shim/mrdct.h");
 const SHIM: &str = include_str!("../../cpp_shim/mrdct_hm.cpp");
 const SHIM_HEADER: &str = include_str!("../../cpp_shim/mrdct_hm.h");
 const CMAKE: &str = include_str!("../../cpp_shim/mrdct.cmake");
+const MAKE: &str = include_str!("../../cpp_shim/mrdct.mk");
+const STAMP_HEADER: &str = include_str!("../../cpp_shim/mrdct_stamp.h");
 /// All that stands between HM and the library.
-pub const SPLICE: [&str; 4] = [SHIM, SHIM_HEADER, CMAKE, PATCH];
+pub const SPLICE: [&str; 5] = [SHIM, SHIM_HEADER, CMAKE, MAKE, PATCH];
 
 /// Changes whenever kernels, shim or patch do.
 pub static FINGERPRINT: LazyLock<String> = LazyLock::new(|| {
@@ -28,14 +30,14 @@ pub fn stamp() -> String {
 }
 
 /// What a patched tree holds in its `mrdct` folder. The patch is there so that a later version can take it out.
-///
-/// The stamp is in the shim's own text, so that any build compiles that again, and links again, after a new library.
-pub fn tree_files() -> [(&'static str, Cow<'static, [u8]>); 6] {
+pub fn tree_files() -> [(&'static str, Cow<'static, [u8]>); 8] {
     [
         ("libmrdct.a", LIBRARY.into()),
         ("mrdct.h", HEADER.into()),
         ("mrdct_hm.h", SHIM_HEADER.as_bytes().into()),
-        ("mrdct_hm.cpp", SHIM.replace("mrdct-unstamped", &stamp()).into_bytes().into()),
+        ("mrdct_hm.cpp", SHIM.as_bytes().into()),
+        ("mrdct_stamp.h", STAMP_HEADER.replace("mrdct-unstamped", &stamp()).into_bytes().into()),
+        ("mrdct.mk", MAKE.as_bytes().into()),
         ("mrdct.cmake", CMAKE.as_bytes().into()),
         ("applied.patch", PATCH.as_bytes().into()),
     ]

@@ -6,11 +6,15 @@ use super::cpp::{self, Line};
 use anyhow::{Result, anyhow, ensure};
 use regex_lite::Regex;
 
-/// The only file that a tree may lack.
+/// A tree may lack this file.
 pub const CMAKE_FILE: &str = "CMakeLists.txt";
 const DECODER: &str = "source/App/TAppDecoder/TAppDecCfg.cpp";
 const ENCODER: &str = "source/App/TAppEncoder/TAppEncCfg.cpp";
 const TRANSFORM: &str = "source/Lib/TLibCommon/TComTrQuant.cpp";
+
+const PRECISION: &str = "m_extendedPrecisionProcessingFlag";
+/// Those of `xT` and of `xIT`.
+const TRANSFORM_PARAMETERS: usize = 8;
 
 const INCLUDE: &str = "#include \"mrdct_hm.h\"";
 const ADD_OPTIONS: &str = "  mrdct_hm::addOptions(opts);";
@@ -63,17 +67,26 @@ pub const INSERTIONS: [Insertion; 11] = {
         insert(
             TRANSFORM,
             StartOf("TComTrQuant::xT"),
-            "  if (mrdct_hm::forward(channelBitDepth, useDST, piBlkResi, uiStride, psCoeff, iWidth, maxLog2TrDynamicRange)) return;",
+            "  if (mrdct_hm::forward(channelBitDepth, useDST, piBlkResi, uiStride, psCoeff, iWidth, maxLog2TrDynamicRange, iHeight)) return;",
         ),
         insert(
             TRANSFORM,
             StartOf("TComTrQuant::xIT"),
-            "  if (mrdct_hm::inverse(channelBitDepth, useDST, plCoef, pResidual, uiStride, iWidth, maxLog2TrDynamicRange)) return;",
+            "  if (mrdct_hm::inverse(channelBitDepth, useDST, plCoef, pResidual, uiStride, iWidth, maxLog2TrDynamicRange, iHeight)) return;",
         ),
     ]
 };
 
 impl Insertion {
+    /// What any version of the line holds, and a lab's edit of it too.
+    pub fn mark(&self) -> &'static str {
+        match self.line.find("mrdct_hm::") {
+            Some(start) => self.line[start..].split('(').next().unwrap_or_default(),
+            None if self.file == CMAKE_FILE => "mrdct.cmake",
+            None => "mrdct_hm.h",
+        }
+    }
+
     /// The number of `lines` that come before the new one.
     pub fn place(&self, lines: &[Vec<u8>]) -> Result<usize> {
         let matching = |pattern: String, texts: Vec<String>| {
@@ -96,7 +109,13 @@ impl Insertion {
                 Ok(cpp::only(&places, &format!("#include \"{header}\""))? + 1)
             }
             Landmark::StartOf(name) => self.start_of(&cpp::scan(lines), name),
-            Landmark::Before(name, statement) => before(&cpp::scan(lines), name, statement),
+            Landmark::Before(name, statement) => {
+                let lines = cpp::scan(lines);
+                let lacks_member =
+                    self.line.contains(PRECISION) && !lines.iter().any(|line| line.code.contains(PRECISION));
+                ensure!(!lacks_member, "the encoder has no {PRECISION}, as it has from HM 16.5 to 18.0");
+                before(&lines, name, statement)
+            }
         }
     }
 
@@ -107,8 +126,14 @@ impl Insertion {
         };
         for argument in Regex::new(r"(\w+)[,)]")?.captures_iter(self.line) {
             let argument = &argument[1];
-            ensure!(has(argument), "{name} has no parameter {argument}, as it has from HM 16.9 to 18.0");
+            ensure!(has(argument), "{name} has no parameter {argument}, as it has from HM 16.5 to 18.0");
         }
+        let parameters = function.head.matches(',').count() + 1;
+        ensure!(
+            !self.line.contains("iHeight") || parameters == TRANSFORM_PARAMETERS,
+            "{name} has {parameters} parameters, and HM's has {TRANSFORM_PARAMETERS}. As in JEM, the others may choose a \
+             transform or a shape of block that mrdct does not have"
+        );
         Ok(function.body.start)
     }
 }

@@ -1,17 +1,26 @@
 //! A user's own patched and built HM: finding its programs, and making sure that they are what a sweep takes them for.
 
 use super::build_tree::PROGRAMS;
-use super::{embedded, patch};
+use super::embedded;
+use super::patch::{self, BuildSystem};
+use super::shim_folder::ShimFolder;
 use crate::lists::unique_by;
 use crate::system::files::{self, At};
 use crate::system::process::{self, quote};
 use crate::system::{Progress, Usage};
 use anyhow::{Context, Result, bail, ensure};
+use regex_lite::Regex;
 use serde::{Deserialize, Serialize};
+use std::fs::File;
+use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::SystemTime;
+
+/// The latest version of what a sweep expects of the programs: their options, and their lines in the log.
+/// Version 1 did not name itself, and differs only in that its shim takes every block for a square.
+const PROTOCOL: u32 = 2;
 
 /// Its fields are those of the manifest.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -20,6 +29,9 @@ pub struct OwnHm {
     pub version: String,
     pub encoder: Program,
     pub decoder: Program,
+    /// Whether another mrdct patched the tree. It matters only while a sweep is planned.
+    #[serde(skip)]
+    pub has_other_library: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -90,14 +102,23 @@ fn find(tree: &Path, role: Role) -> Result<Program> {
 }
 
 fn how_to_build(tree: &Path) -> String {
-    if !patch::has_cmake(tree) {
-        return " with the additions that `mrdct hm patch` prints".into();
-    }
     let (source, build) = (quote(tree), quote(tree.join("build")));
-    format!(" as usual, such as with `cmake -S {source} -B {build} && cmake --build {build} --target mrdct_programs`")
+    match patch::build_system(tree) {
+        BuildSystem::CMake => format!(
+            " as usual, such as with `cmake -S {source} -B {build} && cmake --build {build} --target mrdct_programs`"
+        ),
+        BuildSystem::Make => format!(" as usual, such as with `make -C {} release`", quote(tree.join("build/linux"))),
+        BuildSystem::Other(_) => " with the additions that `mrdct hm patch` prints".into(),
+    }
 }
 
-/// The program and its help, if it has today's library. `given` may also be relative to the tree.
+/// `None` for a program without the patch, or with that of the first two releases.
+fn protocol(help: &str) -> Result<Option<u32>> {
+    let named = Regex::new(r"mrdct-protocol-(\d+)")?.captures(help).and_then(|found| found[1].parse().ok());
+    Ok(named.or(Regex::new("mrdct-[0-9a-f]{16}")?.is_match(help).then_some(1)))
+}
+
+/// The program and its help, if it speaks a protocol that this mrdct knows. `given` may also be relative to the tree.
 fn checked(tree: &Path, role: Role, given: Option<&Path>) -> Result<(Program, String)> {
     let program = match given {
         Some(path) if !path.exists() && tree.join(path).exists() => Program::at(&tree.join(path))?,
@@ -107,17 +128,18 @@ fn checked(tree: &Path, role: Role, given: Option<&Path>) -> Result<(Program, St
     let (help, shown) = (program.help()?, program.path.display());
     let is_in_role = help.contains("--BitstreamFile") && help.contains("--InputFile") == matches!(role, Role::Encoder);
     ensure!(is_in_role, "{shown}: this is not HM's {}. Its --help ends{}", role.word(), process::tail(&help));
-    if !help.contains(&embedded::stamp()) {
-        let cause =
-            if help.contains("--TransformTrace") { "with the library of another mrdct" } else { "without the patch" };
-        let renewal = if patch::is_current(tree) {
-            "Build".into()
-        } else {
-            format!("Run `mrdct hm patch {}`, and build", quote(tree))
-        };
-        bail!("{shown}: it was built {cause}. {renewal} it again{}", how_to_build(tree));
-    }
-    Ok((program, help))
+    let cause = match protocol(&help)? {
+        Some(version) if version <= PROTOCOL => return Ok((program, help)),
+        Some(_) => "with the shim of a newer mrdct",
+        None if help.contains("--TransformTrace") => "with the shim of mrdct 0.1.0",
+        None => "without the patch",
+    };
+    let renewal = if ShimFolder::of(tree).is_current() {
+        "Build".into()
+    } else {
+        format!("Run `mrdct hm patch {}`, and build", quote(tree))
+    };
+    bail!("{shown}: it was built {cause}. {renewal} it again{}", how_to_build(tree))
 }
 
 impl OwnHm {
@@ -132,17 +154,36 @@ impl OwnHm {
             how_to_build(tree)
         );
         let (encoder, help) = checked(tree, Role::Encoder, encoder)?;
-        let (decoder, _) = checked(tree, Role::Decoder, decoder)?;
+        let (decoder, decoder_help) = checked(tree, Role::Decoder, decoder)?;
         let version =
             help.split_once("Version [").and_then(|(_, rest)| rest.split_once(']')).map(|(version, _)| version);
-        let own = OwnHm { version: version.unwrap_or("of unknown version").into(), encoder, decoder };
+        let has_other_library = [&help, &decoder_help].iter().any(|help| !help.contains(&embedded::stamp()));
+        let own =
+            OwnHm { version: version.unwrap_or("of unknown version").into(), encoder, decoder, has_other_library };
 
         let changed = |path: &Path| path.metadata().and_then(|file| file.modified()).unwrap_or(SystemTime::UNIX_EPOCH);
         let built = changed(&own.encoder.path).max(changed(&own.decoder.path));
-        if let Some(newer) = files_below(&tree.join("source")).find(|path| changed(path) > built) {
+        let sources = [tree.join("source"), ShimFolder::of(tree).path];
+        if let Some(newer) = sources.iter().flat_map(|folder| files_below(folder)).find(|path| changed(path) > built) {
             progress.note(&format!("warning: {} is newer than both programs. Is the change built?", newer.display()));
         }
         Ok(own)
+    }
+
+    /// A script can run anything, and only its own text is known.
+    pub fn warnings(&self) -> Vec<String> {
+        let is_script = |program: &&Program| {
+            let mut start = [0; 2];
+            File::open(&program.path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"#!"
+        };
+        let warning = |program: &Program| {
+            format!(
+                "{} is a script, and only its own text is hashed. After a change in what it runs or reads, pass \
+                 --encode-again, or the old points are taken.",
+                program.path.display()
+            )
+        };
+        [&self.encoder, &self.decoder].into_iter().filter(is_script).map(warning).collect()
     }
 
     /// Stands for the content of both programs.

@@ -1,15 +1,15 @@
-//! Splices the shim into an HM tree, or takes it out. The patch only adds lines, and all of it fits or nothing changes.
+//! Splices the shim into an HM tree, or takes it out. All of the patch fits or nothing changes, and no edit is lost.
 
-use super::embedded;
-use super::landmarks::{CMAKE_FILE, INSERTIONS};
+use super::landmarks::{CMAKE_FILE, INSERTIONS, Insertion};
+use super::shim_folder::ShimFolder;
+use super::{cpp, makefile};
 use crate::lists::unique;
 use crate::system::files::{self, At};
 use crate::system::process::quote;
-use anyhow::{Context, Result, ensure};
-use std::fs;
+use anyhow::{Context, Result, bail, ensure};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-
-const FOLDER: &str = "mrdct";
+use std::time::SystemTime;
 
 /// Each line that a patch adds, after the name of its file.
 fn added_lines(patch: &str) -> Vec<(&str, &str)> {
@@ -35,11 +35,34 @@ fn lines_of(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     bytes.split_inclusive(|&byte| byte == b'\n')
 }
 
-fn with_insertions(mut lines: Vec<Vec<u8>>, file: &str) -> Result<Vec<Vec<u8>>> {
-    let insertions = INSERTIONS.iter().filter(|insertion| insertion.file == file);
-    let mut places = insertions
-        .map(|insertion| Ok((insertion.place(&lines)?, insertion.line)))
-        .collect::<Result<Vec<(usize, &str)>>>()?;
+/// The first line that does what this one does, as it was inserted or as the lab has edited it.
+fn find(lines: &[Vec<u8>], insertion: &Insertion) -> Option<usize> {
+    let is_cmake_comment = |line: &[u8]| line.trim_ascii_start().starts_with(b"#");
+    match insertion.file {
+        CMAKE_FILE => lines
+            .iter()
+            .position(|line| !is_cmake_comment(line) && String::from_utf8_lossy(line).contains(insertion.mark())),
+        _ => cpp::scan(lines).iter().position(|line| line.code.contains(insertion.mark())),
+    }
+}
+
+fn insertions_in(file: &str) -> impl Iterator<Item = &'static Insertion> {
+    INSERTIONS.iter().filter(move |insertion| insertion.file == file)
+}
+
+/// A line that is there already stays in its place. It is renewed unless the lab has edited it.
+fn with_insertions(mut lines: Vec<Vec<u8>>, file: &str, is_ours: impl Fn(&[u8]) -> bool) -> Result<Vec<Vec<u8>>> {
+    let mut places: Vec<(usize, &str)> = Vec::new();
+    for insertion in insertions_in(file) {
+        match find(&lines, insertion) {
+            Some(place) if is_ours(&lines[place]) && !same(&lines[place], insertion.line) => {
+                let end = &lines[place][lines[place].trim_ascii_end().len()..];
+                lines[place] = [insertion.line.as_bytes(), end].concat();
+            }
+            Some(_) => {}
+            None => places.push((insertion.place(&lines)?, insertion.line)),
+        }
+    }
     places.sort_by_key(|&(place, _)| place);
     for (place, line) in places.into_iter().rev() {
         let end = if lines[place.saturating_sub(1)].ends_with(b"\r\n") { "\r\n" } else { "\n" };
@@ -62,30 +85,69 @@ pub fn check_is_tree(tree: &Path) -> Result<()> {
     Ok(())
 }
 
-pub fn has_cmake(tree: &Path) -> bool {
-    tree.join(CMAKE_FILE).exists()
+/// How a patched tree is built.
+#[derive(Clone, PartialEq)]
+pub enum BuildSystem {
+    CMake,
+    Make,
+    /// The lab must add the shim itself, for this reason.
+    Other(String),
 }
 
-/// Takes out the lines of this patch and of the one that the tree was patched with, and may then add this one.
+fn read(tree: &Path, name: &str) -> Result<(PathBuf, Vec<u8>)> {
+    let path = tree.join(name).canonicalize().at(&tree.join(name))?;
+    fs::read(&path).at(&path).map(|bytes| (path, bytes))
+}
+
+fn patched_makefile(tree: &Path) -> Result<Vec<u8>> {
+    ensure!(tree.join(makefile::FILE).exists(), "it has neither {CMAKE_FILE} nor {}", makefile::FILE);
+    let (_, bytes) = read(tree, makefile::FILE)?;
+    makefile::unpatched(&bytes).and_then(|plain| makefile::patched(&plain)).context(makefile::FILE)
+}
+
+pub fn build_system(tree: &Path) -> BuildSystem {
+    match patched_makefile(tree) {
+        _ if tree.join(CMAKE_FILE).exists() => BuildSystem::CMake,
+        Ok(_) => BuildSystem::Make,
+        Err(cause) => BuildSystem::Other(format!("{cause:#}")),
+    }
+}
+
 fn edits(tree: &Path, goal: Goal) -> Result<Vec<Edit>> {
     check_is_tree(tree)?;
-    let earlier = fs::read_to_string(tree.join(FOLDER).join("applied.patch")).unwrap_or_default();
+    let folder = ShimFolder::of(tree);
+    let earlier = folder.applied_patch();
     let mut ours = added_lines(&earlier);
     ours.extend(INSERTIONS.iter().map(|insertion| (insertion.file, insertion.line)));
     let mut edits = Vec::new();
-    for name in unique(ours.iter().map(|&(name, _)| name).filter(|&name| name != CMAKE_FILE || has_cmake(tree))) {
-        let path = tree.join(name).canonicalize().at(&tree.join(name))?;
-        let old = fs::read(&path).at(&path)?;
+    for name in
+        unique(ours.iter().map(|&(name, _)| name).filter(|&name| name != CMAKE_FILE || tree.join(name).exists()))
+    {
+        let (path, old) = read(tree, name)?;
         let is_ours = |line: &[u8]| ours.iter().any(|&(file, text)| file == name && same(line, text));
-        let mut lines: Vec<Vec<u8>> = lines_of(&old).filter(|line| !is_ours(line)).map(<[u8]>::to_vec).collect();
+        let stays = |line: &&[u8]| (goal == Goal::Patched && !folder.is_from_before_landmarks()) || !is_ours(line);
+        let mut lines: Vec<Vec<u8>> = lines_of(&old).filter(stays).map(<[u8]>::to_vec).collect();
         if goal == Goal::Patched {
-            lines = with_insertions(lines, name).at(&path).context("the patch does not fit, so nothing was changed")?;
+            lines = with_insertions(lines, name, is_ours)
+                .at(&path)
+                .context("the patch does not fit, so nothing was changed")?;
+        } else if let Some(place) = insertions_in(name).find_map(|insertion| find(&lines, insertion)) {
+            let line = String::from_utf8_lossy(lines[place].trim_ascii());
+            bail!(
+                "{}: '{line}' is an edit of yours that needs the shim, so nothing was changed. Take it out first",
+                path.display()
+            );
         }
-        let new = lines.concat();
-        if new != old {
-            edits.push((path, old, new));
-        }
+        edits.push((path, old, lines.concat()));
     }
+    if let Ok((path, old)) = read(tree, makefile::FILE) {
+        let new = match goal {
+            Goal::Patched => patched_makefile(tree).unwrap_or_else(|_| old.clone()),
+            Goal::Unpatched => makefile::unpatched(&old).at(&path).context("nothing was changed")?,
+        };
+        edits.push((path, old, new));
+    }
+    edits.retain(|(_, old, new)| old != new);
     Ok(edits)
 }
 
@@ -97,46 +159,57 @@ fn write_all(edits: &[Edit]) -> Result<()> {
     written
 }
 
-/// Returns how many of HM's files changed.
-pub fn apply(tree: &Path) -> Result<usize> {
-    let edits = edits(tree, Goal::Patched)?;
-    embedded::tree_files().iter().try_for_each(|(name, bytes)| files::write(&tree.join(FOLDER).join(name), bytes))?;
-    write_all(&edits).map(|()| edits.len())
+pub struct Outcome {
+    /// How many of HM's files changed.
+    pub changed: usize,
+    /// The files in the folder `mrdct` that stay as the lab has edited them.
+    pub kept: Vec<PathBuf>,
 }
 
-/// Returns how many of HM's files changed. The user's own files in the `mrdct` folder stay.
-pub fn revert(tree: &Path) -> Result<usize> {
-    let edits = edits(tree, Goal::Unpatched)?;
-    let folder = tree.join(FOLDER);
+fn kept(folder: &ShimFolder) -> Result<Vec<PathBuf>> {
+    Ok(folder.edited()?.into_iter().map(|name| folder.path.join(name)).collect())
+}
+
+pub fn apply(tree: &Path) -> Result<Outcome> {
+    let (edits, folder) = (edits(tree, Goal::Patched)?, ShimFolder::of(tree));
+    folder.check_can_update()?;
+    let (kept, is_new_library) = (kept(&folder)?, !folder.is_current());
+    folder.update()?;
     write_all(&edits)?;
-    embedded::tree_files().iter().try_for_each(|(name, _)| files::remove(&folder.join(name)))?;
-    if files::list(&folder)?.is_empty() {
-        files::remove(&folder)?;
+    // A makefile does not know that its programs depend on the library. A newer source makes it link them again.
+    if is_new_library && tree.join(makefile::FILE).exists() {
+        for path in
+            unique(INSERTIONS.iter().map(|insertion| tree.join(insertion.file))).iter().filter(|path| path.exists())
+        {
+            File::open(path).and_then(|file| file.set_modified(SystemTime::now())).at(path)?;
+        }
     }
-    Ok(edits.len())
+    Ok(Outcome { changed: edits.len(), kept })
 }
 
-/// Whether HM's sources hold every line of the patch, wherever the user has since moved it.
+pub fn revert(tree: &Path) -> Result<Outcome> {
+    let (edits, folder) = (edits(tree, Goal::Unpatched)?, ShimFolder::of(tree));
+    let kept = kept(&folder)?;
+    write_all(&edits)?;
+    folder.remove()?;
+    Ok(Outcome { changed: edits.len(), kept })
+}
+
+/// Whether HM's sources hold every line of the patch, however the lab has since moved or edited it.
 pub fn is_in_sources(tree: &Path) -> bool {
-    INSERTIONS.iter().filter(|insertion| insertion.file != CMAKE_FILE).all(|insertion| {
-        fs::read(tree.join(insertion.file)).is_ok_and(|bytes| lines_of(&bytes).any(|line| same(line, insertion.line)))
-    })
+    unique(INSERTIONS.iter().map(|insertion| insertion.file)).into_iter().filter(|&file| file != CMAKE_FILE).all(
+        |file| {
+            let lines: Vec<Vec<u8>> =
+                lines_of(&fs::read(tree.join(file)).unwrap_or_default()).map(<[u8]>::to_vec).collect();
+            insertions_in(file).all(|insertion| find(&lines, insertion).is_some())
+        },
+    )
 }
 
-/// Whether its library and shim are those of this mrdct.
-pub fn is_current(tree: &Path) -> bool {
-    embedded::tree_files()
-        .iter()
-        .all(|(name, bytes)| fs::read(tree.join(FOLDER).join(name)).is_ok_and(|found| found == **bytes))
-}
-
-/// What the build of a tree without CMake must add, as a title and words for a shell. Empty for other trees.
-pub fn build_additions(tree: &Path) -> Result<Vec<(&'static str, String)>> {
-    if has_cmake(tree) {
-        return Ok(Vec::new());
-    }
-    let folder = tree.canonicalize().at(tree)?.join(FOLDER);
-    Ok(vec![
+/// What any other build must add, as a title and words for a shell.
+pub fn build_additions(tree: &Path) -> Result<[(&'static str, String); 4]> {
+    let folder = ShimFolder::of(&tree.canonicalize().at(tree)?).path;
+    Ok([
         ("include folder", format!("-I{}", quote(&folder))),
         ("flags", "-std=c++11 -Wno-error".into()),
         ("shim", quote(folder.join("mrdct_hm.cpp"))),

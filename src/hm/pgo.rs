@@ -9,8 +9,7 @@ use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// Without contraction into fused multiply-adds, HM's floating-point costs, and so its decisions, stay the same.
-const FLAGS: &str = "-march=native -ffp-contract=off -flto=auto -fno-semantic-interposition -w";
+const FLAGS: &str = "-march=native -flto=auto -fno-semantic-interposition -w";
 
 const fn encode(
     config: &'static str,
@@ -59,7 +58,7 @@ pub(super) fn build(tree: &BuildTree, release: &[PathBuf; 2], pristine: &Path, p
     let compiler = std::env::var_os("CXX").unwrap_or("c++".into());
     let is_gcc = process::output(Command::new(compiler).arg("--version"))?.contains("Free Software Foundation");
     ensure!(is_gcc, "--pgo needs GCC; point CXX at g++");
-    let compile = |stage: &str| tree.compile(&[format!("-DCMAKE_CXX_FLAGS={FLAGS} {stage}")]);
+    let compile = |stage: &str| tree.compile(&format!("{FLAGS} {stage}"));
     let run = |programs: &[PathBuf; 2], encode: &ShortEncode| {
         encode.run(programs, pristine, tempfile::tempdir_in(&tree.path)?.path(), Tracing::Off)
     };

@@ -44,7 +44,17 @@ pub struct Raw {
     pub inverse: Routine<Inverse<i32, i32>>,
 }
 
+/// Few machines that run the tests have AVX-512, and no common emulator has. So such a kernel is taken only if it gives
+/// the bits of the portable one here.
 fn routine<D: Direction>(plan: &Plan, cpu: Cpu) -> Option<Routine<D>> {
+    let fastest = unchecked_routine(plan, cpu)?;
+    let Some(below) = cpu.without_avx512() else { return Some(fastest) };
+    let usual = unchecked_routine(plan, below)?;
+    let is_sound = fastest.is_same_code(&usual) || fastest.agrees_with(&unchecked_routine(plan, Cpu::PORTABLE)?);
+    Some(if is_sound { fastest } else { usual })
+}
+
+fn unchecked_routine<D: Direction>(plan: &Plan, cpu: Cpu) -> Option<Routine<D>> {
     let mut table = Table::default();
     portable::add_scalar(&mut table);
     #[cfg(target_arch = "x86_64")]

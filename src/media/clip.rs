@@ -3,9 +3,10 @@
 use super::ffmpeg::{self, Input, Video};
 use super::footage::{self, Footage, Found, Kind};
 use super::format::{Chroma, Format, Fps, Hints};
+use super::preview::Colours;
 use super::sequence::Sequence;
 use super::stills::Stills;
-use super::{file_name, frames, picture, rgb, synthetic, y4m};
+use super::{file_name, frames, heif, picture, rgb, synthetic, y4m};
 use crate::system::Usage;
 use crate::system::cache::{Cache, Part};
 use crate::system::files::{self, At};
@@ -40,6 +41,7 @@ pub struct Clip {
     pub last_valid_frame: Option<usize>,
     /// What was assumed or converted, for the reader of the results.
     pub notes: Vec<String>,
+    pub colours: Colours,
 }
 
 /// What the command line says of every clip.
@@ -101,9 +103,8 @@ pub fn open_all(paths: &[PathBuf], request: Request, standard: &[Sequence], cach
     if clips.is_empty() {
         clips.push(built_in(request, cache)?);
     }
-    let names = naming::distinct(clips.iter().map(|clip| clip.name.clone()));
-    for (clip, name) in clips.iter_mut().zip(names) {
-        clip.name = name;
+    name_apart(&mut clips);
+    for clip in &mut clips {
         if request.flags.over(clip.format) != clip.format {
             let cause = "--size, --bit-depth and --chroma describe raw clips, and convert nothing";
             ensure!(has_raw, Usage(format!("{} is {}. {cause}", clip.name, clip.format)));
@@ -111,6 +112,25 @@ pub fn open_all(paths: &[PathBuf], request: Request, standard: &[Sequence], cach
         }
     }
     Ok(Clips { all: clips, remarks })
+}
+
+/// Clips of one name keep their extensions, if those differ. Otherwise they are numbered, and a note says which is which.
+fn name_apart(clips: &mut [Clip]) {
+    let file_name = |clip: &Clip| clip.source.as_deref().map(files::name).unwrap_or_default();
+    let name = |clip: &Clip| {
+        let mut namesakes = clips.iter().filter(|other| other.name.eq_ignore_ascii_case(&clip.name));
+        let is_one_file = clip.source.as_deref().is_some_and(Path::is_file);
+        let keeps_extension =
+            is_one_file && namesakes.any(|other| !file_name(other).eq_ignore_ascii_case(&file_name(clip)));
+        if keeps_extension { file_name(clip) } else { clip.name.clone() }
+    };
+    let wanted: Vec<String> = clips.iter().map(name).collect();
+    for ((clip, name), own) in clips.iter_mut().zip(naming::distinct(wanted.clone())).zip(&wanted) {
+        let is_shared = wanted.iter().filter(|other| other.eq_ignore_ascii_case(own)).count() > 1;
+        clip.notes
+            .extend(clip.source.as_ref().filter(|_| is_shared).map(|source| format!("it is {}", source.display())));
+        clip.name = name;
+    }
 }
 
 impl Clip {
@@ -130,6 +150,7 @@ impl Clip {
             level: None,
             last_valid_frame: None,
             notes,
+            colours: Colours::default(),
         }
     }
 
@@ -212,6 +233,7 @@ fn raw(path: &Path, request: Request, skip: usize) -> Result<Clip> {
     });
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gbr")) {
         clip.notes.push("its planes are green, blue and red, which the results call Y, U and V".into());
+        clip.colours = Colours::Gbr;
     }
     Ok(clip)
 }
@@ -259,8 +281,9 @@ fn from_pictures(footage: &Footage, request: Request, cache: &Cache) -> Result<C
     let mut clip = converted(stills.format, request.flags.fps, Some(paths.len()), cache, |index, frame| {
         stills.read(&paths[index], frame).map(|()| true)
     })?;
+    picture::check_fills_its_depth(stills.deep_peak)?;
     clip.notes.extend(stills.notes);
-    Ok(clip)
+    Ok(Clip { colours: Colours::Bt601, ..clip })
 }
 
 fn decoded(footage: &Footage, request: Request, cache: &Cache) -> Result<Clip> {
@@ -270,7 +293,7 @@ fn decoded(footage: &Footage, request: Request, cache: &Cache) -> Result<Clip> {
     }
     let input = match &footage.pattern {
         Some(pattern) => Input::numbered(pattern, pattern.numbers(request.frames)?[0]),
-        None => Input::file(&footage.path),
+        None => heif::check_is_not_tiled(&footage.path).and_then(|()| Input::file(&footage.path))?,
     };
     let frames = ffmpeg::frames(&input, request.frames)?;
     let video = match Video::new(input, &frames) {
@@ -293,7 +316,7 @@ fn decoded(footage: &Footage, request: Request, cache: &Cache) -> Result<Clip> {
     clip.notes.extend(video.pixels.rgb_size().into_iter().flat_map(rgb::notes));
     clip.notes.extend(mean_rate.map(|_| "its frame rate is variable, so kbps uses the file's mean rate".into()));
     clip.notes.extend(video.is_interlaced.then(|| INTERLACED.into()));
-    Ok(clip)
+    Ok(Clip { colours: video.colours, ..clip })
 }
 
 fn from_y4m(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {

@@ -4,7 +4,9 @@
 use super::format::{Fps, Size};
 use super::numbered::Pattern;
 use super::pixel_format::PixelFormat;
+use super::preview::Colours;
 use super::y4m;
+use crate::system::files::{self, At};
 use crate::system::process;
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
@@ -12,6 +14,7 @@ use std::ffi::OsString;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 use std::process::{Command, Stdio};
+use tempfile::TempDir;
 
 /// A decoder may need this many more packets than it gives frames.
 const REORDERING: usize = 64;
@@ -30,9 +33,25 @@ pub struct Frame {
     pix_fmt: String,
     #[serde(default)]
     interlaced_frame: u8,
+    #[serde(default)]
+    color_space: String,
+    #[serde(default)]
+    color_range: String,
 }
 
 impl Frame {
+    fn colours(&self) -> Colours {
+        let is_jpeg = self.pix_fmt.starts_with("yuvj");
+        let is_601 =
+            ["bt470bg", "smpte170m"].contains(&self.color_space.as_str()) || (is_jpeg && self.color_space != "bt709");
+        match (is_601, is_jpeg || self.color_range == "pc") {
+            (true, true) => Colours::Bt601FullRange,
+            (true, false) => Colours::Bt601,
+            (false, true) => Colours::Bt709FullRange,
+            (false, false) => Colours::Bt709,
+        }
+    }
+
     fn describe(&self) -> String {
         format!("{}x{} {}", self.width, self.height, self.pix_fmt)
     }
@@ -44,19 +63,35 @@ struct Packet {
 }
 
 /// The words that name an input to ffmpeg and to ffprobe.
-pub struct Input(Vec<OsString>);
+pub struct Input {
+    words: Vec<OsString>,
+    /// Holds the link that they name, if they name one.
+    _folder: Option<TempDir>,
+}
+
+/// With the prefix `file:`, so that no name is taken for an option or a URL.
+fn naming(path: &Path) -> Vec<OsString> {
+    let mut name = OsString::from("file:");
+    name.push(path);
+    vec!["-i".into(), name]
+}
 
 impl Input {
-    /// With the prefix `file:`, so that no name is taken for an option or a URL.
-    pub fn file(path: &Path) -> Input {
-        let mut name = OsString::from("file:");
-        name.push(path);
-        Input(vec!["-i".into(), name])
+    /// ffmpeg takes `%20d` in a picture's path for a pattern, and only that reader has an option against it. So such a
+    /// file is reached through a link.
+    pub fn file(path: &Path) -> Result<Input> {
+        if !path.to_string_lossy().contains('%') {
+            return Ok(Input { words: naming(path), _folder: None });
+        }
+        let folder = tempfile::tempdir()?;
+        let link = folder.path().join(files::name(path).replace('%', "_"));
+        std::os::unix::fs::symlink(std::path::absolute(path)?, &link).at(&link)?;
+        Ok(Input { words: naming(&link), _folder: Some(folder) })
     }
 
     pub fn numbered(pattern: &Pattern, first: u64) -> Input {
         let options = ["-f", "image2", "-start_number", &first.to_string()].map(OsString::from);
-        Input([options.into(), Input::file(&pattern.escaped()).0].concat())
+        Input { words: [options.into(), naming(&pattern.escaped())].concat(), _folder: None }
     }
 }
 
@@ -69,11 +104,12 @@ pub struct Video {
     /// Those that were asked for, or all that there are.
     pub frames: usize,
     pub is_interlaced: bool,
+    pub colours: Colours,
 }
 
 fn probe(input: &Input, options: &[&str]) -> Result<Probed> {
     let mut command = Command::new("ffprobe");
-    command.args(["-v", "error", "-select_streams", "v:0", "-of", "json"]).args(options).args(&input.0);
+    command.args(["-v", "error", "-select_streams", "v:0", "-of", "json"]).args(options).args(&input.words);
     let listing = process::output(&mut command).context("ffmpeg cannot read it; if it is raw video, name it .yuv")?;
     serde_json::from_str(&listing).context("ffprobe's answer is not understood")
 }
@@ -91,7 +127,7 @@ pub fn require() -> Result<()> {
 /// What ffprobe says of the first `wanted` frames, or of all.
 pub fn frames(input: &Input, wanted: Option<usize>) -> Result<Vec<Frame>> {
     let interval = wanted.map(|wanted| format!("%+#{}", wanted.saturating_mul(2).saturating_add(REORDERING)));
-    let mut options = vec!["-show_entries", "frame=width,height,pix_fmt,interlaced_frame"];
+    let mut options = vec!["-show_entries", "frame=width,height,pix_fmt,interlaced_frame,color_space,color_range"];
     options.extend(interval.iter().flat_map(|interval| ["-read_intervals", interval]));
     let mut frames = probe(input, &options)?.frames;
     frames.truncate(wanted.unwrap_or(usize::MAX));
@@ -114,6 +150,7 @@ impl Video {
         Ok(Video {
             input,
             pixel_name: if pixels.rgb_size().is_some() { "rgb24".into() } else { first.pix_fmt.clone() },
+            colours: if pixels.rgb_size().is_some() { Colours::Bt601 } else { first.colours() },
             pixels,
             frames: frames.len(),
             is_interlaced: frames.iter().any(|frame| frame.interlaced_frame != 0),
@@ -164,7 +201,7 @@ impl Video {
     fn run<T>(&self, frames: usize, output: &[&str], read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
         let mut log = tempfile::tempfile()?;
         let mut command = Command::new("ffmpeg");
-        command.args(["-nostdin", "-v", "error", "-noautorotate"]).args(&self.input.0);
+        command.args(["-nostdin", "-v", "error", "-noautorotate"]).args(&self.input.words);
         command.args(["-map", "0:v:0", frame_rate_mode_option(), "passthrough", "-frames:v", &frames.to_string()]);
         command.args(output).arg("-");
         let mut child = process::spawn(command.stdout(Stdio::piped()).stderr(log.try_clone()?))?;

@@ -3,7 +3,6 @@
 use super::format::Hints;
 use super::numbered::Pattern;
 use super::{picture, y4m};
-use crate::lists::unique;
 use crate::system::files::{self, At};
 use crate::system::process;
 use anyhow::{Result, bail, ensure};
@@ -156,15 +155,12 @@ impl Found {
     /// Frames that count as scenes give an interval that is far too narrow. But Kodak's pictures are numbered too.
     fn remark_on_numbered_pictures(&mut self) {
         let pictures = self.footage.iter().filter(|footage| footage.is_one_picture());
-        let patterns: Vec<Pattern> = pictures.filter_map(|footage| Pattern::of_file(&footage.path)).collect();
-        for pattern in unique(&patterns) {
-            let count = patterns.iter().filter(|other| *other == pattern).count();
-            self.remarks.extend((count >= LIKELY_FRAMES).then(|| {
-                format!(
-                    "{count} numbered pictures count as {count} scenes. If they are the frames of one clip, name it {}",
-                    process::quote(pattern.path())
-                )
-            }));
+        let paths: Vec<&Path> = pictures.map(|footage| footage.path.as_path()).collect();
+        for (pattern, count) in Pattern::among(&paths, LIKELY_FRAMES) {
+            self.remarks.push(format!(
+                "{count} numbered pictures count as {count} scenes. If they are the frames of one clip, name it {}",
+                process::quote(pattern.path())
+            ));
         }
     }
 }

@@ -3,10 +3,12 @@
 use crate::system::files;
 use anyhow::{Context, Result, bail, ensure};
 use regex_lite::Regex;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// Files of one folder whose names differ only in a number.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Pattern {
     folder: PathBuf,
     before: String,
@@ -28,22 +30,45 @@ impl Pattern {
         })
     }
 
-    /// The pattern that a file belongs to, if its name ends in a number.
-    pub fn of_file(path: &Path) -> Option<Pattern> {
-        let stem = files::stem(path);
-        let before = stem.trim_end_matches(|c: char| c.is_ascii_digit());
-        let pattern = Pattern {
-            folder: path.parent()?.into(),
-            before: before.into(),
-            digits: stem.len() - before.len(),
-            after: files::name(path)[stem.len()..].into(),
+    /// The patterns that a file could belong to: one for each number in its name, with the digits that it has there.
+    fn of_file(path: &Path) -> Vec<Pattern> {
+        let (name, stem) = (files::name(path), files::stem(path));
+        let is_digit = |place: usize| stem.as_bytes().get(place).is_some_and(u8::is_ascii_digit);
+        let starts = (0..stem.len()).filter(|&place| is_digit(place) && (place == 0 || !is_digit(place - 1)));
+        let pattern = |start: usize| {
+            let digits = (start..).take_while(|&place| is_digit(place)).count();
+            let folder = path.parent().unwrap_or(Path::new("")).into();
+            Pattern { folder, before: name[..start].into(), digits, after: name[start + digits..].into() }
         };
-        (pattern.digits > 0).then_some(pattern)
+        starts.map(pattern).collect()
+    }
+
+    /// The patterns that at least `least` of these files fit, with how many do. The largest takes its files first.
+    pub fn among(paths: &[&Path], least: usize) -> Vec<(Pattern, usize)> {
+        let mut members: BTreeMap<Pattern, Vec<(usize, usize)>> = BTreeMap::new();
+        for (file, path) in paths.iter().enumerate() {
+            for pattern in Pattern::of_file(path) {
+                members.entry(Pattern { digits: 0, ..pattern.clone() }).or_default().push((file, pattern.digits));
+            }
+        }
+        let mut groups: Vec<(Pattern, Vec<(usize, usize)>)> = members.into_iter().collect();
+        groups.sort_by_key(|(_, members)| Reverse(members.len()));
+        let mut is_taken = vec![false; paths.len()];
+        let mut found = Vec::new();
+        for (pattern, members) in groups.into_iter().filter(|(_, members)| members.len() >= least) {
+            if members.iter().all(|&(file, _)| !is_taken[file]) {
+                members.iter().for_each(|&(file, _)| is_taken[file] = true);
+                let digits = members.iter().map(|&(_, digits)| digits).min().unwrap_or(1);
+                found.push((Pattern { digits, ..pattern }, members.len()));
+            }
+        }
+        found
     }
 
     /// As a user types it.
     pub fn path(&self) -> PathBuf {
-        self.folder.join(format!("{}%0{}d{}", self.before, self.digits, self.after))
+        let width = if self.digits > 1 { format!("0{}", self.digits) } else { String::new() };
+        self.folder.join(format!("{}%{width}d{}", self.before, self.after))
     }
 
     /// As ffmpeg takes it, with every other percent sign doubled.
@@ -55,7 +80,7 @@ impl Pattern {
 
     /// Frames are often called just `frame_001.png`, so the folder is a part of the clip's name.
     pub fn clip_name(&self) -> String {
-        let parts = [files::name(&self.folder), self.before.trim_end_matches(['_', '-', '.', ' ']).to_owned()];
+        let parts = [files::name(&self.folder), self.before.trim_end_matches(['_', '-', '.', ' ', '(']).to_owned()];
         let name = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<String>>().join("_");
         if name.is_empty() { "frames".into() } else { name }
     }

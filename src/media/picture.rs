@@ -1,13 +1,15 @@
 //! Still pictures: decoding them, their luma, and writing PNGs to look at.
 
 use super::Plane;
-use super::format::Format;
 use crate::system::files;
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
-use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader};
+use image::{
+    DynamicImage, ExtendedColorType, ImageBuffer, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader,
+    Luma, LumaA,
+};
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Read};
 use std::path::Path;
 
 const MAX_PIXELS: u64 = 100_000_000;
@@ -54,12 +56,62 @@ pub fn decode(path: &Path) -> Result<DynamicImage> {
     reader.limits(limits);
     let decoder = match reader.into_decoder() {
         Err(ImageError::Unsupported(_)) if format == Some(ImageFormat::Tiff) => {
-            return super::tiff::read(files::read_limited(path, MAX_BYTES)?, check_size);
+            return super::tiff::read(files::read_limited(path, MAX_BYTES)?, check_size).map(grey_if_it_is);
         }
         other => other?,
     };
     check_size(decoder.dimensions().0, decoder.dimensions().1)?;
-    Ok(DynamicImage::from_decoder(decoder)?)
+    let image = DynamicImage::from_decoder(decoder)?;
+    Ok(if has_palette(path, format)? { grey_if_it_is(image) } else { image })
+}
+
+/// PNG says so in its colour type, and BMP by 8 bits or fewer for a pixel.
+fn has_palette(path: &Path, format: Option<ImageFormat>) -> Result<bool> {
+    let mut head = Vec::new();
+    File::open(path)?.take(30).read_to_end(&mut head)?;
+    let is_old_bmp = head.get(14) == Some(&12);
+    Ok(match format {
+        Some(ImageFormat::Png) => head.get(25) == Some(&3),
+        Some(ImageFormat::Bmp) => head.get(if is_old_bmp { 24 } else { 28 }).is_some_and(|&bits| bits <= 8),
+        _ => false,
+    })
+}
+
+/// Decoders give colours for a palette, even if it has only greys.
+fn grey_if_it_is(image: DynamicImage) -> DynamicImage {
+    let pixels = image.to_rgb16();
+    if pixels.pixels().any(|pixel| pixel[0] != pixel[1] || pixel[1] != pixel[2]) {
+        return image;
+    }
+    let alpha = image.color().has_alpha().then(|| image.to_rgba16());
+    let grey = |x: u32, y: u32| pixels.get_pixel(x, y)[0];
+    match alpha {
+        Some(alpha) => {
+            ImageBuffer::from_fn(image.width(), image.height(), |x, y| LumaA([grey(x, y), alpha.get_pixel(x, y)[3]]))
+                .into()
+        }
+        None => ImageBuffer::from_fn(image.width(), image.height(), |x, y| Luma([grey(x, y)])).into(),
+    }
+}
+
+/// The highest sample of a picture that has more than 8 bits.
+pub fn deep_peak(image: &DynamicImage) -> Option<u16> {
+    let is_deep = image.color().bytes_per_pixel() > image.color().channel_count();
+    let pixels = is_deep.then(|| image.to_rgb16())?;
+    // A palette or a format of fewer bits is widened by repeating its bytes.
+    pixels.iter().copied().max().filter(|_| pixels.iter().any(|sample| sample % 257 != 0))
+}
+
+/// Cameras and scanners save 10, 12 or 14 bits in the low bits of 16. Taken as 16, few grey levels would be left.
+pub fn check_fills_its_depth(peak: Option<u16>) -> Result<()> {
+    let Some(peak) = peak.filter(|&peak| peak < 1 << 14) else { return Ok(()) };
+    let depth = (u16::BITS - peak.leading_zeros()).next_multiple_of(2).max(8);
+    bail!(
+        "its samples have 16 bits but reach only {peak}, as those of {depth} bits do, so {} levels would be coded. \
+         Multiply them by {} first. If it is really so dark, save it with 8 bits",
+        (peak + 128) / 257 + 1,
+        1 << (16 - depth)
+    )
 }
 
 pub fn is_animated(path: &Path) -> bool {
@@ -75,6 +127,7 @@ pub fn has_more_pages(path: &Path) -> bool {
 /// BT.601 luma, rounded to 8 bits. Alpha is ignored.
 pub fn read_luma(path: &Path) -> Result<Plane> {
     let image = decode(path)?;
+    check_fills_its_depth(deep_peak(&image))?;
     let (width, height) = (image.width(), image.height());
     let luma = |[r, g, b]: [u32; 3], unit: u32| ((299 * r + 587 * g + 114 * b + 500 * unit) / (1000 * unit)) as u16;
     let samples = match image {
@@ -85,7 +138,7 @@ pub fn read_luma(path: &Path) -> Result<Plane> {
     Ok(Plane { width: width as usize, height: height as usize, samples })
 }
 
-fn png(bytes: &[u8], width: usize, height: usize, colour: ExtendedColorType) -> Result<Vec<u8>> {
+pub fn png(bytes: &[u8], width: usize, height: usize, colour: ExtendedColorType) -> Result<Vec<u8>> {
     let mut file = Vec::new();
     let encoder = PngEncoder::new_with_quality(&mut file, CompressionType::Fast, FilterType::Up);
     encoder.write_image(bytes, width as u32, height as u32, colour)?;
@@ -111,21 +164,6 @@ pub fn middle(plane: &Plane, width: usize, height: usize) -> Plane {
     }
 }
 
-fn corner(whole: usize, part: usize) -> usize {
+pub fn corner(whole: usize, part: usize) -> usize {
     (whole - part) / 16 * 8
-}
-
-/// The middle 416x240 of a video frame in colour, taken as limited-range BT.709. It is for the eye only.
-pub fn preview_png(planes: &[Plane], format: Format) -> Result<Vec<u8>> {
-    let (width, height) = (format.size.width.min(416), format.size.height.min(240));
-    let (left, top) = (corner(format.size.width, width), corner(format.size.height, height));
-    let ((across, down), unit) = (format.chroma.subsampling(), f32::from(1u16 << (format.bit_depth - 8)));
-    let mut rgb = Vec::with_capacity(3 * width * height);
-    for (y, x) in (top..top + height).flat_map(|y| (left..left + width).map(move |x| (y, x))) {
-        let chroma =
-            |i: usize| planes.get(i).map_or(0.0, |plane| f32::from(plane.row(y / down)[x / across]) / unit - 128.0);
-        let (luma, u, v) = (1.164 * (f32::from(planes[0].row(y)[x]) / unit - 16.0) + 0.5, chroma(1), chroma(2));
-        rgb.extend([luma + 1.793 * v, luma - 0.213 * u - 0.533 * v, luma + 2.112 * u].map(|value| value as u8));
-    }
-    png(&rgb, width, height, ExtendedColorType::Rgb8)
 }

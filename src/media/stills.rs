@@ -14,6 +14,8 @@ pub struct Stills {
     pub format: Format,
     /// What was done to the pictures so far.
     pub notes: Vec<String>,
+    /// Their highest sample, if they have more than 8 bits.
+    pub deep_peak: Option<u16>,
 }
 
 fn size_of(image: &DynamicImage) -> Size {
@@ -25,10 +27,15 @@ impl Stills {
         let image = picture::decode(first)?;
         let size = size_of(&image);
         if image.color().has_color() {
-            return Ok(Stills { size, format: rgb::format(size)?, notes: rgb::notes(size) });
+            return Ok(Stills { size, format: rgb::format(size)?, notes: rgb::notes(size), deep_peak: None });
         }
         let format = Format { size, bit_depth: 8, chroma: Chroma::Mono }.checked()?;
-        Ok(Stills { size, format, notes: vec!["it is grey, and is coded as 4:0:0 in full range".into()] })
+        Ok(Stills {
+            size,
+            format,
+            notes: vec!["it is grey, and is coded as 4:0:0 in full range".into()],
+            deep_peak: None,
+        })
     }
 
     fn note_once(&mut self, is_true: bool, note: &str) {
@@ -44,6 +51,7 @@ impl Stills {
         ensure!(!(is_grey && image.color().has_color()), "{} has colour, and the first frame none", path.display());
         self.note_once(image.color().has_alpha(), "its alpha is ignored");
         self.note_once(picture::has_more_pages(path), "only the first page of the TIFF file is coded");
+        self.deep_peak = self.deep_peak.max(picture::deep_peak(&image));
         let pixels = image.into_rgb16();
         self.note_once(pixels.iter().any(|sample| sample % 257 != 0), "its samples are rounded to 8 bits");
         if is_grey {

@@ -5,6 +5,7 @@ pub mod emit;
 pub mod hardware;
 mod image_rates;
 pub mod images;
+pub mod inputs;
 mod paper;
 pub mod search;
 pub mod sweep;

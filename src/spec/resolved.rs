@@ -4,7 +4,7 @@ use super::file::{self, Content, Reading, Remarks};
 use super::name::{Base, Name};
 use crate::Error;
 use crate::kernel::{Arithmetic, Cpu, Kernels};
-use crate::transform::catalogue::{BuiltIn, Form};
+use crate::transform::catalogue::{self, BuiltIn, Form};
 use crate::transform::graph::Graph;
 use crate::transform::matrix::Matrix;
 use crate::transform::rounding::Rounding;
@@ -37,6 +37,26 @@ impl FromStr for Spec {
         }
         Ok(spec)
     }
+}
+
+/// HEVC's inverse takes each coefficient for that of the DCT's row in the same place. `rows` have unit length.
+fn misfit_to_hevc(rows: &Matrix) -> Option<String> {
+    let size = rows.width();
+    let likeness = rows * &catalogue::dct(size).transposed();
+    let misfit = |(place, weights): (usize, &[f64])| {
+        let nearest = (0..size).max_by(|&a, &b| weights[a].abs().total_cmp(&weights[b].abs()))?;
+        if weights[nearest].abs() > 1.01 * weights[place].abs() {
+            return Some(format!("row {place} is most like the DCT's row {nearest}"));
+        }
+        (weights[place] < 0.0).then(|| format!("row {place} has the opposite sign"))
+    };
+    let misfits: Vec<String> = likeness.rows().enumerate().filter_map(misfit).collect();
+    let others = if misfits.len() > 1 { format!(", and {} more differ", misfits.len() - 1) } else { String::new() };
+    Some(format!(
+        "with -enc, HEVC's inverse needs the DCT's rows in their order and sign. At {size} points, {}{others}. \
+         So those coefficients are decoded wrongly, and HM only hides that by avoiding such blocks",
+        misfits.first()?
+    ))
 }
 
 impl Spec {
@@ -90,18 +110,25 @@ impl Spec {
         self.file.as_ref().map(|file| file.text(self.is_rounded()))
     }
 
-    /// Why its file may not mean what was read.
+    /// Why it may not be what the user takes it for.
     pub fn warnings(&self) -> Result<Vec<String>, Error> {
-        if self.file.is_none() {
-            return Ok(Vec::new());
-        }
-        let mut passes_mean = true;
+        let mut warnings = self.remarks.warnings.clone();
+        let (mut passes_mean, mut misfit) = (true, None);
         for size in self.sizes() {
             let (rows, keep) = self.rows(size)?;
-            passes_mean &= rows.normalised().rows().take(keep).any(|row| row.iter().sum::<f64>().abs() > 0.01);
+            let kept = rows.normalised().resized(keep, size);
+            passes_mean &= kept.rows().any(|row| row.iter().sum::<f64>().abs() > 0.01);
+            misfit = misfit.or_else(|| misfit_to_hevc(&kept).filter(|_| self.name.suffixes.encoder_only));
         }
         let lost = "no row passes a flat input, so the mean of every block is lost. Is the first row missing?";
-        Ok(self.remarks.warnings.iter().cloned().chain((!passes_mean).then(|| lost.into())).collect())
+        warnings.extend((self.file.is_some() && !passes_mean).then(|| lost.into()));
+        warnings.extend(misfit);
+        Ok(warnings)
+    }
+
+    /// Each remark after its name.
+    pub fn about(&self, remarks: &[String]) -> Vec<String> {
+        remarks.iter().map(|remark| format!("{}: {remark}", self.name)).collect()
     }
 
     fn refusal(&self, cause: &str) -> Error {

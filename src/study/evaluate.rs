@@ -129,11 +129,9 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
 
     parts.parts.push(super::how_to_repeat("evaluation")?);
     let names: Vec<String> = subjects.iter().map(Spec::title).collect();
-    page::write(
-        &output,
-        &format!("An evaluation of {}", names.join(", ")),
-        &parts.parts.iter().collect::<Vec<&Part>>(),
-    )?;
+    let inputs = report::inputs::part(&subjects)?;
+    let all: Vec<&Part> = parts.parts.iter().chain([&inputs]).collect();
+    page::write(&output, &format!("An evaluation of {}", names.join(", ")), &all)?;
     output.finish()?;
     Ok(parts)
 }

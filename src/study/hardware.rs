@@ -40,7 +40,8 @@ pub fn synthesis(
     let costs = sweep.map(|sweep| costs(sweep, &request.cores)).transpose()?.unwrap_or_default();
     let output = Output::open(out, "synth", &["synth.csv", "report.html"])?;
     let part = report::hardware::synthesis::part(request, &synth::run(request, &output, progress)?, &costs, &output)?;
-    page::write(&output, "The transforms in hardware", &[&part])?;
+    let inputs = report::inputs::part(request.cores.iter().map(|core| &core.spec))?;
+    page::write(&output, "The transforms in hardware", &[&part, &inputs])?;
     output.finish()?;
     Ok(Outcome { part, failures: Vec::new() })
 }
@@ -49,7 +50,8 @@ pub fn layout(request: &layout::Request, out: &Path, progress: &dyn Progress) ->
     let output = Output::open(out, "layout", &["layout.csv", "report.html"])?;
     let layouts = layout::run(request, &output, progress)?;
     let part = report::hardware::layout::part(request, &layouts, &output)?;
-    page::write(&output, "The transforms after place and route", &[&part, &super::how_to_repeat("layout")?])?;
+    let inputs = report::inputs::part(request.cores.iter().map(|core| &core.spec))?;
+    page::write(&output, "The transforms after place and route", &[&part, &inputs, &super::how_to_repeat("layout")?])?;
     output.finish()?;
     Ok(Outcome { part, failures: layouts.failures })
 }

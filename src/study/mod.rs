@@ -40,7 +40,7 @@ pub fn images(
     let output = Output::open(out, "images", &["summary.csv", "images.csv", "report.html"])?;
     let experiment = images::run(&paths, selection, qualities, &output, progress)?;
     let part = report::images::part(&experiment, &output)?;
-    page::write(&output, "The transforms in JPEG-like image coding", &[&part])?;
+    page::write(&output, "The transforms in JPEG-like image coding", &[&part, &report::inputs::part(specs)?])?;
     output.finish()?;
     Ok(Outcome { part, failures: experiment.damaged })
 }

@@ -31,6 +31,8 @@ pub struct Sweep {
     pub request: Request,
     pub folder: Folder,
     pub overwrite: bool,
+    /// Whether to take no point that was encoded before now.
+    pub encode_again: bool,
     /// The user's own HM, in place of a cached build.
     pub own_hm: Option<Hm>,
     pub build: Option<Build>,
@@ -62,8 +64,13 @@ impl Sweep {
             Place::Slurm(options) => Some(Submitter::new(folder, options.clone())?),
             _ => None,
         };
-        let plan = self.plan(&cache, progress)?;
+        let mut plan = self.plan(&cache, progress)?;
         let mut lock = folder.lock(progress)?;
+        // The folder keeps its mark, so that the same command without the flag resumes, and finds no older point.
+        plan.fresh_start = match self.encode_again {
+            true => Some(format!("{:016x}", fastrand::u64(..))),
+            false => folder.plan().ok().and_then(|old| old.fresh_start),
+        };
         folder.claim(&plan, self.overwrite, &plan.hm.options(&cache)?, progress)?;
         let all = plan.jobs().len();
         let jobs = folder.remaining(&plan, plan.queue());

@@ -7,7 +7,7 @@ use crate::hm::log::{self, DecoderLog, Picture};
 use crate::hm::setup::Setup;
 use crate::lists::mean;
 use crate::media::frames::Reader;
-use crate::media::picture;
+use crate::media::preview;
 use crate::metrics::quality::{psnr, ssim};
 use crate::system::files::{self, At};
 use crate::system::process::Cost;
@@ -105,7 +105,7 @@ fn compare_with_clip(setup: &Setup, work: &Path) -> Result<(Vec<Frame>, String)>
         }
         recon.advance(depth)?;
         if frames.len() == shown_frame(setup) {
-            files::write(&work.join(PICTURE), picture::preview_png(&recon.planes, setup.coded)?)?;
+            files::write(&work.join(PICTURE), preview::of_frame(&recon.planes, setup.coded, clip.colours)?)?;
         }
         let psnr = source.planes.iter().zip(&recon.planes).map(|(a, b)| psnr(a, b, depth)).collect();
         frames.push(Frame { psnr, ssim: ssim(&source.planes[0], &recon.planes[0], depth) });

@@ -4,7 +4,7 @@
 //! to a key. Anything new or edited has one, and so finds no old point.
 
 use crate::hm::embedded;
-use crate::kernel::Arithmetic;
+use crate::kernel::{Arithmetic, Kernels};
 use crate::spec::name::Name;
 use crate::spec::{Spec, environment};
 use crate::system::files;
@@ -39,10 +39,36 @@ const RELEASED_TRANSFORMS: [(&str, [&str; 4]); 19] = [
 ];
 
 /// Shims and patches that give the released bits. Add the new value here only if an edit of yours changes no bit.
-const RELEASED_SPLICES: [&str; 3] = ["153ba4edb36c", "a58d94b46ef0", "81b1cd9fbff2"];
+const RELEASED_SPLICES: [&str; 4] = ["153ba4edb36c", "a58d94b46ef0", "81b1cd9fbff2", "36dedadfd65e"];
 
-/// A hash of what the kernels make of fixed blocks, for each number of rows kept.
-fn behaviour(built_in: &str, size: usize) -> Result<String> {
+/// What `-roundF` makes of each built-in, likewise. The keys of its released points hold nothing of that.
+#[rustfmt::skip]
+const RELEASED_ROUNDINGS: [(&str, [&str; 4]); 17] = [
+    ("sdct", ["fcf0617ce5cf", "4541c495bc78", "02b2e75c7138", "da531119ec21"]),
+    ("bas2008", ["", "943f7904ae79", "06af753ad095", "2a2c06e00ba1"]),
+    ("bas2009", ["", "7f183cc00730", "61d750c3211b", "df593dffa98c"]),
+    ("bas2013", ["fcf0617ce5cf", "f23776e4313d", "9d1c275a1864", "0847db1ee67e"]),
+    ("rdct", ["9488372fbf08", "62fad3f2bca8", "2b26e0556ec7", "a3f2674b3824"]),
+    ("mrdct", ["9488372fbf08", "78bc9f315f34", "aba84f82528a", "628072aadbba"]),
+    ("pairwise", ["", "b0703190f087", "04996a5cc476", "17abf7ff0d96"]),
+    ("imrdct", ["", "08b25d3d9c76", "f725ebd44293", "1f444ed41874"]),
+    ("lodct", ["", "1cd9ba3aef66", "adf276d742e8", "9977377ac18d"]),
+    ("oliveira", ["", "d5f5f3610dfc", "ae248013b0a0", "5685d5c7c68f"]),
+    ("avc", ["", "7492168b4c91", "c8c42170c36c", "d574f9743b2c"]),
+    ("lift10", ["", "5edeac049e2b", "a4098d914a26", "289204fb5edb"]),
+    ("lift14", ["", "15641bb36799", "eb7d5f88968d", "aaa336455e2d"]),
+    ("lift18", ["", "1c33c1a99b64", "afdcae6919d4", "b46b13be1701"]),
+    ("lift24", ["", "49d93656f149", "e49237f980a7", "7125ece79439"]),
+    ("lift28", ["", "e76eceb9a0db", "ac4010519fcd", "709a13eeac86"]),
+    ("shiftadd", ["f1ca17a89a03", "1736af2fbc6b", "5a46fc02539f", "a05681bfb53b"]),
+];
+
+/// The built-ins whose fingerprints are in their released keys.
+const RELEASED_WITH_FINGERPRINTS: [(&str, [&str; 4]); 1] =
+    [("shiftadd", ["c51c74a163c8", "cf3f88256028", "857660944a13", "4d661934435d"])];
+
+/// A hash of what all these kernels make of fixed blocks.
+fn behaviour(all: impl IntoIterator<Item = Result<Kernels>>, size: usize) -> Result<String> {
     // A generator of our own, since no crate promises the same numbers for ever.
     let mut state: u32 = 1;
     let mut random = |limit: i32| {
@@ -50,9 +76,8 @@ fn behaviour(built_in: &str, size: usize) -> Result<String> {
         (state >> 16) as i32 % (2 * limit + 1) - limit
     };
     let mut bytes: Vec<u8> = Vec::new();
-    for keep in 1..=8 {
-        let spec = Spec::new(Name::of(built_in).keeping(keep), None);
-        let kernels = spec.kernels(size, 8, environment::cpu()?, Arithmetic::Bounded)?;
+    for kernels in all {
+        let kernels = kernels?;
         for _ in 0..BLOCKS {
             let mut residual: Vec<i16> = (0..size * size).map(|_| random(255) as i16).collect();
             let mut coefficients: Vec<i32> = vec![0; size * size];
@@ -66,16 +91,48 @@ fn behaviour(built_in: &str, size: usize) -> Result<String> {
     Ok(files::sha256(bytes)[..DIGITS].into())
 }
 
+fn kernels(name: Name, size: usize) -> Result<Kernels> {
+    Ok(Spec::new(name, None).kernels(size, 8, environment::cpu()?, Arithmetic::Bounded)?)
+}
+
+/// For each number of rows kept.
+fn plain_behaviour(built_in: &str, size: usize) -> Result<String> {
+    behaviour((1..=8).map(|keep| kernels(Name::of(built_in).keeping(keep), size)), size)
+}
+
+/// For each F, with all rows and with half. Empty if it has no rounded form at this size.
+fn rounded_behaviour(built_in: &str, size: usize) -> Result<String> {
+    let rounded = |(fraction, keep): (u32, usize)| {
+        [false, true].into_iter().find_map(|encoder_only| {
+            let mut name = Name::of(built_in).keeping(keep);
+            (name.suffixes.fraction, name.suffixes.encoder_only) = (Some(fraction), encoder_only);
+            kernels(name, size).ok()
+        })
+    };
+    let all: Vec<Kernels> = (0..=8).map(|fraction| (fraction, 8)).chain([(1, 4)]).filter_map(rounded).collect();
+    if all.is_empty() { Ok(String::new()) } else { behaviour(all.into_iter().map(Ok), size) }
+}
+
 /// `None` for a released built-in, and for a file, whose content is in the key already.
 pub fn of_transform(spec: &Spec) -> Result<Option<String>> {
     let Some(built_in) = spec.built_in().map(|built_in| built_in.name) else { return Ok(None) };
-    let released = RELEASED_TRANSFORMS.iter().find(|(name, _)| *name == built_in);
     let mut changed = Vec::new();
     for (place, size) in SIZES.into_iter().enumerate().filter(|(_, size)| spec.sizes().contains(size)) {
-        let found = behaviour(built_in, size)?;
-        changed.extend(Some(found).filter(|found| released.is_none_or(|(_, hashes)| hashes[place] != found)));
+        let unless_among = |released: &[(&str, [&str; 4])], found: String| {
+            (!released.iter().any(|(name, hashes)| *name == built_in && hashes[place] == found)).then_some(found)
+        };
+        changed.extend(unless_among(&RELEASED_TRANSFORMS, plain_behaviour(built_in, size)?));
+        if spec.is_rounded() {
+            changed.extend(unless_among(&RELEASED_ROUNDINGS, rounded_behaviour(built_in, size)?));
+        }
     }
     Ok((!changed.is_empty()).then(|| changed.join("-")))
+}
+
+/// Whether a transform with this fingerprint computes what it did in the first release that could sweep with a user's HM.
+pub fn is_released(fingerprint: Option<&str>) -> bool {
+    let is_known = |part: &str| RELEASED_WITH_FINGERPRINTS.iter().any(|(_, hashes)| hashes.contains(&part));
+    fingerprint.is_none_or(|fingerprint| fingerprint.split('-').all(is_known))
 }
 
 /// Comments and white space do not count.
@@ -96,9 +153,15 @@ mod tests {
 
     #[test]
     fn every_released_transform_and_the_splice_find_their_released_points() {
-        for (name, hashes) in RELEASED_TRANSFORMS {
-            assert_eq!(SIZES.map(|size| behaviour(name, size).unwrap_or_default()), hashes, "{name}");
+        for (name, hashes) in RELEASED_TRANSFORMS.into_iter().chain(RELEASED_WITH_FINGERPRINTS) {
+            assert_eq!(SIZES.map(|size| plain_behaviour(name, size).unwrap_or_default()), hashes, "{name}");
         }
+        for (name, hashes) in RELEASED_ROUNDINGS {
+            assert_eq!(SIZES.map(|size| rounded_behaviour(name, size).unwrap()), hashes, "{name}");
+        }
+        let [whole, rounded] =
+            ["shiftadd@4+32", "shiftadd-round2@4+32"].map(|name| of_transform(&name.parse().unwrap()).unwrap());
+        assert!(whole == rounded && is_released(whole.as_deref()) && !is_released(Some("0123456789ab")));
         assert_eq!(of_transform(&"rdct-k3-mmse@4+8+16+32".parse().unwrap()).unwrap(), None);
         assert_eq!(of_splice(), None, "if the edit changes no bit, add this to RELEASED_SPLICES");
     }

@@ -1,10 +1,10 @@
 //! A sweep's own folder. With manifest, results and pictures in it, a report needs neither cache nor clips.
 
 use super::job::Job;
-use super::plan::Plan;
+use super::plan::{Keep, Plan};
 use super::point::{Point, Results};
-use super::record;
 use super::store::{self, Entry, Store};
+use super::{record, report_files};
 use crate::hm::log;
 use crate::hm::options::{self, KnownOptions};
 use crate::system::Progress;
@@ -13,7 +13,7 @@ use crate::system::naming;
 use crate::system::output::Output;
 use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -29,6 +29,14 @@ struct Names {
     picture: String,
     kept: [String; 2],
     failure: String,
+}
+
+impl Names {
+    fn all(self, keep: Keep) -> Vec<String> {
+        let kept =
+            self.kept.into_iter().zip([keep.streams, keep.recon]).filter_map(|(name, is_kept)| is_kept.then_some(name));
+        self.logs.into_iter().chain([self.picture, self.failure]).chain(kept).collect()
+    }
 }
 
 fn names(job: &Job) -> Names {
@@ -76,8 +84,27 @@ impl Folder {
         record::read_results(&path, &plan.hm.flavour)
     }
 
-    pub fn report(&self) -> Result<Output> {
-        Output::open(&self.0, "report", &[])
+    /// A folder that was copied without its hidden files has lost its list, but not its report.
+    pub fn report(&self, plan: &Plan) -> Result<Output> {
+        let mut output = Output::open(&self.0, "report", &[])?;
+        if !output.has_list() && [MANIFEST, "points.csv"].iter().all(|name| self.0.join(name).exists()) {
+            output.adopt(report_files::present(&self.0, plan)?)?;
+        }
+        Ok(output)
+    }
+
+    /// The files that `plan` would replace, and that neither the `old` sweep nor its report wrote.
+    fn foreign_files(&self, plan: &Plan, old: Option<&Plan>) -> Result<[Vec<String>; 2]> {
+        let report = if let Some(old) = old { self.report(old)? } else { Output::open(&self.0, "report", &[])? };
+        let of_report =
+            report_files::present(&self.0, plan)?.into_iter().filter(|name| report.is_taken(name)).collect();
+        let of_jobs =
+            |plan: &Plan| plan.jobs().iter().flat_map(|job| names(job).all(plan.keep)).collect::<Vec<String>>();
+        let ours: HashSet<String> =
+            old.iter().flat_map(|old| old.jobs()).flat_map(|job| names(&job).all(Keep::ALL)).collect();
+        let results = old.is_none().then(|| RESULTS.to_owned());
+        let is_foreign = |name: &String| !ours.contains(name) && self.0.join(name).symlink_metadata().is_ok();
+        Ok([of_report, of_jobs(plan).into_iter().chain(results).filter(is_foreign).collect()])
     }
 
     /// Makes this the folder of `plan`. A sweep that is already here must be a part of the new one, or be given up.
@@ -89,31 +116,29 @@ impl Folder {
                 lost(&with_long_options(old, known), plan).map(|lost| format!("it holds a different sweep: {lost}"))
             }
             Err(error) if self.0.join(MANIFEST).exists() => Some(format!("its manifest cannot be read ({error:#})")),
-            Err(_) => {
-                let taken = [RESULTS, "points.csv", "bd.csv", "report.html"]
-                    .into_iter()
-                    .find(|name| self.0.join(name).exists());
-                taken.map(|name| format!("it holds a {name} of unknown origin"))
-            }
+            Err(_) => None,
         };
+        let [of_report, of_jobs] = self.foreign_files(plan, old.as_ref().ok())?;
+        if let Some(name) = of_report.first().or(of_jobs.first()).filter(|_| !overwrite && obstacle.is_none()) {
+            bail!("{}: it holds a {name} of unknown origin. {advice}", self.0.display());
+        }
         if let Some(obstacle) = obstacle {
             // A sweep whose every job failed, as after a mistyped option, leaves nothing to lose.
             let has_failed = old.as_ref().is_ok_and(|old| old.jobs().iter().all(|job| self.failure(job).is_some()));
             let is_void = has_failed && self.results(plan).is_ok_and(|results| results.is_empty());
-            if !overwrite && !is_void {
+            if !overwrite && !(is_void && of_report.is_empty() && of_jobs.is_empty()) {
                 bail!("{}: {obstacle}. {advice}", self.0.display());
             }
             files::remove(&self.0.join(RESULTS))?;
-            self.report()?.finish()?;
-            for Names { logs, picture, kept, failure } in old.iter().flat_map(Plan::jobs).map(|job| names(&job)) {
-                logs.iter()
-                    .chain(&kept)
-                    .chain([&picture, &failure])
-                    .try_for_each(|name| files::remove_below(&self.0, name))?;
+            Output::open(&self.0, "report", &[])?.finish()?;
+            for job in old.iter().flat_map(Plan::jobs) {
+                names(&job).all(Keep::ALL).iter().try_for_each(|name| files::remove_below(&self.0, name))?;
             }
         } else if let Ok(old) = &old {
             self.carry_over(old, plan, progress)?;
         }
+        of_jobs.iter().try_for_each(|name| files::remove_below(&self.0, name))?;
+        Output::open(&self.0, "report", &[])?.adopt(of_report)?;
         record::write_manifest(&self.0.join(MANIFEST), plan)
     }
 
@@ -129,7 +154,9 @@ impl Folder {
         }
         if results.len() < before {
             let count = before - results.len();
-            let cause = if new.hm.own.is_some() {
+            let cause = if old.fresh_start != new.fresh_start {
+                "--encode-again asks for that"
+            } else if new.hm.own.is_some() {
                 "your HM was rebuilt"
             } else {
                 "their transform has a more accurate kernel, or was edited"

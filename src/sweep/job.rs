@@ -65,10 +65,11 @@ impl Job<'_> {
     }
 
     /// The version of the arithmetic, and the fingerprints of whatever is not as it was released: a built-in, the
-    /// splice, or the user's own programs.
+    /// splice, or the user's own programs. Last comes the mark of `--encode-again`.
     pub fn revision(&self) -> String {
         let programs = self.plan.hm.own.as_ref().map(OwnHm::fingerprint);
-        let fingerprints = [&self.transform.fingerprint, &self.plan.splice, &programs].into_iter().flatten();
+        let fingerprints =
+            [&self.transform.fingerprint, &self.plan.splice, &programs, &self.plan.fresh_start].into_iter().flatten();
         fingerprints.fold(self.arithmetic().to_string(), |revision, fingerprint| format!("{revision}+{fingerprint}"))
     }
 

@@ -10,5 +10,6 @@ pub mod plan;
 pub mod point;
 pub mod qp;
 mod record;
+mod report_files;
 pub mod slurm;
 mod store;

@@ -6,6 +6,7 @@ use super::qp::Qps;
 use crate::hm::build::Hm;
 use crate::hm::config::Config;
 use crate::hm::options;
+use crate::hm::own::OwnHm;
 use crate::hm::setup::{Common, Setup};
 use crate::lists::{unique, unique_by};
 use crate::media::clip::{self, Clip};
@@ -16,13 +17,17 @@ use crate::system::cache::Cache;
 use crate::system::naming;
 use crate::system::{Progress, Usage, process};
 use anyhow::{Result, ensure};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// What is kept in the sweep's folder besides results and logs.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Keep {
     pub streams: bool,
     pub recon: bool,
+}
+
+impl Keep {
+    pub const ALL: Keep = Keep { streams: true, recon: true };
 }
 
 /// What the user asks for.
@@ -61,6 +66,18 @@ impl Request {
     }
 }
 
+/// The library of another mrdct is trusted with a built-in only as that was released.
+fn check_library_has(own: &OwnHm, transform: &Candidate, tree: &Path) -> Result<()> {
+    ensure!(
+        !own.has_other_library || fingerprint::is_released(transform.fingerprint.as_deref()),
+        "{}: it was built with the library of another mrdct, which lacks this {}. Run `mrdct hm patch {}`, and build it again",
+        tree.display(),
+        transform.name,
+        process::quote(tree)
+    );
+    Ok(())
+}
+
 #[derive(Debug, Clone)]
 pub struct Plan {
     /// The version of mrdct, the command line, and the folder that it was given in.
@@ -71,10 +88,12 @@ pub struct Plan {
     pub hm: Hm,
     /// The fingerprint of a shim and a patch that are edited.
     pub splice: Option<String>,
+    /// Set once the user has asked for `--encode-again`. As a part of each key, it keeps these points from all others.
+    pub fresh_start: Option<String>,
     pub setups: Vec<Setup>,
-    /// What must be said of the choice of clips, such as the files of a folder that were left out.
+    /// What was left out or assumed, in the choice of clips and in the transforms' files.
     pub remarks: Vec<String>,
-    /// Why a transform's file may not mean what was read.
+    /// Why a transform or the user's HM may not be what the user takes it for.
     pub warnings: Vec<String>,
     /// The anchor comes first.
     pub transforms: Vec<Candidate>,
@@ -109,6 +128,9 @@ impl Plan {
         let anchor = named_anchor.cloned().map_or_else(|| ANCHOR.parse(), Ok)?;
         let specs = [&anchor].into_iter().chain(&request.transforms);
         let transforms = specs.map(Candidate::new).collect::<Result<Vec<Candidate>>>()?;
+        if let Some(own) = &hm.own {
+            transforms.iter().try_for_each(|transform| check_library_has(own, transform, &hm.folder))?;
+        }
         let configs = unique(request.configs.iter().cloned());
         let names = naming::distinct(configs.iter().map(Config::name));
         let mut setups = Vec::new();
@@ -122,9 +144,10 @@ impl Plan {
         }
         remarks.extend(clips.remarks);
         remarks.iter().for_each(|remark| progress.note(&format!("note: {remark}")));
-        let mut warnings = Vec::new();
+        let mut warnings = hm.own.iter().flat_map(OwnHm::warnings).collect::<Vec<String>>();
         for spec in &request.transforms {
-            warnings.extend(spec.warnings()?.iter().map(|warning| format!("{}: {warning}", spec.name)));
+            remarks.extend(spec.about(&spec.remarks.notes));
+            warnings.extend(spec.about(&spec.warnings()?));
         }
         Ok(Plan {
             mrdct: env!("CARGO_PKG_VERSION").into(),
@@ -133,6 +156,7 @@ impl Plan {
             cache: cache.root().into(),
             hm,
             splice: fingerprint::of_splice(),
+            fresh_start: None,
             warnings,
             setups,
             remarks,

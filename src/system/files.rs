@@ -68,9 +68,14 @@ fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
     temporary_in(std::path::absolute(path).at(path)?.parent().unwrap_or(Path::new("/")))
 }
 
+/// A link, a device or a pipe is not replaced.
+fn is_written_through(path: &Path) -> bool {
+    path.symlink_metadata().is_ok_and(|found| !found.is_file())
+}
+
 /// Also between file systems. The file appears whole or not at all.
 pub fn move_file(from: &Path, to: &Path) -> Result<()> {
-    if to.exists() && !to.is_file() {
+    if is_written_through(to) {
         return io::copy(&mut File::open(from).at(from)?, &mut File::create(to).at(to)?).map(drop).at(to);
     }
     let mut file = temporary_beside(to)?;
@@ -89,8 +94,7 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     if old.as_ref().is_some_and(|old| old.len() == bytes.len() as u64) && fs::read(path).is_ok_and(|old| old == bytes) {
         return Ok(());
     }
-    // A device or a pipe, such as /dev/stdout, is written to and not replaced.
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
+    if is_written_through(path) {
         return fs::write(path, bytes).at(path);
     }
     let mut file = temporary_beside(path)?;

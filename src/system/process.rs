@@ -176,3 +176,8 @@ pub fn output(command: &mut Command) -> Result<String> {
     let [stdout, stderr] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes).into_owned());
     if output.status.success() { Ok(stdout) } else { Err(failure(command, output.status, &(stdout + &stderr))) }
 }
+
+pub fn user_id() -> u32 {
+    // SAFETY: this call takes nothing, and cannot fail.
+    unsafe { libc::getuid() }
+}

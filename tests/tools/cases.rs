@@ -1,6 +1,6 @@
 //! The files in `tests/cases`, each of a kind that people really have, and their right values.
 
-use crate::common::{ROOT, Row, Run, Sandbox, frames, row, rows};
+use crate::common::{MRDCT_MATRIX, ROOT, Row, Run, Sandbox, frames, row, rows};
 
 fn with_cases(sandbox: Sandbox, folder: &str) -> Sandbox {
     sandbox.shell(&format!("cp -R '{ROOT}/tests/cases/{folder}/.' .")).ok();
@@ -44,9 +44,58 @@ fn a_doubtful_flow_is_named_in_the_report_and_a_grouped_step_gets_a_true_inverse
     let sandbox = with_cases(Sandbox::with_hm(), "graphs");
     sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 30 --transforms file:stage_named_y.txt --out out").ok();
     assert!(sandbox.read("out/report.html").split("<details").next().unwrap().contains("no output uses"));
+    sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 30 --transforms file:rounding_offset.txt --out rounds").ok();
+    assert!(sandbox.read("rounds/report.html").contains("line 6: a shift rounds down"));
     let verified = sandbox.run("mrdct hw verify file:lift_two_terms.txt --blocks 50").ok();
     assert!(!verified.stderr.contains("only the transpose"));
     sandbox.run("mrdct hw rtl sdct").ok().says("The inverse core of sdct is only the transpose");
+}
+
+#[test]
+fn pasted_code_is_read_as_its_language_has_it_or_refused() {
+    let sandbox = with_cases(Sandbox::new(), "flows");
+    let mrdct: Vec<String> = MRDCT_MATRIX.lines().map(String::from).collect();
+    let directions = |rows: &str| {
+        sandbox.write("expected.txt", rows.replace(';', "\n"));
+        shown_rows(&sandbox, "expected.txt")
+    };
+    let avc = "1 1 1 1; 2 1 -1 -2; 1 -1 -1 1; 1 -2 2 -1";
+    for (files, rows) in [
+        ("usual.py script.m continued.c head_params.v parameter_used.v concat_shift.v integer_constant.c", avc),
+        ("concat.v narrow_cast.c", &mrdct.join(";")),
+        ("ifndef.c", &mrdct[..4].join(";")),
+        ("floor_division.py", "1 1 1 1; 1 1/2 -1/2 -1; 1 -1 -1 1; 1/2 -1 1 -1/2"),
+        ("early_return.c", "1 1 1 1; 2 1 -1 -2"),
+        ("check_after.m", "1 1 1 1; 1 0 0 -1; 1 -1 -1 1; 0 -1 1 0"),
+        ("octal.c", "1 1 1 1; 8 1 -1 -8; 1 -1 -1 1; 1 -8 8 -1"),
+    ] {
+        files.split(' ').for_each(|file| assert_eq!(shown_rows(&sandbox, file), directions(rows), "{file}"));
+    }
+    for (file, cause) in
+        [("with_dctmtx.m", "the two differ"), ("columns.m", "rows and columns"), ("pointer_walk.c", "line 4: '*at'")]
+    {
+        sandbox.run(&format!("mrdct transforms file:{file}")).fails(1, cause);
+    }
+    sandbox
+        .run("mrdct transforms file:narrow_cast.c file:continued.c --out out")
+        .ok()
+        .says("warning: file:narrow_cast.c: line 4: 8 bits");
+    let page = sandbox.read("out/report.html");
+    assert!(page.contains("8 bits are too few") && page.contains("a shift rounds down"));
+}
+
+/// The rows of a file's matrix as `mrdct transforms` shows them, each divided by its largest entry.
+fn shown_rows(sandbox: &Sandbox, file: &str) -> Vec<Vec<f64>> {
+    let shown = sandbox.run(&format!("mrdct transforms file:{file}")).ok().stdout;
+    let row = |line: &str| {
+        let entries: Vec<f64> =
+            line.split_once("   | ")?.0.split_whitespace().map(|entry| entry.parse().ok()).collect::<Option<_>>()?;
+        let largest = entries.iter().map(|entry| entry.abs()).reduce(f64::max)?;
+        Some(entries.iter().map(|entry| entry / largest).collect())
+    };
+    let rows: Vec<Vec<f64>> = shown.lines().filter_map(row).collect();
+    assert!(rows.len() > 1, "{shown}");
+    rows
 }
 
 #[test]

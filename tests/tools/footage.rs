@@ -107,3 +107,79 @@ fn a_folder_is_its_clips_and_all_else_in_it_is_named() {
     sandbox.write("clips/damaged.png", &sandbox.bytes("clips/p01.PNG")[..99]);
     plan(&sandbox, "clips").fails(1, "damaged.png");
 }
+
+#[test]
+#[ignore = "needs HM and ffmpeg: scripts/test"]
+fn a_picture_is_coded_as_it_is_or_refused() {
+    let sandbox = Sandbox::with_hm();
+    let make = pattern("48x32", 1);
+    let raw = frames(&[(48, 32)], 12, 1);
+    sandbox.write("twelve.raw", raw);
+    sandbox
+        .shell(&format!(
+            "ffmpeg -v error -f rawvideo -pix_fmt gray16le -s 48x32 -i twelve.raw twelve.png
+             {make} -pix_fmt gray grey.png; ffmpeg -v error -i grey.png grey.bmp; ffmpeg -v error -i grey.bmp -pix_fmt pal8 palette.png
+             {make} -pix_fmt pal8 coloured.png; {make} -pix_fmt yuvj420p dog.jpg; cp dog.jpg my%20dog.jpg; mkdir a%d; cp dog.jpg a%d"
+        ))
+        .ok();
+    plan(&sandbox, "twelve.png").fails(1, "as those of 12 bits do");
+    sandbox.run("mrdct images twelve.png").fails(1, "as those of 12 bits do");
+    assert!(sandbox.arrived("grey.bmp") == sandbox.arrived("grey.png"));
+    plan(&sandbox, "palette.png").ok().says("4:0:0");
+    plan(&sandbox, "coloured.png").ok().says("4:2:0");
+    assert!(["my%20dog.jpg", "a%d"].iter().all(|name| sandbox.arrived(name) == sandbox.arrived("dog.jpg")));
+
+    let boxed =
+        |kind: &str, content: &[u8]| [&(content.len() as u32 + 8).to_be_bytes(), kind.as_bytes(), content].concat();
+    let item = boxed("infe", b"\x02\0\0\0\0\x01\0\0gridColor\0");
+    sandbox.write("tiled.avif", [boxed("ftyp", b"avif\0\0\0\0"), boxed("meta", &item)].concat());
+    plan(&sandbox, "tiled.avif").fails(1, "stored in tiles");
+}
+
+#[test]
+#[ignore = "needs HM and ffmpeg: scripts/test"]
+fn names_lead_back_to_the_files() {
+    let sandbox = Sandbox::with_hm();
+    let make = pattern("48x32", 5);
+    sandbox
+        .shell(&format!(
+            "mkdir left copies short same; {make} left/%04d_left.png; {make} 'copies/clip (%d).png'; {make} -start_number 8 short/f_%d.png
+             cp short/f_8.png same/x.png; cp short/f_9.png same/x_2.png; ffmpeg -v error -i same/x.png same/x.jpg; cp same/x.png ."
+        ))
+        .ok();
+    for (folder, pattern) in
+        [("left", "left/%04d_left.png"), ("copies", "copies/clip (%d).png"), ("short", "short/f_%d.png")]
+    {
+        plan(&sandbox, folder).ok().says("5 numbered pictures").says(&format!("name it '{pattern}'"));
+        plan(&sandbox, &format!("'{pattern}'")).ok().says("5 frames");
+    }
+    plan(&sandbox, "same").ok().says("x.jpg: 48x32").says("x.png: 48x32").says("x_2: 48x32");
+    let twice = plan(&sandbox, "x.png same/x.png same/x_2.png").ok();
+    assert!(
+        twice.stderr.lines().any(|line| line.starts_with("x_3: ") && line.ends_with("same/x.png)")),
+        "{}",
+        twice.stderr
+    );
+}
+
+#[test]
+#[ignore = "needs HM and ffmpeg: scripts/test"]
+fn the_preview_has_the_pictures_own_colours() {
+    let sandbox = Sandbox::with_hm();
+    let flat = |colour: &str, output: &str| {
+        format!("ffmpeg -v error -f lavfi -i color={colour}:s=32x32,format=rgb24 -frames:v 1 {output}\n")
+    };
+    let script = flat("0x20c040", "green.png")
+        + &flat("0xc02040", "-q:v 1 -pix_fmt yuvj444p red.jpg")
+        + &flat("0xf8f8f8", "-pix_fmt gray light.png");
+    sandbox.shell(&script).ok();
+    sandbox.run("mrdct sweep green.png red.jpg light.png --qp 0 --transforms stock --out out").ok();
+    for (name, colour) in [("green", [0x20, 0xc0, 0x40]), ("red", [0xc0, 0x20, 0x40]), ("light", [0xf8; 3])] {
+        let shown = image::open(sandbox.path(&format!("out/frames/ai/stock/{name}_QP0.png"))).unwrap().into_rgb8();
+        assert!(
+            shown.get_pixel(9, 9).0.iter().zip(colour).all(|(a, b)| a.abs_diff(b) <= 2),
+            "{name}: {:?}",
+            shown.get_pixel(9, 9)
+        );
+    }
+}

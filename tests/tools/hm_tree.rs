@@ -5,13 +5,13 @@ use std::io::{BufRead, BufReader, Write};
 
 const ENCODE: &str = "-i clip_64x64_25.yuv -wdt 64 -hgt 64 -fr 25 -f 2 -q 27 --SEIDecodedPictureHash=1";
 
-fn with_tree() -> Sandbox {
+pub fn with_tree() -> Sandbox {
     let sandbox = Sandbox::with_hm();
     sandbox.shell("cp -R cache/hm/source/. tree").ok();
     sandbox
 }
 
-fn contents(sandbox: &Sandbox) -> Vec<(String, Vec<u8>)> {
+pub fn contents(sandbox: &Sandbox) -> Vec<(String, Vec<u8>)> {
     sandbox.files("tree").into_iter().map(|name| (name.clone(), sandbox.bytes(&name))).collect()
 }
 
@@ -68,7 +68,7 @@ fn the_splice_against_an_unpatched_hm() {
         sandbox.run("ffmpeg -v error -y -f hevc -i stream.bin ffmpeg.yuv").ok();
         sandbox.bytes("ffmpeg.yuv") == sandbox.bytes("recon.yuv")
     };
-    for standard in ["mrdct-k4-enc", "mrdct-enc@4+8+16+32", "null"] {
+    for standard in ["mrdct-k4-enc", "mrdct-enc@4+8+16+32", "null", "hevc-k6"] {
         encode(&sandbox, "ours", "intra_main", &format!("--Transform={standard}"));
         sandbox
             .shell("unpatched/TAppDecoder -b stream.bin -o decoded.yuv && cmp decoded.yuv recon.yuv")
@@ -181,6 +181,12 @@ fn landmarks_are_found_among_edits_and_a_doubtful_place_is_refused() {
             transform,
             "/::xIT(/s/const Int channelBitDepth/const ComponentID compID/",
             "xIT has no parameter channelBitDepth",
+        ),
+        (transform, "/::xT(/s/ )$/, UChar ucMode )/", "xT has 9 parameters, and HM's has 8"),
+        (
+            "App/TAppEncoder/TAppEncCfg.cpp",
+            "s/m_extendedPrecisionProcessingFlag/m_useExtended/g",
+            "the encoder has no m_ext",
         ),
         (transform, "/::xT(/{n;s/{/{ calls++;/}", "code follows the opening brace"),
         (decoder, "s/^  po::setDefaults/  if (argc > 1)\\n&/", "be under no condition"),

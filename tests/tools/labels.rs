@@ -43,6 +43,8 @@ fn a_label_that_would_mislead_is_refused() {
         ("=mrdct", "empty label"),
         ("stock=mrdct", "name of another transform"),
         ("rdct=mrdct", "name of another transform"),
+        ("MRDCT=lift28", "name of another transform, mrdct"),
+        ("pruned=lift28", "name of another transform, mrdct-k4"),
         ("a=mrdct,a=rdct", "same label"),
         ("a=mrdct,b=mrdct", "named twice"),
     ] {

@@ -27,13 +27,14 @@ fn measured(sandbox: &Sandbox, out: &str) -> Vec<Row> {
 /// One test, so that each tree takes the object files of the one before.
 #[test]
 #[ignore = "needs HM: scripts/test"]
-fn a_tree_is_swept_unchanged_then_edited_and_then_without_cmake() {
+fn a_tree_is_swept_unchanged_then_edited_and_then_with_make() {
     let sandbox = Sandbox::with_hm();
     sandbox.shell("cp -R cache/hm/source/. my-hm && cp clip_64x64_25.yuv clip_64x64.yuv").ok();
     sandbox.shell(r"find my-hm/source my-hm/CMakeLists.txt -type f -exec sed -i 's/\r*$/\r/' {} +").ok();
     the_manual_gives_the_points_of_the_cached_build(&sandbox);
     edits_give_new_points_and_only_known_options_are_passed(&sandbox);
     the_printed_additions_are_enough_without_cmake(&sandbox);
+    a_makefile_is_patched_built_and_reverted(&sandbox);
 }
 
 fn the_manual_gives_the_points_of_the_cached_build(sandbox: &Sandbox) {
@@ -118,6 +119,32 @@ fn the_printed_additions_are_enough_without_cmake(sandbox: &Sandbox) {
     assert_eq!(measured(sandbox, "bare-out"), measured(sandbox, "out"));
 }
 
+/// The makefile is our own, in the form of HM 16.20's. It compiles the files that the patch touches.
+fn a_makefile_is_patched_built_and_reverted(sandbox: &Sandbox) {
+    let linux = "'a lab/build/linux'";
+    sandbox.run("mrdct hm patch bare --revert").ok();
+    sandbox.shell(&format!("mv bare 'a lab'; rm 'a lab'/bin/*; cp -R '{ROOT}/tests/cases/makefiles' {linux}")).ok();
+    let base = "a lab/build/linux/common/makefile.base";
+    let pristine = sandbox.bytes(base);
+    sandbox.run("mrdct hm patch 'a lab'").ok().says("Patched 4 files").says("Build as usual");
+    sandbox.run(&format!("{SWEEP} --hm 'a lab'")).fails(1, "make -C 'a lab/build/linux'");
+    let make = format!("make -j2 -C {linux} release");
+    sandbox.run(&make).ok();
+    sandbox.run(&format!("{SWEEP} --hm 'a lab' --out made")).ok().says("0 cached");
+    assert_eq!(measured(sandbox, "made"), measured(sandbox, "out"));
+
+    // The same library leaves make nothing to do, and another one is linked in.
+    let links_after_patch = || {
+        sandbox.run("mrdct hm patch 'a lab'").ok().says("already patched");
+        sandbox.run(&format!("{make} --dry-run")).ok().stdout.matches("libmrdct.a").count()
+    };
+    assert_eq!(links_after_patch(), 0);
+    sandbox.shell("rm 'a lab/mrdct/mrdct_stamp.h'").ok();
+    assert_eq!(links_after_patch(), 2);
+    sandbox.run("mrdct hm patch 'a lab' --revert").ok().says("Restored 4 files");
+    assert!(sandbox.bytes(base) == pristine && !sandbox.path("a lab/mrdct").exists());
+}
+
 #[test]
 #[ignore = "needs HM: scripts/test"]
 fn a_tree_that_cannot_be_used_says_what_to_run() {
@@ -142,10 +169,12 @@ fn a_tree_that_cannot_be_used_says_what_to_run() {
     sweep("my-hm").fails(2, "several builds of the encoder");
     sweep("my-hm --encoder my-hm/bin/TAppEncoderStatic").ok().says("bin/TAppEncoderStatic -c");
 
-    sandbox.shell(r"rm my-hm/bin/*Static*; LC_ALL=C sed -i -E 's/mrdct-[0-9a-f]{16}/mrdct-0000000000000000/' my-hm/bin/TAppDecoder").ok();
-    sweep("my-hm").fails(1, "TAppDecoder: it was built with the library of another mrdct. Build it again");
-    sandbox.write("my-hm/mrdct/libmrdct.a", "older");
-    sweep("my-hm").fails(1, "Run `mrdct hm patch my-hm`, and build it again");
+    sandbox
+        .shell("rm my-hm/bin/*Static*; LC_ALL=C sed -i 's/mrdct-protocol-2/mrdct-protocol-9/' my-hm/bin/TAppDecoder")
+        .ok();
+    sweep("my-hm").fails(1, "TAppDecoder: it was built with the shim of a newer mrdct. Build it again");
+    sandbox.shell(r"rm my-hm/mrdct/mrdct_stamp.h; LC_ALL=C sed -i -E 's/mrdct-(protocol|[0-9a-f]{16})/MRDCT-\1/g' my-hm/bin/TAppDecoder").ok();
+    sweep("my-hm").fails(1, "the shim of mrdct 0.1.0. Run `mrdct hm patch my-hm`, and build it again");
     sandbox.shell("rm my-hm/bin/*").ok();
     sweep("my-hm").fails(1, "it holds no TAppEncoder. Build it as usual");
 }
@@ -218,4 +247,47 @@ fn a_transform_that_changes_no_stream_is_pointed_out() {
     assert!(!sandbox.run(&format!("{sweep} --out a")).ok().stderr.contains("exactly stock's streams"));
     let lossless = "-- --TransquantBypassEnable=1 --CUTransquantBypassFlagForce=1";
     sandbox.run(&format!("{sweep} --out b {lossless}")).ok().says("mrdct gives exactly stock's streams");
+}
+
+/// The programs are made to say what those of the third release do: another library, and no protocol.
+#[test]
+#[ignore = "needs HM: scripts/test"]
+fn a_tree_of_the_third_release_is_swept_as_it_is() {
+    let sandbox = with_own_hm();
+    let older = "s/mrdct-[0-9a-f]{16} with mrdct-protocol-2/mrdct-0123456789abcdef                      /";
+    sandbox.shell(&format!("LC_ALL=C sed -i -E '{older}' my-hm/bin/*; rm my-hm/mrdct/mrdct_stamp.h")).ok();
+    assert!(!sandbox.run("my-hm/bin/TAppEncoder --help").stdout.contains("mrdct-protocol"));
+    let sweep = "mrdct sweep clip_64x64_25.yuv --qp 32 --transforms mrdct,shiftadd-round2@8+16 --hm my-hm --out out";
+    sandbox.run(sweep).ok().says("3 to encode");
+    sandbox.run(sweep).ok().says("3 cached");
+}
+
+#[test]
+#[ignore = "needs HM: scripts/test"]
+fn encode_again_takes_no_old_point_and_changes_no_other_sweep() {
+    let sandbox = with_own_hm();
+    sandbox.write("my-hm/bin/encode", "#!/bin/sh\nexec \"${0%/*}/TAppEncoder\" \"$@\" --RDOQ=$LAB_RDOQ\n");
+    sandbox.shell("chmod +x my-hm/bin/encode").ok();
+    let sweep = |rdoq: &str, options: &str| {
+        run(sandbox.command(&format!("{SWEEP} --hm my-hm --encoder bin/encode {options}")).env("LAB_RDOQ", rdoq)).ok()
+    };
+    sweep("1", "--out with").says("is a script, and only its own text is hashed");
+    assert!(sandbox.read("with/report.html").contains("--encode-again"));
+    let with = sandbox.points("with");
+    sweep("0", "--out without").says("2 cached");
+    sweep("0", "--out without --encode-again").says("0 cached").says("--encode-again asks for that");
+    let without = sandbox.points("without");
+    assert_ne!(with, without);
+    sweep("0", "--out without").says("2 cached");
+    sweep("1", "--out with").says("2 cached");
+    assert_eq!([sandbox.points("with"), sandbox.points("without")], [with, without]);
+}
+
+#[test]
+#[ignore = "needs HM: scripts/test"]
+fn class_f_names_the_file_that_an_older_hm_lacks() {
+    let sandbox = with_own_hm();
+    sandbox.shell("rm -r my-hm/cfg/per-class; head -c 1382400 /dev/zero >SlideShow_1280x720_20.yuv").ok();
+    let sweep = "mrdct sweep SlideShow_1280x720_20.yuv --frames 1 --config ai-ctc --hm my-hm --dry-run";
+    sandbox.run(sweep).fails(1, "only from 16.23 on");
 }

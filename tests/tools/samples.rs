@@ -10,7 +10,10 @@ fn offline(sandbox: &Sandbox, folder: &str) -> crate::common::Run {
 #[ignore = "needs ffmpeg and pip: scripts/test all"]
 fn the_samples_are_ffmpegs_centre_crops_and_are_cached() {
     let sandbox = Sandbox::new();
-    sandbox.run("mrdct samples first").ok().says("Downloading").says("Blender Foundation");
+    run(sandbox.command("mrdct samples first").env("PIP_REQUIRE_VIRTUALENV", "true"))
+        .ok()
+        .says("Downloading")
+        .says("Blender Foundation");
     assert_eq!(sandbox.files("first").iter().filter(|name| name.ends_with(".y4m")).count(), 16);
     assert!(sandbox.read("first/CREDITS.txt").contains("kodim23.png: Eastman Kodak"));
     for (source, frames, bytes, tolerance) in

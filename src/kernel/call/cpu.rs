@@ -60,6 +60,8 @@ impl Instructions {
 }
 
 impl Cpu {
+    pub const PORTABLE: Cpu = Cpu(Instructions::Portable);
+
     /// Every level of this CPU, lowest first.
     pub fn available() -> impl Iterator<Item = Cpu> {
         LEVELS
@@ -69,7 +71,7 @@ impl Cpu {
     }
 
     fn best_where(is_allowed: impl Fn(Instructions) -> bool) -> Cpu {
-        Cpu::available().filter(|cpu| is_allowed(cpu.0)).last().unwrap_or(Cpu(Instructions::Portable))
+        Cpu::available().filter(|cpu| is_allowed(cpu.0)).last().unwrap_or(Cpu::PORTABLE)
     }
 
     pub fn best() -> Cpu {
@@ -81,6 +83,11 @@ impl Cpu {
         let (highest, _) =
             LEVELS.into_iter().find(|(_, known)| known.to_bytes().eq_ignore_ascii_case(name.as_bytes()))?;
         Some(Cpu::best_where(|level| highest.downwards().any(|allowed| allowed == level)))
+    }
+
+    /// `None` if it has none anyway.
+    pub fn without_avx512(self) -> Option<Cpu> {
+        (self.0 == Instructions::Avx512).then_some(Cpu(Instructions::Avx2))
     }
 
     pub fn name(self) -> &'static CStr {

@@ -1,5 +1,6 @@
 //! A kernel bound to its constants and compiled for one CPU level: what a call through the C ABI jumps to.
 
+use super::block::Sample;
 use super::entry::{Direction, Entry, Kernel, Level};
 use crate::kernel::plan::Plan;
 
@@ -94,6 +95,33 @@ impl<D: Direction> Routine<D> {
     #[allow(dead_code)]
     pub fn name(&self) -> &'static str {
         self.single.shape.name
+    }
+
+    pub fn is_same_code(&self, other: &Routine<D>) -> bool {
+        let entries = |routine: &Routine<D>| {
+            [Some(&routine.single), routine.batch.as_ref()].map(|bound| bound.map(|bound| bound.entry as usize))
+        };
+        entries(self) == entries(other)
+    }
+
+    /// On a row of fixed blocks that takes one batch and two single calls: noise of 16 bits, and noise of 9.
+    pub fn agrees_with(&self, other: &Routine<D>) -> bool {
+        let area = self.single.shape.size.pow(2);
+        let length = area * (self.batch.as_ref().map_or(0, |batch| batch.shape.blocks) + 2);
+        let mut state: u32 = 1;
+        [16, 23].into_iter().all(|dropped_bits: u32| {
+            let mut noise = || {
+                state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                D::Input::truncated(state as i32 >> dropped_bits)
+            };
+            let source: Vec<D::Input> = (0..length).map(|_| noise()).collect();
+            let [ours, theirs] = [self, other].map(|routine| {
+                let mut target = vec![D::Output::default(); length];
+                routine.on_row_of_blocks(&source, &mut target);
+                target.into_iter().map(Into::into).collect::<Vec<i64>>()
+            });
+            ours == theirs
+        })
     }
 
     /// # Safety

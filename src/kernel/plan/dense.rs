@@ -13,6 +13,22 @@ pub struct Dense {
     pub saturate: [bool; 3],
 }
 
+/// The bits that a product with this matrix can gain.
+fn growth(matrix: &Matrix) -> i32 {
+    peak(&matrix.row_gains()).max(1.0).log2().ceil() as i32
+}
+
+/// The DCT's gain is exactly 2 at 4 points and 4 at 16, so the last bit of a cosine would decide its growth. These
+/// are the released values. The middle row of 16 points came out a little above 4.
+fn growth_of_dct(definition: &Definition) -> i32 {
+    match definition.size() {
+        4 => 1,
+        8 => 2,
+        16 if definition.keep() <= 8 => 2,
+        _ => 3,
+    }
+}
+
 impl Dense {
     pub fn raw(matrix: &Matrix) -> Dense {
         Dense { matrix: matrix.clone(), shifts: [0, 0], saturate: [false; 3] }
@@ -28,17 +44,23 @@ impl Dense {
     }
 
     pub fn forward(definition: &Definition, bit_depth: u32) -> Dense {
-        Dense::real(&definition.scaled_matrix(), definition.gain(bit_depth))
+        let matrix = definition.scaled_matrix();
+        let growth = if definition.is("dct") && !definition.has_best_inverse() {
+            growth_of_dct(definition)
+        } else {
+            growth(&matrix)
+        };
+        Dense::real(&matrix, growth, definition.gain(bit_depth))
     }
 
     pub fn inverse(definition: &Definition, bit_depth: u32) -> Dense {
-        Dense::real(&definition.inverse, 1.0 / definition.gain(bit_depth))
+        Dense::real(&definition.inverse, growth(&definition.inverse), 1.0 / definition.gain(bit_depth))
     }
 
     /// gain M X M', where gain is a power of two. Constants get 27 bits and the first product 30, for any input.
-    fn real(matrix: &Matrix, gain: f64) -> Dense {
+    fn real(matrix: &Matrix, growth: i32, gain: f64) -> Dense {
         let bits = 27 - peak(matrix.entries()).max(1.0).log2().ceil() as i32;
-        let fraction = 15 - peak(&matrix.row_gains()).max(1.0).log2().ceil() as i32;
+        let fraction = 15 - growth;
         Dense {
             matrix: Matrix::from_fn(matrix.height(), matrix.width(), |i, j| (matrix[i][j] * 2f64.powi(bits)).round()),
             shifts: [(bits - fraction) as u32, (bits + fraction - gain.log2().round() as i32) as u32],

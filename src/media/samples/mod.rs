@@ -81,7 +81,7 @@ fn of_picture(path: &Path) -> Result<(Size, Vec<Vec<u8>>)> {
 }
 
 fn of_clip(path: &Path) -> Result<(Size, Vec<Vec<u8>>)> {
-    let input = Input::file(path);
+    let input = Input::file(path)?;
     let frames = ffmpeg::frames(&input, Some(CLIP_FRAMES))?;
     let video = Video::new(input, &frames)?;
     let format = video.pixels.format;

@@ -39,6 +39,8 @@ fn fetch(wheel: &Wheel, cache: &Cache) -> Result<()> {
     let scratch = tempfile::tempdir_in(&work).at(&work)?;
     let requirement = format!("{}=={}", wheel.package, wheel.version);
     let mut pip = Command::new("pip3");
+    // It installs nothing, so it needs no virtual environment.
+    pip.env("PIP_REQUIRE_VIRTUALENV", "0");
     pip.args(["download", "--quiet", "--disable-pip-version-check", "--no-input", "--no-deps", "--retries=1"]);
     process::output(pip.args(TARGET).arg("--dest").arg(scratch.path()).arg(&requirement)).with_context(|| {
         format!(

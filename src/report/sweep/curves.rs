@@ -59,7 +59,7 @@ pub struct Shape {
     pub counts: Counts,
     /// Whether it is pruned and cannot be avoided, so that no rate restores what it drops.
     pub is_pruned: bool,
-    /// `hevc` has it with any number of rows, since the encoder sends no coefficient that it drops.
+    /// `hevc` has it with any number of rows. It drops only coefficients that its forward transform has left at zero.
     pub has_standard_inverse: bool,
 }
 

@@ -39,7 +39,7 @@ pub struct Report {
 pub fn write(folder: &Folder) -> Result<Report> {
     let plan = folder.plan()?;
     let results = folder.results(&plan)?;
-    let output = folder.report()?;
+    let output = folder.report(&plan)?;
     let setups = curves::of(&plan, &results)?;
     let planned = curves::headline_qps(&plan);
     let [main, range] = [&planned, &plan.qps].map(|qps| comparison::per_sequence(&setups, qps));

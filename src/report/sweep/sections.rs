@@ -37,7 +37,7 @@ pub fn frames(plan: &Plan, setups: &[Vec<Curve>], folder: &Folder) -> Markup {
 
 pub fn notes(notes: &[String]) -> Markup {
     let list = html! { @if !notes.is_empty() { ul { @for note in notes { li { (note) } } } } };
-    folded(&format!("Notes on the clips and the streams: {}", notes.len()), list)
+    folded(&format!("Notes on the inputs and the streams: {}", notes.len()), list)
 }
 
 pub fn classes(output: &Output, by_class: &[Comparison], means: &[Comparison]) -> Result<Markup> {

@@ -265,6 +265,25 @@ fn every_multiplierless_built_in_runs_as_straight_code_from_avx2_or_neon_on() {
     }
 }
 
+/// A kernel that failed its check when it was opened would pass the other tests, since a lower level would stand in.
+#[test]
+fn the_avx512_kernels_pass_the_check_that_a_wrong_kernel_fails() {
+    let at = |name: &str, cpu: Cpu| open(&name.parse().unwrap(), 32, 8, cpu);
+    let [right, wrong] = ["mrdct", "rdct"].map(|name| at(name, Cpu::PORTABLE));
+    assert!(at("mrdct", Cpu::best()).forward.agrees_with(&right.forward) && !wrong.forward.agrees_with(&right.forward));
+
+    let Some(below) = Cpu::best().without_avx512() else { return };
+    for (name, size) in [("shiftadd", 16), ("shiftadd", 32), ("mrdct", 8), ("mrdct", 16), ("rdct", 16), ("rdct", 32)] {
+        for depth in 8..=if size == 8 { 8 } else { 12 } {
+            let [fast, usual] = [Cpu::best(), below].map(|cpu| open(&name.parse().unwrap(), size, depth, cpu));
+            assert!(
+                !fast.forward.is_same_code(&usual.forward) && !fast.inverse.is_same_code(&usual.inverse),
+                "{name}@{size}, {depth}"
+            );
+        }
+    }
+}
+
 #[test]
 fn a_lift_has_the_bits_of_its_graph_as_a_file() {
     let mut random = Rng::with_seed(6);

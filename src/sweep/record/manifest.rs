@@ -7,6 +7,7 @@ use crate::hm::side_file::SideFile;
 use crate::hm::speedups::PLAIN_REVISION;
 use crate::media::clip::Clip;
 use crate::media::format::{Format, Fps, Size};
+use crate::media::preview::Colours;
 use crate::sweep::candidate::{ANCHOR, Candidate};
 use crate::sweep::plan::{Keep, Plan};
 use crate::sweep::qp::{Qp, Qps};
@@ -16,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 /// The version that is written.
-const FORMAT: u32 = 4;
+const FORMAT: u32 = 5;
 
 #[derive(Serialize, Deserialize)]
 struct ManifestRecord {
@@ -28,6 +29,8 @@ struct ManifestRecord {
     hm: HmRecord,
     /// In versions 1 and 2, the splice and the built-ins were all as released.
     splice: Option<String>,
+    /// From version 5 on.
+    fresh_start: Option<String>,
     setups: Vec<SetupRecord>,
     /// Versions 1 and 2 had none.
     #[serde(default)]
@@ -88,6 +91,9 @@ struct ClipRecord {
     /// Ignored by version 1.
     last_valid_frame: Option<usize>,
     notes: Vec<String>,
+    /// From version 5 on.
+    #[serde(default)]
+    colours: Colours,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -114,6 +120,7 @@ pub fn write_manifest(path: &Path, plan: &Plan) -> Result<()> {
         hm: HmRecord { version, flavour, revision: Some(revision), folder, own },
         setups: plan.setups.iter().cloned().map(SetupRecord::new).collect(),
         splice: plan.splice.clone(),
+        fresh_start: plan.fresh_start.clone(),
         remarks: plan.remarks.clone(),
         warnings: plan.warnings.clone(),
         transforms: plan.transforms.clone(),
@@ -143,6 +150,7 @@ impl ManifestRecord {
             hm: Hm { version, flavour, revision: revision.unwrap_or(PLAIN_REVISION), folder, own },
             setups: self.setups.into_iter().map(SetupRecord::into_setup).collect::<Result<Vec<Setup>>>()?,
             splice: self.splice,
+            fresh_start: self.fresh_start,
             remarks: self.remarks,
             warnings: self.warnings,
             transforms: self.transforms,
@@ -205,6 +213,7 @@ impl ClipRecord {
             level: clip.level,
             last_valid_frame: clip.last_valid_frame,
             notes: clip.notes,
+            colours: clip.colours,
         }
     }
 
@@ -221,6 +230,7 @@ impl ClipRecord {
             level: self.level,
             last_valid_frame: self.last_valid_frame,
             notes: self.notes,
+            colours: self.colours,
         })
     }
 }

@@ -79,7 +79,8 @@ impl Client {
 
     /// The user's jobs that have not ended.
     pub fn queue(&self) -> Result<Vec<Task>> {
-        self.squeue("--me")
+        // Old versions have no --me.
+        self.squeue(&format!("--user={}", process::user_id()))
     }
 
     /// Everybody's jobs, as far as the user may see them.
