@@ -4,6 +4,7 @@ use super::terminal::print;
 use crate::hm::build::Hm;
 use crate::hm::patch::{self, BuildSystem};
 use crate::hm::source;
+use crate::render::counted;
 use crate::system::Progress;
 use crate::system::cache::Cache;
 use anyhow::Result;
@@ -82,11 +83,11 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
                 .for_each(|path| progress.note(&format!("note: {} stays as you have edited it", path.display())));
             print(match (revert, outcome.changed) {
                 (true, 0) => "The tree was not patched.".into(),
-                (true, changed) => format!("Restored {changed} files."),
+                (true, changed) => format!("Restored {}.", counted(changed, "file")),
                 (false, 0) => {
                     format!("The tree was already patched, and its library is now current.\n{}", how_to_go_on(&dir)?)
                 }
-                (false, changed) => format!("Patched {changed} files.\n{}", how_to_go_on(&dir)?),
+                (false, changed) => format!("Patched {}.\n{}", counted(changed, "file"), how_to_go_on(&dir)?),
             })
         }
         Command::Path { part: Part::Source, .. } => {

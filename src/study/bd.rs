@@ -236,6 +236,10 @@ impl Comparison {
             self.warnings
                 .push("all QPs count, as in the sweep's bd_range.csv. Its bd.csv takes only 22, 27, 32 and 37".into());
         }
+        let counts = [anchor, test].map(|file| file.curve.encodes.len() + file.curve.lossless_qps.len());
+        if counts[0] != counts[1] && !is_one_sweep {
+            self.warnings.push(about(format!("the anchor has {} points, and the test {}", counts[0], counts[1])));
+        }
         let terms =
             Terms { method: request.method, is_in_db: self.measure.1 == "dB", qps: is_one_sweep.then_some(&qps) };
         let named = |file: &CurveFile, name: &str| Measured { name: name.into(), ..file.curve.clone() };

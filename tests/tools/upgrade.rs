@@ -74,10 +74,16 @@ fn the_second_releases_points_are_found_in_its_cache_and_in_its_folder() {
     sandbox.run(&format!("{SECOND_SWEEP} --out new")).ok().says("3 cached, 0 to encode");
     sandbox.shell("rm -r cache/points").ok();
     sandbox.run(&format!("{SECOND_SWEEP} --out out")).ok().says("3 cached, 0 to encode");
-    assert_eq!([sandbox.points("new"), sandbox.points("out")], [stored.clone(), stored.clone()]);
+    // Later releases add columns.
+    let points = |out: &str| {
+        let mut points = sandbox.points(out);
+        points.iter_mut().for_each(|point| point.0.retain(|column, _| stored[0].0.contains_key(column)));
+        points
+    };
+    assert_eq!([points("new"), points("out")], [stored.clone(), stored.clone()]);
     // Today's encoder gives the same streams, also for a graph that has since got a lifting inverse.
     sandbox.run(&format!("{SECOND_SWEEP} --out again")).ok().says("0 cached");
-    assert_eq!(sandbox.points("again"), stored);
+    assert_eq!(points("again"), stored);
 }
 
 /// The second release's decoder starts more slowly, so its times would flatter every transform that is added later.

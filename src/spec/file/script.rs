@@ -38,6 +38,9 @@ pub struct Script<'t, 'a> {
     pub result: Option<&'a str>,
     pub parameters: Vec<&'a str>,
     blocks: Vec<Block>,
+    /// For each open condition of C's preprocessor, whether it is more than the file's include guard.
+    directives: Vec<bool>,
+    has_returned: bool,
     statements: usize,
 }
 
@@ -58,6 +61,8 @@ impl<'t, 'a> Script<'t, 'a> {
             result: None,
             parameters: Vec::new(),
             blocks: Vec::new(),
+            directives: Vec::new(),
+            has_returned: false,
             statements: 0,
         };
         for line in lines {
@@ -172,11 +177,23 @@ impl<'t, 'a> Script<'t, 'a> {
         // C lets nothing change what is declared const, wherever that is.
         let is_constant = target.iter().any(|token| token.is("const"));
         let within = self.blocks.last().filter(|_| !is_constant).map(|block| block.kind);
+        // A declaration that never runs leaves a second matrix or an unknown name, and is refused for that.
+        let is_declaration = target.get(1).is_some_and(Token::is_word);
+        let unsure = [
+            (self.directives.contains(&true), "a condition of the preprocessor"),
+            (self.has_returned, "a line after a return"),
+        ];
+        let within = within.or(unsure.into_iter().find(|(holds, _)| *holds && !is_declaration).map(|(_, kind)| kind));
         Assignment { target, operator, source, line, within }.run(&mut self.scope)
     }
 
     /// A macro is pasted in as text, so only one that is a single value or in brackets means what it evaluates to.
     fn directive(&mut self, tokens: &[Token<'a>]) {
+        match tokens.get(1).map(|word| word.text) {
+            Some(word @ ("if" | "ifdef" | "ifndef")) => self.directives.push(word != "ifndef" || self.statements > 1),
+            Some("endif") => drop(self.directives.pop()),
+            _ => {}
+        }
         let [_, define, name, body @ ..] = tokens else { return };
         if !define.is("define") {
             return;
@@ -219,6 +236,7 @@ impl<'t, 'a> Script<'t, 'a> {
     /// In Python, the function's own name stands for the first thing that it returns.
     fn returned(&mut self, tokens: &[Token<'a>]) -> Result<(), Fault> {
         let source = token::split(&tokens[1..], |token| token.is(","))[0];
+        self.has_returned |= self.scope.dialect != Dialect::Python && self.blocks.is_empty();
         match self.result {
             Some(name)
                 if self.scope.dialect == Dialect::Python

@@ -151,6 +151,8 @@ fn what_is_not_understood_is_refused_with_its_line() {
         ("float T[4][4] = BRACES;", "other sizes"),
         ("float T[2][4] = BRACES;\nvoid f() { transpose(T); }", "line 2"),
         ("float T[2][4] = {{1, 1, 1, 1},\n#if 0\n{1, 0, 0, -1}\n#endif\n};", "line 2"),
+        ("float T[2][4] = BRACES;\nvoid f() {\n#if 0\nT[1][0] += 1;\n#endif\n}", "line 4: T is set in a condition"),
+        ("function T = f()\nT = ROWS;\nreturn\nT(2,:) = -T(2,:);", "line 4: T is set in a line after a return"),
         ("/* open\nfloat T[2][4] = BRACES;", "line 1: this comment"),
         ("T^{-1} = BMATRIX", "not the plain name"),
         ("T = BMATRIX^{-1}", "line 1"),

@@ -48,6 +48,7 @@ const ENDINGS: &[Idiom] = &[
     Ordinary("    return np.array([{}])\n"),
     Ordinary("    y = np.zeros(SIZE)\nSTORES    return y\n"),
     Ordinary("    y = [0] * SIZE\nSTORES    return y\n"),
+    Ordinary("    y = [None] * len(x)\nSTORES    return y\n"),
     Exact("    y = np.array([{}])\n    y = y / 2\n    return y\n"),
     Trap("    y = [{}]\n    return 2 * y\n"),
     Trap("    y = np.array([{}], dtype=float)\n    z = y\n    z *= 2\n    return y\n"),

@@ -162,7 +162,26 @@ impl<'a> Ports<'a> {
             };
             outputs.push((name, value));
         }
-        Ok(Ports { inputs, outputs, are_chosen: flow.groups.len() > 1 })
+        let ports = Ports { inputs, outputs, are_chosen: flow.groups.len() > 1 };
+        ports.check_cover_all_results(flow, input).map(|()| ports)
+    }
+
+    /// The input array may serve as scratch space.
+    fn check_cover_all_results(&self, flow: &Flow, input: Family) -> Result<(), Fault> {
+        let is_needed = needed(flow, self.outputs.iter().map(|&(_, value)| value));
+        let is_left = |(name, value): &&(Name, Scalar)| {
+            name.family() != Some(input) && matches!(value.quantity, Quantity::Wire(wire) if !is_needed[wire])
+        };
+        match flow.handed_out.iter().find(is_left) {
+            Some((name, value)) => {
+                let cause = format!(
+                    "{name} is a result beside {}. Give all outputs one name, with numbers",
+                    self.shown_outputs()
+                );
+                Err(Fault::new(value.line, cause))
+            }
+            None => Ok(()),
+        }
     }
 
     fn shown_outputs(&self) -> String {

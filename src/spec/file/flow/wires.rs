@@ -69,9 +69,8 @@ impl<'s> Recorder {
                     Wire { offset: wires[a].offset + offset, is_halved: false, ..wires[a].clone() }
                 }
                 Operation::Times(a, factor) => self.times(&wires[a], factor)?,
-                Operation::RoundDown(a) if wires[a].is_halved => self.rounded(&wires[a], None)?,
-                Operation::RoundDown(a) => self.rounded(&wires[a], Some("rounding down"))?,
-                Operation::Round(a, cause) => self.rounded(&wires[a], Some(cause))?,
+                Operation::RoundDown(a, _) if wires[a].is_halved => self.rounded(&wires[a], None)?,
+                Operation::RoundDown(a, cause) | Operation::Round(a, cause) => self.rounded(&wires[a], Some(cause))?,
                 Operation::Named(a, _) => wires[a].clone(),
             };
             self.check_growth(&wire)?;

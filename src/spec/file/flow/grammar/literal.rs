@@ -12,7 +12,10 @@ pub fn length(text: &str, language: Language) -> Option<usize> {
     let is_verilog = language == Language::Verilog;
     let bytes = text.as_bytes();
     let goes_on = |place: usize| match bytes[place] {
-        b'.' => !text[place..].starts_with("..."),
+        // A second point begins MATLAB's `.*`.
+        b'.' => {
+            !text[place..].starts_with("...") && bytes[..place].iter().all(|byte| matches!(byte, b'0'..=b'9' | b'_'))
+        }
         b'+' | b'-' => matches!(bytes[place - 1], b'e' | b'E') && radix(text).is_none() && !is_verilog,
         b'\'' => is_verilog,
         other => other.is_ascii_alphanumeric() || other == b'_',

@@ -162,7 +162,7 @@ impl Circuit<'_> {
             (Number(number), Rounding::ToNearest) => Number(number.round()),
             (Wire(wire), Rounding::Down) => {
                 self.note(format!("{cause} rounds down. That counts only under -roundF"));
-                Wire(self.add(Operation::RoundDown(wire))?)
+                Wire(self.add(Operation::RoundDown(wire, cause))?)
             }
             (Wire(wire), _) => {
                 self.note(format!("{cause} rounds. That is left out, and -roundF refuses it"));

@@ -21,8 +21,8 @@ pub enum Operation<'a> {
     Sum(usize, usize),
     Offset(usize, f64),
     Times(usize, f64),
-    RoundDown(usize),
-    /// Any other rounding, with what does it.
+    /// Each rounding holds what does it, such as "floor".
+    RoundDown(usize, &'static str),
     Round(usize, &'static str),
     /// An assignment.
     Named(usize, Name<'a>),
@@ -34,7 +34,7 @@ impl Operation<'_> {
         match self {
             Input(_) => Vec::new(),
             Sum(a, b) => vec![a, b],
-            Offset(a, _) | Times(a, _) | RoundDown(a) | Round(a, _) | Named(a, _) => vec![a],
+            Offset(a, _) | Times(a, _) | RoundDown(a, _) | Round(a, _) | Named(a, _) => vec![a],
         }
     }
 }
@@ -82,6 +82,8 @@ pub struct Flow<'a> {
     pub parameters: Vec<&'a str>,
     /// One of these is the result. There is only one if the file declares it.
     pub groups: Vec<Group<'a>>,
+    /// All that its function or module hands out through parameters or ports. The result must cover them.
+    pub handed_out: Vec<(Name<'a>, Scalar)>,
     /// The factor that an array's indices share, where they are written as products such as `3*8`.
     pub strides: Vec<(Family<'a>, usize)>,
 }
@@ -164,7 +166,7 @@ impl<'a> Circuit<'a> {
                 step.weights.iter_mut().for_each(|weight| *weight *= factor);
                 (step.offset, step.unit) = (step.offset * factor, step.unit * lowest_bit(factor));
             }
-            Operation::RoundDown(_) | Operation::Round(..) => step.unit = 1.0,
+            Operation::RoundDown(..) | Operation::Round(..) => step.unit = 1.0,
             Operation::Named(..) => {}
         }
         self.steps.push(step);

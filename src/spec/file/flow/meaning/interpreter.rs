@@ -333,6 +333,10 @@ impl<'a> Interpreter<'_, 'a> {
                 let of_type = variable.and_then(|variable| variable.of_type).unwrap_or(untyped);
                 self.circuit.input(input, of_type).map(Value::Scalar)
             }
+            // It fills a list until the entries are set.
+            Name::Plain("None") if self.is_in(Language::Python) => {
+                Ok(Value::Scalar(self.circuit.number(0.0, Type::Real)))
+            }
             _ if is_parameter && !self.is_in(Language::C) => self.array_named(name).map(Value::Array),
             _ if is_parameter => Err(self.circuit.fault(format!("the file gives {name:.40} no value"))),
             _ => Err(self.circuit.fault(format!("{name:.40} is used before it is assigned"))),

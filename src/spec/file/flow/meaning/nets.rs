@@ -35,10 +35,18 @@ pub fn connect<'a>(module: &Module<'a>) -> Result<Flow<'a>, Fault> {
         assigned.push((place, value));
     }
     assigned.retain(|((name, _), _)| outputs.is_empty() || outputs.contains(name));
-    let others = groups_of(assigned.into_iter().map(|(place, value)| (name_of(place), value)));
+    let assigned: Vec<(Name, Scalar)> = assigned.into_iter().map(|(place, value)| (name_of(place), value)).collect();
+    let handed_out = if outputs.is_empty() { Vec::new() } else { assigned.clone() };
+    let others = groups_of(assigned);
     let groups =
         if outputs.is_empty() && !buses.is_empty() { buses } else { buses.into_iter().chain(others).collect() };
-    Ok(Flow { circuit: words.circuit, parameters: with_role(Role::Input).collect(), groups, strides: Vec::new() })
+    Ok(Flow {
+        circuit: words.circuit,
+        parameters: with_role(Role::Input).collect(),
+        groups,
+        handed_out,
+        strides: Vec::new(),
+    })
 }
 
 fn declare<'a>(words: &mut Words<'a>, net: &Net<'a>) -> Result<(), Fault> {

@@ -29,6 +29,9 @@ impl<'a> Interpreter<'_, 'a> {
         returned: Option<(&'a str, Value)>,
     ) -> Result<Flow<'a>, Fault> {
         let is_status = |value: &Value| matches!(value, Value::Scalar(Scalar { quantity: Quantity::Number(_), .. }));
+        let parameters: Vec<&str> =
+            function.iter().flat_map(|function| &function.parameters).map(|parameter| parameter.name).collect();
+        let handed_out = if self.is_in(Language::C) { self.handed_out(&parameters) } else { Vec::new() };
         let groups = match (returned.filter(|(_, value)| !is_status(value)), function) {
             (Some(result), _) => vec![self.declared(&[result])?],
             (None, Some(Function { results, line, .. })) if !results.is_empty() => {
@@ -48,9 +51,25 @@ impl<'a> Interpreter<'_, 'a> {
             _ => None,
         });
         let strides = arrays.filter_map(|(name, array)| Some((array.family(name), array.stride()?))).collect();
-        let parameters =
-            function.iter().flat_map(|function| &function.parameters).map(|parameter| parameter.name).collect();
-        Ok(Flow { circuit: self.circuit, parameters, groups, strides })
+        Ok(Flow { circuit: self.circuit, parameters, groups, handed_out, strides })
+    }
+
+    /// What was assigned through pointers and references.
+    fn handed_out(&self, parameters: &[&str]) -> Vec<(Name<'a>, Scalar)> {
+        let shared = self
+            .variables
+            .all
+            .iter()
+            .filter(|variable| variable.origin == Origin::Outside && parameters.contains(&variable.name));
+        let values = |variable: &Variable<'a>| match variable.value {
+            Some(Value::Scalar(scalar)) => vec![(Name::of(variable.name), scalar)],
+            Some(Value::Array(array)) => {
+                let Group { family, members, .. } = self.group(variable.name, array);
+                members.into_iter().map(|(index, value)| (Name::Numbered(family, index), value)).collect()
+            }
+            _ => Vec::new(),
+        };
+        shared.flat_map(values).collect()
     }
 
     fn group(&self, name: &'a str, array: usize) -> Group<'a> {

@@ -161,6 +161,17 @@ fn no_result_and_no_language_is_guessed() {
         (format!("{MATLAB}z = [a + b; x(1) - x(4); a - b; x(2) - x(3)];"), "is the result"),
         (format!("{module}\nassign out = {{a, b, c, d}}; endmodule"), "line 3: which end of out"),
         (format!("{module}\nassign a = x0; endmodule"), "line 3: a is driven here and in line 2"),
+        (
+            "module f(input signed [7:0] x0, x1, x2, x3, output signed [9:0] dc, ac1, ac2);\n\
+             assign dc = x0 + x1 + x2 + x3;\nassign ac1 = x0 - x3, ac2 = x1 - x2; endmodule"
+                .into(),
+            "line 2: dc is a result beside ac1 to ac2",
+        ),
+        (
+            "void f(int *x, int *dc, int *ac) {\ndc[0] = x[0] + x[3];\nac[0] = x[0] - x[3]; ac[1] = x[1] - x[2]; }"
+                .into(),
+            "line 2: dc[0] is a result",
+        ),
         (format!("function y = f(x)\nint k = 2;\n{MATLAB}"), "line 2: this is C, but line 1 is MATLAB"),
         (
             "void f(int *x, int *y) {\nstatic int s = 0;\ns += x[0] + x[3]; y[0] = s; y[1] = x[1] - x[2]; }".into(),
