@@ -100,8 +100,8 @@ fn left_out(anchor: &Measured, test: &Measured, terms: Terms) -> [(Vec<u8>, &'st
         both
     };
     let (own, any) = (of_both(|curve| &curve.lossless_qps), of_both(|curve| &curve.any_lossless_qps));
-    let is_unfinished = |qp: &u8| !own.contains(qp) && !(anchor.has(*qp) && test.has(*qp));
-    let unfinished: Vec<u8> = terms.qps.unwrap_or_default().iter().copied().filter(is_unfinished).collect();
+    let is_finished = |qp: u8| own.contains(&qp) || (anchor.has(qp) && test.has(qp));
+    let unfinished: Vec<u8> = terms.qps.unwrap_or_default().iter().copied().filter(|&qp| !is_finished(qp)).collect();
 
     // All transforms are judged on one set of QPs, unless another's lossless frames would leave too few.
     let remains =

@@ -7,6 +7,7 @@ use crate::render::page::{self, Part};
 use crate::render::plot::Scale;
 use crate::render::plot::frontier::{self, Entry, FrontierPlot};
 use crate::render::table::Table;
+use crate::sweep::candidate::{at_sizes, joined};
 use crate::system::naming;
 use crate::system::output::Output;
 use crate::transform::graph::Counts;
@@ -109,10 +110,6 @@ fn entry(cost: &Cost) -> Option<Entry> {
     })
 }
 
-fn joined(sizes: &[usize]) -> String {
-    sizes.iter().map(usize::to_string).collect::<Vec<String>>().join("+")
-}
-
 fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
     let caption = "Lower left is better. Filled points are the frontier: no other has both fewer additions and less loss. \
         A transform that also multiplies (×) is not on it, and one with a ceiling or without a BD-rate is not shown. Each set of block sizes has a frontier of its own.";
@@ -128,8 +125,7 @@ fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
             continue;
         }
         let has_other_sizes = groups.iter().any(|&(its_config, its_sizes)| its_config == config && its_sizes != sizes);
-        let name =
-            if has_other_sizes && sizes != &[8] { format!("{config}@{}", joined(sizes)) } else { config.clone() };
+        let name = if has_other_sizes && sizes != &[8] { at_sizes(config, sizes) } else { config.clone() };
         let plot = FrontierPlot {
             title: format!("Additions against loss, {name}"),
             x: "Additions in 1-D",

@@ -93,7 +93,9 @@ impl Search {
         let training = self.training.as_ref().zip(cache.as_ref());
         let training =
             training.map(|(sweep, cache)| Training::new(sweep, &self.spaces, cache, progress)).transpose()?;
-        let output = Output::open(&self.out, "search", &["frontier.csv", "report.html"])?;
+        let mut output = Output::open(&self.out, "search", &["frontier.csv", "report.html"])?;
+        // These were just checked. To refuse one later would lose the graph that was found for it.
+        output.adopt(self.spaces.iter().map(file_name).collect())?;
         let mut frontier = Frontier { output: &output, rows: Vec::new() };
         let mut failures = Vec::new();
         for space in &self.spaces {

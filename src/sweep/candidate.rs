@@ -101,3 +101,13 @@ impl Candidate {
 pub fn control_name(sizes: &[usize]) -> String {
     Name::of("null").at(sizes).to_string()
 }
+
+/// Such as "8+16".
+pub fn joined(sizes: &[usize]) -> String {
+    sizes.iter().map(usize::to_string).collect::<Vec<String>>().join("+")
+}
+
+/// What a configuration's frontier is called, where the transforms replace different sets of sizes.
+pub fn at_sizes(config: &str, sizes: &[usize]) -> String {
+    format!("{config}@{}", joined(sizes))
+}

@@ -88,7 +88,7 @@ impl Folder {
     pub fn report(&self, plan: &Plan) -> Result<Output> {
         let mut output = Output::open(&self.0, "report", &[])?;
         if !output.has_list() && [MANIFEST, "points.csv"].iter().all(|name| self.0.join(name).exists()) {
-            output.adopt(report_files::present(&self.0, plan)?)?;
+            output.adopt(report_files::present(&self.0, plan))?;
         }
         Ok(output)
     }
@@ -96,8 +96,7 @@ impl Folder {
     /// The files that `plan` would replace, and that neither the `old` sweep nor its report wrote.
     fn foreign_files(&self, plan: &Plan, old: Option<&Plan>) -> Result<[Vec<String>; 2]> {
         let report = if let Some(old) = old { self.report(old)? } else { Output::open(&self.0, "report", &[])? };
-        let of_report =
-            report_files::present(&self.0, plan)?.into_iter().filter(|name| report.is_taken(name)).collect();
+        let of_report = report_files::present(&self.0, plan).into_iter().filter(|name| report.is_taken(name)).collect();
         let of_jobs =
             |plan: &Plan| plan.jobs().iter().flat_map(|job| names(job).all(plan.keep)).collect::<Vec<String>>();
         let ours: HashSet<String> =
@@ -126,7 +125,8 @@ impl Folder {
             // A sweep whose every job failed, as after a mistyped option, leaves nothing to lose.
             let has_failed = old.as_ref().is_ok_and(|old| old.jobs().iter().all(|job| self.failure(job).is_some()));
             let is_void = has_failed && self.results(plan).is_ok_and(|results| results.is_empty());
-            if !overwrite && !(is_void && of_report.is_empty() && of_jobs.is_empty()) {
+            let loses_nothing = is_void && of_report.is_empty() && of_jobs.is_empty();
+            if !overwrite && !loses_nothing {
                 bail!("{}: {obstacle}. {advice}", self.0.display());
             }
             files::remove(&self.0.join(RESULTS))?;

@@ -1,6 +1,6 @@
 //! `mrdct bd` on tables that hold several curves: it never merges, ignores or guesses.
 
-use crate::common::{ROOT, Sandbox, row};
+use crate::common::{MRDCT, ROOT, Sandbox, row};
 
 fn with_cases() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -73,6 +73,9 @@ fn no_flag_is_ignored_and_no_curve_is_compared_with_itself_or_merged() {
         assert_eq!(sandbox.run(&format!("mrdct bd {arguments}")).fails(1, cause).stdout, "");
     }
     assert_eq!(rate(&sandbox, "one_frame.csv one_frame.csv --transform mrdct --transform mrdct"), 0.0);
+    sandbox.write("labelled.csv", sandbox.read("one_frame.csv").replace("stock", "HM"));
+    sandbox.run("mrdct bd labelled.csv labelled.csv --transform mrdct").ok().says("2.459396 %").says("anchor HM");
+    sandbox.shell(&format!("cat units_test.txt | '{MRDCT}' bd units_anchor.txt /dev/stdin")).ok().says("-4.417485");
     assert!((rate(&sandbox, "presets.csv presets.csv --transform anchor --transform proposed") - 18.15).abs() < 0.005);
     assert!(
         (rate(&sandbox, "numbered.csv numbered.csv --transform-column run --transform 2") - 12.852599).abs() < 1e-6

@@ -20,13 +20,13 @@ fn a_sweep_replaces_no_file_of_the_users_unless_it_is_told_to() {
         assert_eq!(sandbox.read(&format!("out/{name}")), "mine");
         sandbox.shell("rm -r out").ok();
     }
-    for name in ["out/frames.csv", "out/tables/mine.tex"] {
+    for name in ["out/frames.csv", "out/tables/ranking.tex"] {
         sandbox.write(name, "mine");
     }
     sandbox.run(&format!("{SWEEP} --out out --overwrite")).ok();
     assert!(
         sandbox.read("out/frames.csv") == sandbox.read("model/frames.csv")
-            && sandbox.read("out/tables/mine.tex") == "mine"
+            && sandbox.read("out/tables/ranking.tex") == "mine"
     );
 
     // A later file has a name that only a larger sweep needs.

@@ -14,8 +14,9 @@ const CLIP: [&str; 6] = ["sequence", "sequencename", "seq", "clip", "video", "co
 const CLIP_OR_ENCODE: [&str; 7] = ["image", "input", "inputfile", "source", "name", "file", "logname"];
 /// The rows of one curve agree in these, even where they hold numbers.
 const SHARED: [&str; 4] = ["slices", "frames", "codedformat", "coding"];
-/// The first words of rows that sum up the others.
-const SUMMARIES: [&str; 9] = ["average", "averages", "avg", "mean", "geomean", "overall", "all", "total", "sum"];
+/// The first or last words in the names of rows that sum up the others.
+const SUMMARIES: [&str; 11] =
+    ["average", "averages", "avg", "mean", "geomean", "overall", "all", "total", "totals", "sum", "summary"];
 
 pub struct Clip {
     /// Empty if the table names none.
@@ -127,7 +128,8 @@ fn check_one_curve(sheet: &Sheet, labels: &[(usize, Vec<&str>)]) -> Result<()> {
 }
 
 fn is_summary(name: &str) -> bool {
-    SUMMARIES.contains(&bare(name.split([' ', '(', ':']).next().unwrap_or_default()).as_str())
+    let words: Vec<String> = name.split([' ', '(', ':']).map(bare).filter(|word| !word.is_empty()).collect();
+    words.first().into_iter().chain(words.last()).any(|word| SUMMARIES.contains(&word.as_str()))
 }
 
 pub fn split(sheet: &Sheet, choice: Choice, warnings: &mut Vec<String>) -> Result<Clips> {

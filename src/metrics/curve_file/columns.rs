@@ -42,6 +42,11 @@ impl Sheet {
         }
     }
 
+    /// Whether it is a sweep's `points.csv`.
+    pub fn is_of_sweep(&self) -> bool {
+        ["streamsha256", "bitsperframe"].iter().all(|header| self.column(&[header]).is_some())
+    }
+
     /// Also the JCT-VC's `QPISlice`.
     pub fn qp_column(&self) -> Option<usize> {
         self.column(&["qp", "qpislice"])

@@ -12,6 +12,7 @@ use crate::lists::unique;
 use crate::system::files::At;
 use crate::text;
 use anyhow::{Context, Result, bail, ensure};
+use choice::Question;
 use clips::Clip;
 use columns::{AMOUNT_TOLERANCE, QUALITY_FLAG, RATE_FLAG};
 use header::{Measure, bare};
@@ -35,6 +36,7 @@ pub struct CurveFile {
     pub quality_column: String,
     /// Whether it is from a sweep's `points.csv`.
     pub is_of_sweep: bool,
+    pub config: Option<String>,
     unit: Option<&'static str>,
     measure: Measure,
     quality_header: String,
@@ -133,7 +135,7 @@ impl CurveFile {
             );
         }
         let first_cell = |names: &[&str]| sheet.column(names).map(|column| sheet.rows[0].cell(column).to_owned());
-        let is_of_sweep = sheet.column(&["streamsha256"]).and(sheet.column(&["bitsperframe"])).is_some();
+        let is_of_sweep = sheet.is_of_sweep();
         let mut quality_header = sheet.header(quality).to_owned();
         let mut measure = Measure::of(&quality_header);
         if is_of_sweep && quality_header == "ssim_y" {
@@ -166,6 +168,7 @@ impl CurveFile {
             quality_column: sheet.describe(quality),
             unit: header::unit(sheet.header(rate)),
             is_of_sweep,
+            config: first_cell(Question::Config.headers()).filter(|config| !config.is_empty()),
             quality_header,
             measure,
         })
@@ -180,6 +183,11 @@ impl CurveFile {
             }
             _ => ("PSNR".into(), "dB"),
         }
+    }
+
+    pub fn is_same_as(&self, other: &CurveFile) -> bool {
+        let has_same_columns = self.rate_column == other.rate_column && self.quality_column == other.quality_column;
+        has_same_columns && self.curve.encodes == other.curve.encodes
     }
 
     /// Whether it is another clip's curve again, as that of a copy of the clip is. A frame rate only scales the rates.

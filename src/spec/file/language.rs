@@ -60,6 +60,10 @@ impl Language {
 
 fn by_signs(text: &str) -> Result<Language, Fault> {
     let code = without_comments(text);
+    // LaTeX has prose, whose lines can begin with any word.
+    if code.contains("\\begin{") {
+        return Ok(Language::Plain);
+    }
     // The title of a table can begin like a declaration, as "signed DCT (SDCT)" does.
     let has_statements = code.contains(';') && (code.contains('{') || code.matches('=').count() > 1);
     let signs = text.lines().zip(code.lines()).zip(1..).filter_map(|((written, code), line)| {

@@ -64,6 +64,8 @@ const ALIKE: &[&str] = &[
     "\\bm{T} =\n\\left[\\begin{array}{rrrr}\n1 & \\phantom{-}1 & 1 & 1 \\\\[2pt]\n1 & \\frac{1}{2} &-\\tfrac12 & -1\n\\end{array}\\right]",
     "$\\begin{bmatrix}1&1&1&1\\\\1&1/2&{-}1/2&-1\\end{bmatrix}$",
     "1 & 1 & 1 & 1 \\\\\n1 & 0.5 & -0.5 & -1 \\\\ % the slope",
+    "The basis\nfunction f(n) gives\n$BMATRIX$",
+    "signed DCT (SDCT);;;\n1;1;1;1\n1;0,5;-0,5;-1",
     "The matrix, with $N = 4$, is\n\\begin{equation}\\label{eq:1}\n\\mathbf{T}_{4} = \\frac{1}{2} \\begin{pmatrix*}[r] 2 & 2\\alpha & 2 & 2 \\\\ 2 & 2c_1 & -1 & -2 \\end{pmatrix*},\n\\end{equation}\nwhere $\\alpha = 1$ and $c_1 = \\cos(0)/2$.",
     "\\[ \\hat{C} = \\begin{bmatrix} 1 & 1 \\\\ 1 & 0{,}5 \\\\ 1 & -5e-1 \\\\ 1 & -1 \\end{bmatrix}^{\\mathsf{T}}. \\]",
 ];

@@ -21,6 +21,7 @@ const HALVING: &[Idiom] = &[
     Ordinary("({} >> 1)"),
     Ordinary("(({} + 1) >> 1)"),
     Ordinary("HALF({})"),
+    Ordinary("HALF(HALF(TWO*{}))"),
     Ordinary("(-{} >> 1)"),
     Ordinary("{}/2"),
     Ordinary("(int)(0.5*{})"),

@@ -124,16 +124,15 @@ impl<'a> Ports<'a> {
         let read: Vec<(usize, usize)> = read.collect();
 
         // MATLAB counts from 1, and so do some papers.
-        let reads_zero = read.iter().any(|&(index, _)| index == 0);
-        let sets_zero = members.contains_key(&0);
-        let is_like_inputs = output.numbering == input.numbering;
-        let first_output =
-            usize::from(output.numbering != Numbering::Square && !sets_zero && !(reads_zero && is_like_inputs));
-        let first_input = usize::from(match input.numbering {
-            Numbering::Square => false,
-            Numbering::Round => !reads_zero,
-            Numbering::Suffix => !reads_zero && !(sets_zero && is_like_inputs),
-        });
+        let (reads_zero, sets_zero) = (read.iter().any(|&(index, _)| index == 0), members.contains_key(&0));
+        let are_alike = output.numbering == input.numbering;
+        let outputs_have_zero = output.numbering == Numbering::Square || sets_zero || (are_alike && reads_zero);
+        let inputs_have_zero = match input.numbering {
+            Numbering::Square => true,
+            Numbering::Round => reads_zero,
+            Numbering::Suffix => reads_zero || (are_alike && sets_zero),
+        };
+        let (first_input, first_output) = (usize::from(!inputs_have_zero), usize::from(!outputs_have_zero));
 
         let (highest, line) = read.iter().copied().max().unwrap_or((first_input, 1));
         let input_name = |index: usize| Name::Numbered(input, index * input_stride);

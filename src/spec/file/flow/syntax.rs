@@ -169,6 +169,8 @@ pub struct Net<'a> {
 
 #[derive(Debug, Default)]
 pub struct Module<'a> {
+    /// Otherwise it is a few pasted lines.
+    pub has_head: bool,
     pub nets: Vec<Net<'a>>,
     /// Each target with its source. They all hold at once.
     pub assignments: Vec<(Expression<'a>, Expression<'a>)>,

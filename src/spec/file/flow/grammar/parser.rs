@@ -199,7 +199,8 @@ impl<'t, 'a> Parser<'t, 'a> {
     /// Passes over a statement such as `disp(y)`, if one is next and nothing in it can change a value.
     pub fn skips_onlooker(&mut self) -> Result<bool, Fault> {
         let is_bare_assert = self.language == Language::Python && self.is_at_keyword(&["assert"]);
-        if !is_bare_assert && !(self.is_at(&ONLOOKERS) && self.ahead(1) == "(") {
+        let is_call = self.is_at(&ONLOOKERS) && self.ahead(1) == "(";
+        if !is_bare_assert && !is_call {
             return Ok(false);
         }
         let line = self.next_line();

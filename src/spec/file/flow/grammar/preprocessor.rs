@@ -10,6 +10,9 @@ const MAX_NESTING: usize = 32;
 const OTHER_DIRECTIVES: [&str; 9] =
     ["if", "elif", "elifdef", "elifndef", "error", "warning", "line", "embed", "import"];
 
+type Arguments<'t, 'a> = (Vec<&'t [Token<'a>]>, usize);
+
+#[derive(Clone)]
 struct Macro<'a> {
     /// `None` for a macro that takes no brackets.
     parameters: Option<Vec<&'a str>>,
@@ -140,14 +143,20 @@ impl<'a> Preprocessor<'a> {
             if self.work > 4 * MAX_TOKENS || within.len() > MAX_NESTING {
                 return Err(parser::too_long(token.line));
             }
-            let defined = self.macros.get(token.text).filter(|_| !within.contains(&token.text));
-            let Some((body, used)) = defined.map(|defined| defined.applied(token, rest)).transpose()?.flatten() else {
+            let defined = self.macros.get(token.text).filter(|_| !within.contains(&token.text)).cloned();
+            let arguments = defined.as_ref().map(|defined| defined.arguments(token, rest)).transpose()?.flatten();
+            let (Some(defined), Some((arguments, used))) = (defined, arguments) else {
                 expanded.push(*token);
                 continue;
             };
             rest = &rest[used..];
+            // No macro has this name. It only counts the level.
+            within.push("");
+            let arguments = arguments.into_iter().map(|argument| self.expanded(argument, within));
+            let arguments = arguments.collect::<Result<Vec<Vec<Token>>, Fault>>()?;
+            within.pop();
             within.push(token.text);
-            expanded.extend(self.expanded(&body, within)?);
+            expanded.extend(self.expanded(&defined.applied(token, &arguments)?, within)?);
             within.pop();
         }
         Ok(expanded)
@@ -167,26 +176,30 @@ impl<'a> Macro<'a> {
         }
     }
 
-    /// What it becomes at `name`, and how many of the tokens `after` that it takes. `None` if it lacks its brackets.
-    fn applied(&self, name: &Token<'a>, after: &[Token<'a>]) -> Result<Option<(Vec<Token<'a>>, usize)>, Fault> {
-        let moved = |token: &Token<'a>| Token { line: name.line, ..*token };
-        let Some(parameters) = &self.parameters else { return Ok(Some((self.body.iter().map(moved).collect(), 0))) };
+    /// Those in the tokens `after` its name, and how many tokens they take. `None` if it lacks its brackets.
+    fn arguments<'t>(&self, name: &Token, after: &'t [Token<'a>]) -> Result<Option<Arguments<'t, 'a>>, Fault> {
+        let Some(parameters) = &self.parameters else { return Ok(Some((Vec::new(), 0))) };
         let close = token::outermost(after).nth(1).filter(|(_, close)| after[0].is("(") && close.is(")"));
         let Some((close, _)) = close else { return Ok(None) };
         let arguments = token::split(&after[1..close], |token| token.is(","));
         if arguments.len() != parameters.len().max(1) {
             return Err(Fault::new(name.line, format!("the macro {} takes {} arguments", name.text, parameters.len())));
         }
+        Ok(Some((arguments, close + 1)))
+    }
+
+    /// What it becomes in the line of `name`.
+    fn applied(&self, name: &Token, arguments: &[Vec<Token<'a>>]) -> Result<Vec<Token<'a>>, Fault> {
         let mut body = Vec::new();
         for token in &self.body {
-            match parameters.iter().position(|&parameter| token.is(parameter)) {
-                Some(place) => body.extend(arguments[place]),
-                None => body.push(moved(token)),
+            match self.parameters.iter().flatten().position(|&parameter| token.is(parameter)) {
+                Some(place) => body.extend(&arguments[place]),
+                None => body.push(Token { line: name.line, ..*token }),
             }
             if body.len() > MAX_TOKENS {
                 return Err(parser::too_long(name.line));
             }
         }
-        Ok(Some((body, close + 1)))
+        Ok(body)
     }
 }

@@ -32,8 +32,8 @@ fn code<'a>(tokens: &[Token<'a>]) -> Result<Vec<Token<'a>>, Fault> {
 pub fn module<'a>(tokens: &[Token<'a>]) -> Result<Module<'a>, Fault> {
     let tokens = code(tokens)?;
     let mut parser = Parser::new(&tokens, Language::Verilog)?;
-    let mut module = Module::default();
-    if parser.take("module") {
+    let mut module = Module { has_head: parser.take("module"), ..Module::default() };
+    if module.has_head {
         head(&mut parser, &mut module)?;
     }
     while !parser.is_at(&["", "endmodule"]) {

@@ -7,6 +7,8 @@ mod arithmetic;
 mod arrays;
 mod calls;
 pub mod circuit;
+mod entries;
+mod expressions;
 pub mod interpreter;
 pub mod nets;
 mod results;

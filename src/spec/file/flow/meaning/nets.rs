@@ -128,6 +128,8 @@ fn in_order<'m, 'a>(
                 name_of(place),
                 all[earlier].1.line
             )));
+        } else if module.has_head && !words.declared.contains_key(place.0) {
+            return Err(words.circuit.fault(format!("{:.40} is not declared, so Verilog gives it one bit", place.0)));
         } else if words.values.contains_key(&place) {
             return Err(words.circuit.fault(format!("{} is a parameter, and cannot be assigned", name_of(place))));
         }

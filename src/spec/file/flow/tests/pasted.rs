@@ -160,6 +160,7 @@ fn no_result_and_no_language_is_guessed() {
         (format!("{MATLAB}{inverse}"), "only give the inputs back"),
         (format!("{MATLAB}z = [a + b; x(1) - x(4); a - b; x(2) - x(3)];"), "is the result"),
         (format!("{module}\nassign out = {{a, b, c, d}}; endmodule"), "line 3: which end of out"),
+        (format!("{module}\nassign y0 = a + b; endmodule"), "line 3: y0 is not declared"),
         (format!("{module}\nassign a = x0; endmodule"), "line 3: a is driven here and in line 2"),
         (
             "module f(input signed [7:0] x0, x1, x2, x3, output signed [9:0] dc, ac1, ac2);\n\
