@@ -197,13 +197,13 @@ pub fn revert(tree: &Path) -> Result<Outcome> {
 
 /// Whether HM's sources hold every line of the patch, however the lab has since moved or edited it.
 pub fn is_in_sources(tree: &Path) -> bool {
-    unique(INSERTIONS.iter().map(|insertion| insertion.file)).into_iter().filter(|&file| file != CMAKE_FILE).all(
-        |file| {
-            let lines: Vec<Vec<u8>> =
-                lines_of(&fs::read(tree.join(file)).unwrap_or_default()).map(<[u8]>::to_vec).collect();
-            insertions_in(file).all(|insertion| find(&lines, insertion).is_some())
-        },
-    )
+    let has_its_lines = |file: &str| {
+        let bytes = fs::read(tree.join(file)).unwrap_or_default();
+        let lines: Vec<Vec<u8>> = lines_of(&bytes).map(<[u8]>::to_vec).collect();
+        insertions_in(file).all(|insertion| find(&lines, insertion).is_some())
+    };
+    let files = unique(INSERTIONS.iter().map(|insertion| insertion.file));
+    files.into_iter().filter(|&file| file != CMAKE_FILE).all(has_its_lines)
 }
 
 /// What any other build must add, as a title and words for a shell.

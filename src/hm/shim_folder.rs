@@ -60,15 +60,22 @@ impl ShimFolder {
         self.path.join(PATCH).exists() && !has_stamp
     }
 
-    fn recorded(&self, name: &str) -> Option<&str> {
-        self.record.lines().skip(1).find_map(|line| line.strip_suffix(name)?.strip_suffix(' '))
+    /// The hash of a file as it was written.
+    fn recorded(&self, name: &str) -> Result<Option<&str>> {
+        let mut lines = self.record.lines();
+        ensure!(
+            lines.next().is_none_or(|header| header == RECORD_HEADER),
+            "{}: it does not begin with '{RECORD_HEADER}', so nothing was changed. A newer mrdct may have written it",
+            self.path.join(RECORD).display()
+        );
+        Ok(lines.find_map(|line| line.strip_suffix(name)?.strip_suffix(' ')))
     }
 
     /// `new` is what this mrdct would write. Without a record, nothing is known of the library and the patch.
     fn is_edited(&self, name: &str, new: &[u8]) -> Result<bool> {
         let Ok(found) = fs::read(self.path.join(name)) else { return Ok(false) };
         let found = hash(name, &found)?;
-        let is_as_written = match self.recorded(name) {
+        let is_as_written = match self.recorded(name)? {
             Some(recorded) => found == recorded,
             None => [LIBRARY, PATCH].contains(&name) || RELEASED.contains(&found.as_str()),
         };
@@ -88,7 +95,7 @@ impl ShimFolder {
     pub fn check_can_update(&self) -> Result<()> {
         for (name, bytes) in embedded::tree_files() {
             ensure!(
-                !self.is_edited(name, &bytes)? || self.recorded(name) == Some(&hash(name, &bytes)?),
+                !self.is_edited(name, &bytes)? || self.recorded(name)? == Some(&hash(name, &bytes)?),
                 "{}: it has an edit of yours, and this mrdct has a newer version of it, so nothing was changed. \
                  Move it away, patch again, and carry your edit over",
                 self.path.join(name).display()

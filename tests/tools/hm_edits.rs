@@ -42,6 +42,19 @@ fn an_edit_of_the_shim_stays_or_stops_the_patch() {
 
 #[test]
 #[ignore = "needs HM: scripts/test"]
+fn a_tree_with_the_record_of_a_later_release_is_left_alone() {
+    let sandbox = with_tree();
+    sandbox.run("mrdct hm patch tree").ok();
+    sandbox.write("tree/mrdct/written.txt", "mrdct-tree 2\n");
+    let before = contents(&sandbox);
+    for command in ["mrdct hm patch tree", "mrdct hm patch tree --revert"] {
+        sandbox.run(command).fails(1, "A newer mrdct may have written it");
+        assert!(contents(&sandbox) == before, "{command}");
+    }
+}
+
+#[test]
+#[ignore = "needs HM: scripts/test"]
 fn a_line_of_the_patch_that_the_lab_has_moved_or_edited_stays() {
     let sandbox = with_tree();
     patch_as_released(&sandbox);
