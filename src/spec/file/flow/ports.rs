@@ -108,10 +108,25 @@ fn output_group<'f, 'a>(flow: &'f Flow<'a>, inputs: Family) -> Result<&'f Group<
     }
 }
 
+/// The input array may serve as scratch space.
+fn check_covers_all_results(flow: &Flow, outputs: &Group, input: Family) -> Result<(), Fault> {
+    let is_needed = needed(flow, outputs.members.values().copied());
+    let is_left = |(name, value): &&(Name, Scalar)| {
+        name.family() != Some(input) && matches!(value.quantity, Quantity::Wire(wire) if !is_needed[wire])
+    };
+    let Some((name, value)) = flow.handed_out.iter().find(is_left) else { return Ok(()) };
+    let numbers = || outputs.members.keys().copied();
+    let [first, last] =
+        [numbers().min(), numbers().max()].map(|number| Name::Numbered(outputs.family, number.unwrap_or_default()));
+    let cause = format!("{name} is a result beside {first} to {last}. Give all outputs one name, with numbers");
+    Err(Fault::new(value.line, cause))
+}
+
 impl<'a> Ports<'a> {
     pub fn find(flow: &mut Flow<'a>) -> Result<Ports<'a>, Fault> {
         let input = input_family(flow)?;
         let group = output_group(flow, input)?;
+        check_covers_all_results(flow, group, input)?;
         let (output, members, is_in_place) =
             (group.family, group.members.clone(), group.base == Some(input) && input != X);
         let stride =
@@ -161,26 +176,7 @@ impl<'a> Ports<'a> {
             };
             outputs.push((name, value));
         }
-        let ports = Ports { inputs, outputs, are_chosen: flow.groups.len() > 1 };
-        ports.check_cover_all_results(flow, input).map(|()| ports)
-    }
-
-    /// The input array may serve as scratch space.
-    fn check_cover_all_results(&self, flow: &Flow, input: Family) -> Result<(), Fault> {
-        let is_needed = needed(flow, self.outputs.iter().map(|&(_, value)| value));
-        let is_left = |(name, value): &&(Name, Scalar)| {
-            name.family() != Some(input) && matches!(value.quantity, Quantity::Wire(wire) if !is_needed[wire])
-        };
-        match flow.handed_out.iter().find(is_left) {
-            Some((name, value)) => {
-                let cause = format!(
-                    "{name} is a result beside {}. Give all outputs one name, with numbers",
-                    self.shown_outputs()
-                );
-                Err(Fault::new(value.line, cause))
-            }
-            None => Ok(()),
-        }
+        Ok(Ports { inputs, outputs, are_chosen: flow.groups.len() > 1 })
     }
 
     fn shown_outputs(&self) -> String {

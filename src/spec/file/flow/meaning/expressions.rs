@@ -87,6 +87,9 @@ impl<'a> Interpreter<'_, 'a> {
             Name::Plain("None") if self.is_in(Language::Python) => {
                 Ok(Value::Scalar(self.circuit.number(0.0, Type::Real)))
             }
+            Name::Plain("end") if self.is_in(Language::Matlab) => {
+                Err(self.circuit.fault("'end' depends on the array's length; write the number"))
+            }
             _ if is_parameter && !self.is_in(Language::C) => self.array_named(name).map(Value::Array),
             _ if is_parameter => Err(self.circuit.fault(format!("the file gives {name:.40} no value"))),
             _ => Err(self.circuit.fault(format!("{name:.40} is used before it is assigned"))),

@@ -84,6 +84,7 @@ fn what_a_language_does_not_have_or_would_compute_otherwise_is_refused_with_its_
         ("py", "d % 2", "only adds"),
         ("py", "d if d else 0", "no condition"),
         ("py", "x[-1]", "not a fixed number"),
+        ("m", "x(end)", "'end' depends on the array's length"),
         ("py", "sum(x[:2])", "no ranges"),
         ("py", "2 * [d]", "repeats or joins"),
         ("m", "d >> 1", "bitshift"),
