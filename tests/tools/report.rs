@@ -132,7 +132,7 @@ fn an_evaluation_composes_the_commands_and_says_what_could_not_run() {
     run(sandbox.command(evaluate).env("PATH", ""))
         .fails(1, "Synthesis could not run: yosys not found")
         .says("16 cached, 12 to encode");
-    let text = in_chromium(&sandbox, "out/report.html", 2 + 1 + 2 + (3 + 7) + (3 + 4) + 3 + 1);
+    let text = in_chromium(&sandbox, "out/report.html", 2 + 1 + 2 + (3 + 7) + (3 + 4) + 3);
     for said in [
         "file:mine.txt takes 8 additions",
         "dct@16 has no graph",
@@ -152,4 +152,8 @@ fn an_evaluation_composes_the_commands_and_says_what_could_not_run() {
         0.0,
     );
     row(&sandbox.csv("out/one-size/bd.csv"), "config=ai-only8 transform=mrdct");
+    // The two pruned transforms have a ceiling there, which leaves too few for a plot of the frontier.
+    let frontier = sandbox.csv("out/one-size/additions_against_bd_rate.csv");
+    row(&frontier, "transform=mrdct");
+    assert_eq!(frontier.len(), 1);
 }
