@@ -86,7 +86,6 @@ pub fn check_is_tree(tree: &Path) -> Result<()> {
 }
 
 /// How a patched tree is built.
-#[derive(Clone, PartialEq)]
 pub enum BuildSystem {
     CMake,
     Make,
@@ -106,8 +105,10 @@ fn patched_makefile(tree: &Path) -> Result<Vec<u8>> {
 }
 
 pub fn build_system(tree: &Path) -> BuildSystem {
+    if tree.join(CMAKE_FILE).exists() {
+        return BuildSystem::CMake;
+    }
     match patched_makefile(tree) {
-        _ if tree.join(CMAKE_FILE).exists() => BuildSystem::CMake,
         Ok(_) => BuildSystem::Make,
         Err(cause) => BuildSystem::Other(format!("{cause:#}")),
     }
@@ -119,13 +120,14 @@ fn edits(tree: &Path, goal: Goal) -> Result<Vec<Edit>> {
     let earlier = folder.applied_patch();
     let mut ours = added_lines(&earlier);
     ours.extend(INSERTIONS.iter().map(|insertion| (insertion.file, insertion.line)));
+    let keeps_our_lines = goal == Goal::Patched && !folder.is_from_before_landmarks();
     let mut edits = Vec::new();
     for name in
         unique(ours.iter().map(|&(name, _)| name).filter(|&name| name != CMAKE_FILE || tree.join(name).exists()))
     {
         let (path, old) = read(tree, name)?;
         let is_ours = |line: &[u8]| ours.iter().any(|&(file, text)| file == name && same(line, text));
-        let stays = |line: &&[u8]| (goal == Goal::Patched && !folder.is_from_before_landmarks()) || !is_ours(line);
+        let stays = |line: &&[u8]| keeps_our_lines || !is_ours(line);
         let mut lines: Vec<Vec<u8>> = lines_of(&old).filter(stays).map(<[u8]>::to_vec).collect();
         if goal == Goal::Patched {
             lines = with_insertions(lines, name, is_ours)

@@ -7,7 +7,8 @@ use crate::render::page::{self, Part};
 use crate::render::plot::Scale;
 use crate::render::plot::frontier::{self, Entry, FrontierPlot};
 use crate::render::table::Table;
-use crate::sweep::candidate::{at_sizes, joined};
+use crate::spec::name::joined_sizes;
+use crate::sweep::candidate::at_sizes;
 use crate::system::naming;
 use crate::system::output::Output;
 use crate::transform::graph::Counts;
@@ -150,7 +151,7 @@ fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
         .count("shifts", "Shifts", |(cost, _)| cost.counts.shifts)
         .count("mults", "Multiplications", |(cost, _)| cost.counts.mults)
         .text("on_frontier", "On the frontier", |(_, is_best)| if *is_best { "yes" } else { "no" })
-        .text("sizes", "Sizes", |(cost, _)| joined(&cost.sizes));
+        .text("sizes", "Sizes", |(cost, _)| joined_sizes(&cost.sizes));
     output.write("additions_against_bd_rate.csv", table.finish().csv()?)?;
     Ok(html! { @if !plots.is_empty() { div.figures { @for plot in plots { (plot) } } } })
 }

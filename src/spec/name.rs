@@ -164,6 +164,11 @@ impl Suffixes {
 }
 
 /// The one spelling that results use.
+/// Such as "8+16".
+pub fn joined_sizes(sizes: &[usize]) -> String {
+    sizes.iter().map(usize::to_string).collect::<Vec<String>>().join("+")
+}
+
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.base {
@@ -191,7 +196,7 @@ impl fmt::Display for Suffixes {
             write!(f, "-round{fraction}")?;
         }
         if !self.sizes.is_empty() {
-            write!(f, "@{}", self.sizes.iter().map(usize::to_string).collect::<Vec<String>>().join("+"))?;
+            write!(f, "@{}", joined_sizes(&self.sizes))?;
         }
         Ok(())
     }

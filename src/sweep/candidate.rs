@@ -3,7 +3,7 @@
 use super::fingerprint;
 use crate::kernel::Arithmetic;
 use crate::spec::file::{self, Content};
-use crate::spec::name::Name;
+use crate::spec::name::{Name, joined_sizes};
 use crate::spec::{Spec, environment};
 use crate::transform::matrix::{Matrix, as_text};
 use anyhow::{Result, ensure};
@@ -102,12 +102,7 @@ pub fn control_name(sizes: &[usize]) -> String {
     Name::of("null").at(sizes).to_string()
 }
 
-/// Such as "8+16".
-pub fn joined(sizes: &[usize]) -> String {
-    sizes.iter().map(usize::to_string).collect::<Vec<String>>().join("+")
-}
-
 /// What a configuration's frontier is called, where the transforms replace different sets of sizes.
 pub fn at_sizes(config: &str, sizes: &[usize]) -> String {
-    format!("{config}@{}", joined(sizes))
+    format!("{config}@{}", joined_sizes(sizes))
 }

@@ -1,6 +1,6 @@
 //! Of several transforms, configurations or layers in a table, the user chooses one.
 
-use super::labels::listed;
+use super::labels::{among, listed};
 use super::sheet::Sheet;
 use crate::lists::unique;
 use anyhow::{Result, bail, ensure};
@@ -74,8 +74,7 @@ impl<'a> Choice<'a> {
     pub fn apply(&self, question: Question, sheet: &Sheet, is_kept: &mut [bool]) -> Result<Option<usize>> {
         let Some(column) = self.column(question, sheet)? else { return Ok(None) };
         let labels = sheet.labels(column);
-        let values =
-            unique(labels.iter().zip(&*is_kept).filter(|(_, is_kept)| **is_kept).map(|(label, _)| label.as_str()));
+        let values = unique(among(&labels, is_kept));
         let header = Some(sheet.header(column)).filter(|header| !header.is_empty()).unwrap_or("name");
         let (flag, listed) = (question.flag(), listed(&values));
         match self.answer(question) {

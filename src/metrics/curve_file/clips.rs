@@ -2,7 +2,7 @@
 
 use super::choice::{Choice, Question, SEQUENCE_COLUMN, TRANSFORM_COLUMN};
 use super::header::bare;
-use super::labels::{listed, name_single_encodes};
+use super::labels::{among, listed, name_single_encodes};
 use super::sheet::{Row, Sheet};
 use crate::lists::unique;
 use crate::system::files;
@@ -50,10 +50,6 @@ pub fn clip_name(path: &str) -> String {
     let name = path.rsplit(['/', '\\']).next().unwrap_or_default();
     let is_clip = [".y4m", ".yuv"].iter().any(|ending| name.to_lowercase().ends_with(ending));
     if is_clip { files::stem(Path::new(name)) } else { name.into() }
-}
-
-fn among<'l>(labels: &'l [String], is_kept: &[bool]) -> Vec<&'l str> {
-    labels.iter().zip(is_kept).filter(|(_, is_kept)| **is_kept).map(|(label, _)| label.as_str()).collect()
 }
 
 fn tells_apart(labels: &[&str]) -> bool {

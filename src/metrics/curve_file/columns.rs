@@ -7,6 +7,8 @@ use std::ops::RangeInclusive;
 
 pub const RATE_FLAG: &str = "--rate-column";
 pub const QUALITY_FLAG: &str = "--quality-column";
+/// HM's mark for a lossless frame.
+pub const LOSSLESS: f64 = 999.99;
 /// Without a header, the column whose values lie here is the PSNR.
 const LIKELY_PSNR: RangeInclusive<f64> = 15.0..=100.0;
 /// A file's size also holds headers that no rate counts.
@@ -66,7 +68,7 @@ pub fn usual_quality(sheet: &Sheet) -> Result<usize> {
     let mut columns: Vec<usize> =
         (0..sheet.width()).filter(|&column| best.is_some() && preference(column) == best).collect();
     for column in unnamed_pair(sheet) {
-        if sheet.numbers(column, &[column])?.iter().all(|value| LIKELY_PSNR.contains(value) || *value == 999.99) {
+        if sheet.numbers(column, &[column])?.iter().all(|value| LIKELY_PSNR.contains(value) || *value == LOSSLESS) {
             columns.push(column);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::header::bare;
 use super::sheet::{self, Sheet};
-use crate::lists::unique;
+use crate::lists::{abridged, unique};
 use crate::text;
 
 /// Headers of columns that may differ within one curve, and parts of such headers.
@@ -11,7 +11,12 @@ const PARTS_OF_ONE_ENCODE: [&str; 8] = ["sha256", "sha1", "md5", "hash", "date",
 const VALUES_SHOWN: usize = 8;
 
 pub fn listed(values: &[&str]) -> String {
-    values[..values.len().min(VALUES_SHOWN)].join(", ") + if values.len() > VALUES_SHOWN { ", ..." } else { "" }
+    abridged(values, VALUES_SHOWN)
+}
+
+/// Those of the rows that are kept.
+pub fn among<'l>(labels: &'l [String], is_kept: &[bool]) -> Vec<&'l str> {
+    labels.iter().zip(is_kept).filter(|(_, is_kept)| **is_kept).map(|(label, _)| label.as_str()).collect()
 }
 
 /// A number, or what stands for a missing one.

@@ -14,13 +14,10 @@ use crate::text;
 use anyhow::{Context, Result, bail, ensure};
 use choice::Question;
 use clips::Clip;
-use columns::{AMOUNT_TOLERANCE, QUALITY_FLAG, RATE_FLAG};
+use columns::{AMOUNT_TOLERANCE, LOSSLESS, QUALITY_FLAG, RATE_FLAG};
 use header::{Measure, bare};
 pub use sheet::{Row, Sheet};
 use std::path::Path;
-
-/// HM's mark for a lossless frame.
-const LOSSLESS: f64 = 999.99;
 
 /// The user's choice of columns: by header, or by number from 1.
 #[derive(Debug, Clone, Copy, Default)]

@@ -1,7 +1,7 @@
 //! Reads the anchor and the test, and takes from each the curves that the user means.
 
 use crate::hm::log_folder;
-use crate::lists::unique;
+use crate::lists::{abridged, unique};
 use crate::metrics::curve_file::choice::{Choice, Question};
 use crate::metrics::curve_file::{self, Columns, CurveFile, Sheet, clips};
 use crate::render::{counted, printable};
@@ -47,11 +47,9 @@ fn read(side: Side, progress: &dyn Progress) -> Result<Sheet> {
     }
     let logs = log_folder::read(side.path)?;
     if !logs.others.is_empty() {
-        let names: Vec<String> = logs.others.iter().take(NAMES_SHOWN).map(|path| files::name(path)).collect();
-        let more = if logs.others.len() > NAMES_SHOWN { ", ..." } else { "" };
-        let count = counted(logs.others.len(), "file");
-        let note =
-            format!("{}: {count} that no encoder wrote left out: {}{more}", side.path.display(), names.join(", "));
+        let names: Vec<String> = logs.others.iter().map(|path| files::name(path)).collect();
+        let (count, names) = (counted(names.len(), "file"), abridged(&names, NAMES_SHOWN));
+        let note = format!("{}: {count} that no encoder wrote left out: {names}", side.path.display());
         progress.note(&printable(&note));
     }
     Ok(logs.sheet)

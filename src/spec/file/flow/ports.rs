@@ -4,7 +4,7 @@
 //! declares. Without one, they are `y0`... where the inputs are `x0`...; else the numbered names that need the most of
 //! the flow.
 
-use super::meaning::circuit::{Flow, Group, Operation, Quantity, Scalar};
+use super::meaning::circuit::{Flow, Group, Operation, Quantity, Scalar, first_few};
 use super::name::{Family, Name, Numbering};
 use super::types::Type;
 use crate::spec::file::fault::Fault;
@@ -35,10 +35,8 @@ fn needed(flow: &Flow, values: impl IntoIterator<Item = Scalar>) -> Vec<bool> {
         }
     }
     for place in (0..steps.len()).rev() {
-        for operand in
-            steps[place].operation.operands().into_iter().filter(|_| is_needed[place]).collect::<Vec<usize>>()
-        {
-            is_needed[operand] = true;
+        if is_needed[place] {
+            steps[place].operation.operands().into_iter().for_each(|operand| is_needed[operand] = true);
         }
     }
     is_needed
@@ -194,11 +192,7 @@ impl<'a> Ports<'a> {
 
     /// A wire that nothing uses is often an output with a slip in its name.
     pub fn unused(&self, flow: &Flow<'a>) -> Vec<String> {
-        let listed = |names: Vec<String>| {
-            let more = names.len().saturating_sub(NAMES_SHOWN);
-            let more = if more > 0 { format!(" and {more} more") } else { String::new() };
-            (!names.is_empty()).then(|| names[..names.len().min(NAMES_SHOWN)].join(", ") + &more)
-        };
+        let listed = |names: Vec<String>| (!names.is_empty()).then(|| first_few(&names, NAMES_SHOWN));
         let wires = needless(flow, self.outputs.iter().map(|&(_, value)| value));
         let wires = listed(wires.into_iter().map(|(name, line)| format!("{name} (line {line})")).collect())
             .map(|wires| format!("no output uses {wires}. Are the outputs really {}?", self.shown_outputs()));

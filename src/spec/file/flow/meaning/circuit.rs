@@ -104,6 +104,14 @@ pub struct Circuit<'a> {
     remarks: Vec<Remark>,
 }
 
+/// For a remark, such as "3, 4 and 6 more".
+pub fn first_few(items: &[String], shown: usize) -> String {
+    match items.len().saturating_sub(shown) {
+        0 => items.join(", "),
+        others => format!("{} and {others} more", items[..shown].join(", ")),
+    }
+}
+
 /// The largest power of two that divides the number.
 fn lowest_bit(number: f64) -> f64 {
     let divides = |exponent: &i32| (number / f64::from(*exponent).exp2()).fract() == 0.0;
@@ -223,13 +231,8 @@ impl<'a> Circuit<'a> {
 
     pub fn remarks(&self) -> Remarks {
         let with_lines = |Remark { text, lines, .. }: &Remark| {
-            let shown: Vec<String> = lines.iter().take(LINES_SHOWN).map(usize::to_string).collect();
-            let more = if lines.len() > LINES_SHOWN {
-                format!(" and {} more", lines.len() - LINES_SHOWN)
-            } else {
-                String::new()
-            };
-            format!("line{} {}{more}: {text}", if lines.len() > 1 { "s" } else { "" }, shown.join(", "))
+            let numbers: Vec<String> = lines.iter().map(usize::to_string).collect();
+            format!("line{} {}: {text}", if lines.len() > 1 { "s" } else { "" }, first_few(&numbers, LINES_SHOWN))
         };
         let all = |are_warnings: bool| self.remarks.iter().filter(move |remark| remark.is_warning == are_warnings);
         Remarks { notes: all(false).map(with_lines).collect(), warnings: all(true).map(with_lines).collect() }
