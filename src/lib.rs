@@ -1,7 +1,7 @@
 //! Low-complexity approximations of the DCT, as fixed-point 2-D kernels at HEVC's own scale.
 //!
 //! [`Transform`] is the whole Rust API; `mrdct.h` offers the same to C. With `default-features = false` the crate
-//! has no dependencies. The default features add the `mrdct` command, which measures a transform in HM, on images
+//! depends only on its own core. The default features add the `mrdct` command, which measures a transform in HM, on images
 //! and in hardware.
 //!
 //! ```
@@ -15,24 +15,8 @@
 //! ```
 
 #![warn(missing_docs)]
-// The tools use more of `transform` than the kernels do.
-#![cfg_attr(not(feature = "tools"), allow(dead_code))]
-
-mod error;
-mod ffi;
-mod handle;
-mod spec;
-mod text;
-
-// Where the build has compiled these two for the C library, that code serves here too. `build/main.rs` says when.
-#[cfg(any(not(prebuilt_kernels), doc, rust_analyzer))]
-mod kernel;
-#[cfg(any(not(prebuilt_kernels), doc, rust_analyzer))]
-mod transform;
-#[cfg(all(prebuilt_kernels, not(doc), not(rust_analyzer)))]
-extern crate mrdct_kernels;
-#[cfg(all(prebuilt_kernels, not(doc), not(rust_analyzer)))]
-use mrdct_kernels::{kernel, transform};
+// Only `cli::terminal` writes to the terminal.
+#![warn(clippy::print_stdout, clippy::print_stderr)]
 
 #[cfg(feature = "tools")]
 #[doc(hidden)]
@@ -41,13 +25,15 @@ pub mod bindings;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "tools")]
+mod collections;
+#[cfg(feature = "tools")]
+mod experiments;
+#[cfg(feature = "tools")]
 mod hardware;
 #[cfg(feature = "tools")]
 mod hm;
 #[cfg(feature = "tools")]
 mod images;
-#[cfg(feature = "tools")]
-mod lists;
 #[cfg(feature = "tools")]
 mod media;
 #[cfg(feature = "tools")]
@@ -59,11 +45,9 @@ mod report;
 #[cfg(feature = "tools")]
 mod search;
 #[cfg(feature = "tools")]
-mod study;
-#[cfg(feature = "tools")]
 mod sweep;
 #[cfg(feature = "tools")]
 mod system;
 
-pub use error::Error;
-pub use handle::Transform;
+#[doc(inline)]
+pub use mrdct_core::{Error, Transform};

@@ -22,6 +22,6 @@ fn signatures(source: &str) -> BTreeSet<String> {
 fn the_header_declares_the_functions_as_they_are_defined() {
     let header = bindgen::builder().header("../cpp_shim/mrdct.h").allowlist_function("mrdct_.*");
     let declared = signatures(&header.formatter(bindgen::Formatter::None).generate().unwrap().to_string());
-    assert_eq!(declared, signatures(include_str!("../../src/ffi.rs")));
+    assert_eq!(declared, signatures(include_str!("../../core/src/ffi.rs")));
     assert!(declared.iter().any(|signature| signature.starts_with("mrdct_forward(")));
 }

@@ -3,15 +3,16 @@
 mod overflow;
 mod transform;
 
-use crate::metrics::bd::{self, Point, Series};
+use crate::metrics::bd::{self, RdPoint, Series};
+use anyhow::Result;
 pub use bd::Difference;
 pub use transform::{ArrayTransform, TransformSource};
 
 /// Points are rate and quality.
-pub fn bd_rate(anchor: &[Point], test: &[Point], method: &str) -> Result<Difference, String> {
+pub fn bd_rate(anchor: &[RdPoint], test: &[RdPoint], method: &str) -> Result<Difference> {
     bd::rate(&Series::new("anchor", anchor), &Series::new("test", test), method.parse()?)
 }
 
-pub fn bd_psnr(anchor: &[Point], test: &[Point], method: &str) -> Result<Difference, String> {
+pub fn bd_psnr(anchor: &[RdPoint], test: &[RdPoint], method: &str) -> Result<Difference> {
     bd::quality(&Series::new("anchor", anchor), &Series::new("test", test), method.parse()?)
 }

@@ -3,9 +3,9 @@
 //! The kernels are accurate for the coefficients of any residual within the bit depth. Beyond that their sums may wrap,
 //! which suits a codec, but gives a user of arrays wrong numbers that look plausible.
 
-use crate::transform::Definition;
-use crate::transform::matrix::{Matrix, peak};
-use crate::transform::rounding::Rounding;
+use mrdct_core::transform::Definition;
+use mrdct_core::transform::matrix::{Matrix, peak};
+use mrdct_core::transform::rounding::Rounding;
 
 /// The kernels' accuracy of 1, and their rounding. Any overflow is far larger.
 const TOLERANCE: f32 = 2.0;

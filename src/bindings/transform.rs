@@ -2,13 +2,15 @@
 
 use super::overflow::OverflowCheck;
 use crate::metrics::merit;
-use crate::spec::Spec;
-use crate::spec::environment;
-use crate::spec::file::{self, Content, Reading};
-use crate::spec::name::{Base, Name};
-use crate::transform::Definition;
-use crate::transform::matrix::Matrix;
-use crate::{Error, Transform};
+use anyhow::{Result, bail};
+use mrdct_core::Transform;
+use mrdct_core::kernel::{Cpu, Kernels};
+use mrdct_core::spec::Spec;
+use mrdct_core::spec::environment;
+use mrdct_core::spec::file::{self, Content, Reading};
+use mrdct_core::spec::name::{Base, Name};
+use mrdct_core::transform::Definition;
+use mrdct_core::transform::matrix::Matrix;
 
 pub enum TransformSource<'a> {
     Name(&'a str),
@@ -38,19 +40,19 @@ pub struct ArrayTransform {
     overflow: Option<OverflowCheck>,
 }
 
-fn in_memory(label: &str, reading: Reading, suffixes: &str) -> Result<Spec, Error> {
+fn in_memory(label: &str, reading: Reading, suffixes: &str) -> Result<Spec> {
     Ok(Spec::of_reading(Name::of_file(label, suffixes.parse()?), reading))
 }
 
 impl TransformSource<'_> {
-    fn spec(&self) -> Result<Spec, Error> {
+    fn spec(&self) -> Result<Spec> {
         match *self {
-            TransformSource::Name(name) => name.parse(),
+            TransformSource::Name(name) => Ok(name.parse()?),
             TransformSource::Matrix { rows, suffixes } => in_memory("matrix", file::of_rows(rows)?.into(), suffixes),
             TransformSource::Graph { text, suffixes } => {
-                match file::read_text(&crate::text::decode(text.as_bytes()), None)? {
+                match file::read_text(&mrdct_core::text::decode(text.as_bytes()), None)? {
                     graph @ Reading { content: Content::Graphs(_), .. } => in_memory("graph", graph, suffixes),
-                    _ => Err(Error::new("this is a matrix, and no graph from x0... to y0...")),
+                    _ => bail!("this is a matrix, and no graph from x0... to y0..."),
                 }
             }
             TransformSource::Saved { path, text, suffixes } => in_memory(path, file::read_text(text, None)?, suffixes),
@@ -107,10 +109,10 @@ fn lowest_and_highest(values: &[i16]) -> [i16; 2] {
 }
 
 impl ArrayTransform {
-    pub fn open(source: TransformSource, size: Option<usize>, bit_depth: u32) -> Result<ArrayTransform, Error> {
+    pub fn open(source: TransformSource, size: Option<usize>, bit_depth: u32) -> Result<ArrayTransform> {
         let spec = source.spec()?;
         let size = size.unwrap_or(spec.main_size());
-        let transform = Transform::new(&spec, size, bit_depth, environment::cpu()?)?;
+        let transform = spec.open(size, bit_depth, environment::cpu()?)?;
         let definition = spec.at(size)?;
         let has_standard_inverse = spec.name.suffixes.encoder_only || definition.is_standard();
         let overflow = (!has_standard_inverse).then(|| OverflowCheck::new(&definition, bit_depth));
@@ -142,37 +144,37 @@ impl ArrayTransform {
     }
 
     /// Both arrays have rows of `width` values.
-    pub fn forward(&self, residual: &[i16], width: usize, coefficients: &mut [i16]) -> Result<(), Error> {
+    pub fn forward(&self, residual: &[i16], width: usize, coefficients: &mut [i16]) -> Result<()> {
         let length = self.row_length(residual, width, coefficients);
         let limit = (1 << self.bit_depth) - 1;
         let mut packed = vec![0; length];
         for (residual, coefficients) in residual.chunks(length).zip(coefficients.chunks_mut(length)) {
             let extremes = lowest_and_highest(residual);
             if let Some(value) = extremes.into_iter().find(|value| !(-limit..=limit).contains(value)) {
-                return Err(Error::new(format!(
+                bail!(
                     "the residual holds {value}, but at {} bits it runs from -{limit} to {limit}; check bit_depth",
                     self.bit_depth
-                )));
+                );
             }
-            self.transform.kernels.forward.on_row_of_blocks(residual, &mut packed);
+            Kernels::of(&self.transform).forward.on_row_of_blocks(residual, &mut packed);
             reorder(&packed, coefficients, self.size(), Order::Spread);
         }
         Ok(())
     }
 
-    pub fn inverse(&self, coefficients: &[i16], width: usize, residual: &mut [i16]) -> Result<(), Error> {
+    pub fn inverse(&self, coefficients: &[i16], width: usize, residual: &mut [i16]) -> Result<()> {
         let length = self.row_length(coefficients, width, residual);
         let mut packed = vec![0; length];
         for (row, (coefficients, residual)) in coefficients.chunks(length).zip(residual.chunks_mut(length)).enumerate()
         {
             reorder(coefficients, &mut packed, self.size(), Order::Packed);
-            self.transform.kernels.inverse.on_row_of_blocks(&packed, residual);
+            Kernels::of(&self.transform).inverse.on_row_of_blocks(&packed, residual);
             if let Some(column) = self.overflow.as_ref().and_then(|check| check.first_wrong_block(&packed, residual)) {
-                return Err(Error::new(format!(
+                bail!(
                     "block {column} in row {row} of the blocks overflows: no residual of {} bits has such large \
                      coefficients; check bit_depth and the scale",
                     self.bit_depth
-                )));
+                );
             }
         }
         Ok(())
@@ -183,7 +185,7 @@ impl ArrayTransform {
     }
 
     pub fn cpu(&self) -> String {
-        self.transform.cpu.name().to_string_lossy().into_owned()
+        Cpu::of(&self.transform).name().to_string_lossy().into_owned()
     }
 
     pub fn size(&self) -> usize {

@@ -1,14 +1,14 @@
 //! `mrdct bd`.
 
-use super::ending;
+use super::conclusion;
 use super::terminal::print;
+use crate::experiments::bd::{self, BdRequest, ClipFigures, Comparison, Side};
 use crate::metrics::curve_file::Columns;
 use crate::metrics::curve_file::choice::{Choice, Question};
 use crate::metrics::interpolation::Method;
 use crate::metrics::statistics::Interval;
 use crate::render::table::Table;
 use crate::render::{fixed, printable};
-use crate::study::bd::{self, ClipFigures, Comparison, Request, Side};
 use crate::system::{Progress, Usage};
 use anyhow::{Result, ensure};
 use clap::{ValueEnum, builder::PossibleValue};
@@ -150,7 +150,7 @@ fn as_text(comparison: &Comparison, [anchor, test]: &[String; 2]) -> String {
 pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
     let is_twice_at_most = arguments.paired_flags().iter().all(|values| values.len() <= 2);
     ensure!(is_twice_at_most, Usage("a column or a choice is named once, or once for each side".into()));
-    let request = Request {
+    let request = BdRequest {
         anchor: arguments.side(&arguments.anchor, <[String]>::first),
         test: arguments.side(&arguments.test, <[String]>::last),
         method: arguments.method,
@@ -163,5 +163,5 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
         let names = side_names(&comparison, arguments);
         print(if arguments.json { as_json(&comparison, &names) } else { as_text(&comparison, &names) })?;
     }
-    ending::fail_on(&comparison.failures)
+    conclusion::fail_on(&comparison.failures)
 }

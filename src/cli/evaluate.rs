@@ -1,9 +1,9 @@
 //! `mrdct evaluate`.
 
-use super::ending;
+use super::conclusion;
 use super::names::specs;
 use super::sweep::Coding;
-use crate::study::evaluate::{self, Evaluation};
+use crate::experiments::evaluate::{self, Evaluation};
 use crate::sweep::qp::Qps;
 use crate::system::Progress;
 use anyhow::Result;
@@ -39,5 +39,5 @@ pub fn run(
 ) -> Result<()> {
     let sweep = coding.sweep(clips, specs(&names, progress)?, qp, &out.join("sweep"), progress)?;
     let evaluated = evaluate::run(Evaluation { sweep, images, liberty, out: out.clone() }, progress)?;
-    ending::conclude(&evaluated.parts, &evaluated.failures, &out, progress)
+    conclusion::conclude(&evaluated.parts, &evaluated.failures, &out, progress)
 }

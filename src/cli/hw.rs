@@ -1,19 +1,19 @@
 //! `mrdct hw`.
 
-use super::ending;
+use super::conclusion;
 use super::names::specs;
 use super::terminal::print;
 use crate::hardware::cells::library::Library;
 use crate::hardware::design::{Core, Direction, INPUT_BITS};
 use crate::hardware::layout::technology::{Settings, Technology};
 use crate::hardware::layout::{self, Target};
-use crate::hardware::verify::{self, Request, TraceOrigin};
+use crate::hardware::verify::{self, TraceOrigin, VerificationRequest};
 use crate::hardware::workload::{self, Workload};
 use crate::hardware::{bench, synth};
 use crate::report::hardware::verification;
 use crate::system::{Progress, Usage};
-use crate::{images, study};
-use anyhow::{Result, ensure};
+use crate::{experiments, images};
+use anyhow::{Context, Result, ensure};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -148,10 +148,10 @@ pub struct Layout {
     out: PathBuf,
 }
 
-fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64> + Clone {
     move |text| {
         let number = text.parse().ok().filter(|number| range.contains(number));
-        number.ok_or(format!("it must be a number from {} to {}", range.start(), range.end()))
+        number.with_context(|| format!("it must be a number from {} to {}", range.start(), range.end()))
     }
 }
 
@@ -181,13 +181,13 @@ impl Subject {
 
 fn synthesise(arguments: &Synth, progress: &dyn Progress) -> Result<()> {
     let cores = arguments.subject.cores(progress)?;
-    let request = synth::Request {
+    let request = synth::SynthesisRequest {
         library: Library::read_any(&arguments.liberty)?,
         workload: arguments.subject.workload(&cores, progress)?,
         cores,
     };
-    let outcome = study::hardware::synthesis(&request, arguments.sweep.as_deref(), &arguments.out, progress)?;
-    ending::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
+    let outcome = experiments::hardware::synthesis(&request, arguments.sweep.as_deref(), &arguments.out, progress)?;
+    conclusion::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
 }
 
 fn lay_out(arguments: &Layout, progress: &dyn Progress) -> Result<()> {
@@ -201,9 +201,9 @@ fn lay_out(arguments: &Layout, progress: &dyn Progress) -> Result<()> {
         let settings = Settings { layers: layers as usize, density, wire_capacitance };
         targets.push(Target::Cells(Box::new(Technology::read(folder, settings)?)));
     }
-    let request = layout::Request { workload: arguments.subject.workload(&cores, progress)?, cores, targets };
-    let outcome = study::hardware::layout(&request, &arguments.out, progress)?;
-    ending::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
+    let request = layout::LayoutRequest { workload: arguments.subject.workload(&cores, progress)?, cores, targets };
+    let outcome = experiments::hardware::layout(&request, &arguments.out, progress)?;
+    conclusion::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
 }
 
 pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
@@ -212,12 +212,19 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             let source =
                 trace.map_or(if no_hm { TraceOrigin::Nothing } else { TraceOrigin::Encode(None) }, TraceOrigin::File);
             let input_bits = cores.input_bits;
-            let request =
-                Request { input_bits, blocks: blocks as usize, seed, source, simulate: !no_verilog, rtl, vcd };
+            let request = VerificationRequest {
+                input_bits,
+                blocks: blocks as usize,
+                seed,
+                source,
+                simulate: !no_verilog,
+                rtl,
+                vcd,
+            };
             let outcome = verify::run(&specs(&cores.names, progress)?, &request, progress)?;
             outcome.caveats.iter().for_each(|caveat| progress.note(&format!("note: {caveat}")));
             print(verification::checks(&outcome).terminal())?;
-            ending::fail_on(&verification::problems(&outcome))
+            conclusion::fail_on(&verification::problems(&outcome))
         }
         Command::Rtl { cores, out } => cores.read(progress)?.iter().try_for_each(|core| {
             core.caveat().inspect(|caveat| progress.note(&format!("note: {caveat}")));

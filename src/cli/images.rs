@@ -1,10 +1,10 @@
 //! `mrdct images`.
 
-use super::ending;
+use super::conclusion;
 use super::names::specs;
 use crate::images::{CURVE_QUALITIES, PAPER_QUALITY, Qualities};
 use crate::system::Progress;
-use crate::{report, study};
+use crate::{experiments, report};
 use anyhow::Result;
 use std::path::PathBuf;
 
@@ -33,12 +33,12 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
     } else {
         arguments.transforms.clone()
     };
-    let outcome = study::images(
+    let outcome = experiments::images(
         &arguments.inputs,
         &specs(&names, progress)?,
         Qualities::new(arguments.quality, &arguments.qualities),
         &arguments.out,
         progress,
     )?;
-    ending::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
+    conclusion::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
 }

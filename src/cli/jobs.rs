@@ -1,7 +1,7 @@
 //! `mrdct jobs`.
 
 use super::terminal::print;
-use crate::study::sweep::collect;
+use crate::experiments::sweep::collect;
 use crate::sweep::{folder::Folder, job::Job, local, slurm};
 use crate::system::cache::Cache;
 use crate::system::{Progress, Usage};

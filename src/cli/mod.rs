@@ -2,7 +2,7 @@
 
 mod bd;
 mod cache;
-mod ending;
+mod conclusion;
 mod evaluate;
 mod hm;
 mod hw;
@@ -16,11 +16,11 @@ mod sweep;
 mod terminal;
 mod transforms;
 
-use crate::spec::environment;
 use crate::system::{Progress, Usage, process};
-use crate::transform::catalogue::BUILT_INS;
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
+use mrdct_core::spec::environment;
+use mrdct_core::transform::catalogue::BUILT_INS;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -1,30 +1,24 @@
 //! The names of transforms, as the command line gives them.
 
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::render::{counted, printable};
-use crate::spec::Spec;
-use crate::spec::file::{Content, graph_for};
-use crate::spec::name::{Base, Name};
 use crate::system::{Progress, Usage};
 use anyhow::{Result, ensure};
+use mrdct_core::spec::Spec;
+use mrdct_core::spec::file::{Content, graph_for};
+use mrdct_core::spec::name::{Base, Name};
 
 /// Names with commas between them, each of which may have `LABEL=` in front.
-/// A comma in the path of a matrix file that exists stays in it.
 pub fn specs(lists: &[String], progress: &dyn Progress) -> Result<Vec<Spec>> {
     let mut specs: Vec<Spec> = Vec::new();
     for list in lists {
-        let mut rest = &mut list.split(',').collect::<Vec<&str>>()[..];
-        while !rest.is_empty() {
-            let label = take_label(&mut rest[0]);
-            let first = rest[0];
-            let longest = if first.to_lowercase().contains("file:") { rest.len() } else { 1 };
-            let (spec, used) = match (1..=longest).find_map(|used| Some((rest[..used].join(",").parse().ok()?, used))) {
-                Some(found) => found,
-                None if first.parse::<Name>().is_err() => (first.parse().map_err(|e| Usage(format!("{e}")))?, 1),
-                None => (first.parse()?, 1),
-            };
+        let mut items: Vec<&str> = list.split(',').collect();
+        while !items.is_empty() {
+            let (label, name) = split_label(items[0]);
+            items[0] = name;
+            let (spec, items_used) = first_spec(&items)?;
             specs.push(Spec { label, ..spec });
-            rest = &mut rest[used..];
+            items.drain(..items_used);
         }
     }
     let specs = unique(specs);
@@ -35,11 +29,35 @@ pub fn specs(lists: &[String], progress: &dyn Progress) -> Result<Vec<Spec>> {
     Ok(specs)
 }
 
+fn names_a_file(text: &str) -> bool {
+    text.to_lowercase().contains("file:")
+}
+
 /// An equals sign after `file:` belongs to the path.
-fn take_label(item: &mut &str) -> Option<String> {
-    let (label, name) = item.split_once('=').filter(|(label, _)| !label.to_lowercase().contains("file:"))?;
-    *item = name;
-    Some(label.trim().to_owned())
+fn split_label(item: &str) -> (Option<String>, &str) {
+    match item.split_once('=') {
+        Some((label, name)) if !names_a_file(label) => (Some(label.trim().to_owned()), name),
+        _ => (None, item),
+    }
+}
+
+/// The transform at the start of `items`, and how many of them it takes: the path of a file can hold commas.
+fn first_spec(items: &[&str]) -> Result<(Spec, usize)> {
+    let first = items[0];
+    let error = match first.parse::<Spec>() {
+        Ok(spec) => return Ok((spec, 1)),
+        Err(error) => error,
+    };
+    if names_a_file(first) {
+        for count in 2..=items.len() {
+            if let Ok(spec) = items[..count].join(",").parse() {
+                return Ok((spec, count));
+            }
+        }
+    }
+    // A misspelt name is wrong usage, and a file that cannot be read is not.
+    ensure!(first.parse::<Name>().is_ok(), Usage(error.to_string()));
+    Err(error.into())
 }
 
 /// No reader of a table may take one transform for another, or one for two.
@@ -49,10 +67,10 @@ fn check_label(spec: &Spec, earlier: &[Spec]) -> Result<()> {
     // `stock` and `hevc` give the same streams, so either may be called by the other's name.
     let is_hevc = |name: &Name| name.base == Base::Stock || *name == Name::of("hevc");
     if let Ok(other) = title.parse::<Name>() {
+        let is_its_own_name = title == name || other == spec.name;
+        let is_its_twin = is_hevc(&other) && is_hevc(&spec.name) && other.to_string() != title;
         ensure!(
-            title == name
-                || other == spec.name
-                || (is_hevc(&other) && is_hevc(&spec.name) && other.to_string() != title),
+            is_its_own_name || is_its_twin,
             Usage(format!("the label of {name} is {title}, which is the name of another transform, {other}"))
         );
     }
@@ -71,14 +89,19 @@ fn check_label(spec: &Spec, earlier: &[Spec]) -> Result<()> {
 /// Says what was read, so that a row that is missing or a wrong variable is seen before any figure.
 fn describe(spec: &Spec, progress: &dyn Progress) -> Result<()> {
     let name = printable(&spec.name.to_string());
-    for (file, size) in spec.file.iter().flat_map(|file| file.sizes().into_iter().map(move |size| (file, size))) {
-        let what = match file {
-            Content::Matrix { variable, .. } => variable.as_ref().map_or(String::new(), |name| format!("{name}, ")),
-            Content::Graphs(graphs) => {
-                format!("a graph of {}, ", counted(graph_for(graphs, size).exact.counts().adds, "addition"))
-            }
-        };
-        progress.note(&format!("{name}: read {what}{} of {size}", counted(file.matrix_for(size).height(), "row")));
+    if let Some(file) = &spec.file {
+        for size in file.sizes() {
+            let what = match file {
+                Content::Matrix { variable: Some(variable), .. } => format!("{variable}, "),
+                Content::Matrix { variable: None, .. } => String::new(),
+                Content::Graphs(graphs) => {
+                    let additions = graph_for(graphs, size).exact.counts().adds;
+                    format!("a graph of {}, ", counted(additions, "addition"))
+                }
+            };
+            let rows = counted(file.matrix_for(size).height(), "row");
+            progress.note(&format!("{name}: read {what}{rows} of {size}"));
+        }
     }
     spec.about(&spec.remarks.notes).iter().for_each(|note| progress.note(&printable(note)));
     spec.about(&spec.warnings()?).iter().for_each(|warning| progress.note(&format!("warning: {}", printable(warning))));

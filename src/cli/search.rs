@@ -1,18 +1,18 @@
 //! `mrdct search`.
 
-use super::{ending, own_hm};
+use super::{conclusion, own_hm};
+use crate::experiments::search::Search;
+use crate::experiments::sweep::{Place, Sweep};
 use crate::hm::config::{Config, ONLY_SIZES};
 use crate::media::clip;
 use crate::search::{Effort, Space};
-use crate::study::search::Search;
-use crate::study::sweep::{Place, Sweep};
 use crate::sweep::folder::Folder;
-use crate::sweep::plan::{Keep, Request};
+use crate::sweep::plan::{Keep, SweepRequest};
 use crate::sweep::qp::{Qps, STANDARD};
 use crate::system::{Progress, Usage, process};
-use crate::transform::SIZES;
-use crate::transform::steps::growth_limit;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
+use mrdct_core::transform::SIZES;
+use mrdct_core::transform::steps::growth_limit;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -30,21 +30,23 @@ const RECURSIVE_GROWTH: u32 = 40;
 struct Budgets(Vec<usize>);
 
 impl FromStr for Budgets {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Budgets, String> {
+    type Err = anyhow::Error;
+    fn from_str(text: &str) -> Result<Budgets> {
         let advice = format!(
             "write a number of additions from 1 to {MAX_ADDITIONS}, a list such as 10,14, or a range such as 10..28:2"
         );
         let number = |text: &str| {
-            text.trim().parse().ok().filter(|number| (1..=MAX_ADDITIONS).contains(number)).ok_or(advice.clone())
+            text.trim()
+                .parse()
+                .ok()
+                .filter(|number| (1..=MAX_ADDITIONS).contains(number))
+                .with_context(|| advice.clone())
         };
         let mut budgets: Vec<usize> = Vec::new();
         for item in text.split(',') {
             let (range, step) = item.split_once(':').filter(|(range, _)| range.contains("..")).unwrap_or((item, "1"));
             let (low, high) = range.split_once("..").unwrap_or((range, range));
-            if number(low)? > number(high)? {
-                return Err(format!("the range {item} is empty"));
-            }
+            ensure!(number(low)? <= number(high)?, "the range {item} is empty");
             budgets.extend((number(low)?..=number(high)?).step_by(number(step)?));
         }
         budgets.sort_unstable();
@@ -135,9 +137,9 @@ impl Arguments {
             self.config.only.is_none_or(|only| only == size),
             Usage(format!("--size {size} is judged under -only{size}"))
         );
-        let request = Request {
+        let request = SweepRequest {
             clips: self.clips.clone(),
-            reading: clip::Request { frames: self.frames.map(usize::from), ..clip::Request::default() },
+            reading: clip::ClipOptions { frames: self.frames.map(usize::from), ..clip::ClipOptions::default() },
             transforms: Vec::new(),
             qps: Qps(STANDARD.into()),
             configs: vec![Config { only: Some(size), ..self.config.clone() }],
@@ -170,5 +172,5 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
         out: arguments.out.clone(),
     };
     let outcome = search.run(progress)?;
-    ending::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
+    conclusion::conclude(&[outcome.part], &outcome.failures, &arguments.out, progress)
 }

@@ -2,21 +2,21 @@
 
 use super::names::specs;
 use super::terminal::print;
-use super::{ending, own_hm};
+use super::{conclusion, own_hm};
+use crate::collections::unique;
+use crate::experiments::sweep::{self, Build, Place, Sweep};
 use crate::hm::config::Config;
-use crate::lists::unique;
 use crate::media::clip;
 use crate::media::format::{Chroma, Fps, Hints, Size};
 use crate::report::sweep::{self as report, Report};
-use crate::spec::Spec;
-use crate::study::sweep::{self, Build, Place, Sweep};
 use crate::sweep::folder::Folder;
-use crate::sweep::plan::{Keep, Request};
+use crate::sweep::plan::{Keep, SweepRequest};
 use crate::sweep::qp::Qps;
 use crate::system::cache::Cache;
 use crate::system::{Progress, Usage, process};
 use anyhow::Result;
 use clap::{ValueEnum, builder::PossibleValue};
+use mrdct_core::spec::Spec;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -122,12 +122,12 @@ impl Coding {
         progress: &dyn Progress,
     ) -> Result<Sweep> {
         let flags = Hints { size: self.size, fps: self.fps, bit_depth: self.bit_depth, chroma: self.chroma };
-        let reading = clip::Request { flags, frames: self.frames.map(usize::from) };
+        let reading = clip::ClipOptions { flags, frames: self.frames.map(usize::from) };
         let keep = Keep { streams: self.keep_streams, recon: self.keep_recon };
         let sbatch =
             shlex::split(&self.sbatch.join(" ")).ok_or_else(|| Usage("--sbatch has an unclosed quote".into()))?;
         Ok(Sweep {
-            request: Request {
+            request: SweepRequest {
                 clips,
                 reading,
                 transforms,
@@ -188,10 +188,10 @@ pub fn run(arguments: Arguments, progress: &dyn Progress) -> Result<()> {
 pub fn report(dir: &Path, progress: &dyn Progress) -> Result<()> {
     let folder = Folder::new(dir)?;
     let _lock = folder.plan().and_then(|_| folder.lock(progress))?;
-    ending::conclude(&[report::write(&folder)?.part], &[], folder.path(), progress)
+    conclusion::conclude(&[report::write(&folder)?.part], &[], folder.path(), progress)
 }
 
 pub fn conclude(report: Report, folder: &Folder, progress: &dyn Progress) -> Result<()> {
     let outcome = sweep::outcome(report, folder);
-    ending::conclude(&[outcome.part], &outcome.failures, folder.path(), progress)
+    conclusion::conclude(&[outcome.part], &outcome.failures, folder.path(), progress)
 }

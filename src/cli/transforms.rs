@@ -3,7 +3,7 @@
 use super::names::specs;
 use super::terminal::{self, print};
 use crate::render::page;
-use crate::report::transforms::{self, Overview, Row};
+use crate::report::transforms::{self, Overview, TransformFigures};
 use crate::report::{emit, inputs};
 use crate::system::output::Output;
 use crate::system::{Progress, Usage, files};
@@ -74,7 +74,8 @@ pub fn run(arguments: &Arguments, progress: &dyn Progress) -> Result<()> {
             Form::Latex => emit::latex(&specs[0])?,
         });
     }
-    let savers: Vec<Row> = subjects.into_iter().filter(|row| arguments.savings || row.is_the_papers()).collect();
+    let savers: Vec<TransformFigures> =
+        subjects.into_iter().filter(|row| arguments.savings || row.is_the_papers()).collect();
     match &named[..] {
         _ if arguments.csv => print(transforms::table(&rows).csv()?),
         [only] => {

@@ -3,9 +3,9 @@
 use super::bench;
 use super::design::{Core, Direction, Kind, bit_depth};
 use super::stimulus::{self, IntegerBlock};
-use crate::kernel::Cpu;
-use crate::{Transform, ffi};
 use anyhow::{Result, ensure};
+use mrdct_core::kernel::Cpu;
+use mrdct_core::{Transform, ffi};
 
 /// One set of blocks through one core.
 pub struct Check {
@@ -82,7 +82,7 @@ pub(super) fn cross_check(core: &Core, blocks: &[IntegerBlock], module: Option<&
     let n = core.size();
     let outputs = core.outputs();
     let cycles = stimulus::run(core, blocks)?;
-    let open = |cpu: Cpu| Transform::new(&core.spec, n, bit_depth(core.input_bits), cpu);
+    let open = |cpu: Cpu| core.spec.open(n, bit_depth(core.input_bits), cpu);
     let levels: Vec<Transform> = Cpu::available().map(open).collect::<Result<_, _>>()?;
     for (index, (block, modelled)) in blocks.iter().zip(stimulus::results(core, &cycles)).enumerate() {
         let defined = core.is_exact().then(|| by_definition(core, block));
@@ -96,7 +96,7 @@ pub(super) fn cross_check(core: &Core, blocks: &[IntegerBlock], module: Option<&
                 ensure!(value == exact, "{}: the model gives {value}, the definition {exact}", place());
             }
             for (level, found) in levels.iter().zip(software.iter().map(|result| result[row * n + column])) {
-                let level = level.cpu.name();
+                let level = Cpu::of(level).name();
                 ensure!(found == value as i32, "{}: the C ABI on {level:?} gives {found}, the model {value}", place());
             }
         }

@@ -8,16 +8,16 @@
 
 use super::standard;
 use super::widths::{Widths, width_of};
-use crate::spec::Spec;
-use crate::spec::file::Content;
-use crate::spec::name::Base;
 use crate::system::{Usage, files};
-use crate::transform::Definition;
-use crate::transform::definition::Inverse;
-use crate::transform::graph::Graph;
-use crate::transform::matrix::{Matrix, peak};
-use crate::transform::rounding::Factor;
 use anyhow::{Result, ensure};
+use mrdct_core::spec::Spec;
+use mrdct_core::spec::file::Content;
+use mrdct_core::spec::name::Base;
+use mrdct_core::transform::Definition;
+use mrdct_core::transform::definition::Inverse;
+use mrdct_core::transform::graph::Graph;
+use mrdct_core::transform::matrix::{Matrix, peak};
+use mrdct_core::transform::rounding::Factor;
 use std::ops::RangeInclusive;
 
 pub const INPUT_BITS: RangeInclusive<i64> = 8..=13;

@@ -2,8 +2,8 @@
 
 use super::design::Core;
 use super::widths::span_of;
-use crate::transform::graph::Graph;
 use anyhow::{Result, ensure};
+use mrdct_core::transform::graph::Graph;
 
 /// The registers. A data register is `None` while its valid bit is low.
 pub struct Model<'a> {

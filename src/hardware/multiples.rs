@@ -1,9 +1,9 @@
 //! A matrix product as chips usually build it: each input gets its multiples from one another, and each row adds up its own.
 
-use crate::transform::graph::{Graph, Signal};
-use crate::transform::lane::Lane;
-use crate::transform::matrix::Matrix;
-use crate::transform::sharing::balanced_sum;
+use mrdct_core::transform::graph::{Graph, Signal};
+use mrdct_core::transform::lane::Lane;
+use mrdct_core::transform::matrix::Matrix;
+use mrdct_core::transform::sharing::balanced_sum;
 use std::collections::HashMap;
 
 /// `(first << shift) + sign * second`, where both are odd multiples of one input.

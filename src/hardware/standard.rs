@@ -1,12 +1,12 @@
 //! HEVC's own transform in additions and shifts: its butterflies, and then products that share their terms.
 
 use super::multiples;
-use crate::transform::catalogue::hevc;
-use crate::transform::graph::{Graph, Signal};
-use crate::transform::lane::Lane;
-use crate::transform::matrix::Matrix;
-use crate::transform::rounding::with_rounded_outputs;
-use crate::transform::sharing;
+use mrdct_core::transform::catalogue::hevc;
+use mrdct_core::transform::graph::{Graph, Signal};
+use mrdct_core::transform::lane::Lane;
+use mrdct_core::transform::matrix::Matrix;
+use mrdct_core::transform::rounding::with_rounded_outputs;
+use mrdct_core::transform::sharing;
 
 /// The rows whose numbers are odd multiples of `step`, on the differences that the butterflies leave for them.
 fn odd_part(matrix: &Matrix, step: usize) -> Matrix {

@@ -11,7 +11,7 @@ use crate::system::{Progress, process};
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 
-pub struct Request {
+pub struct SynthesisRequest {
     pub cores: Vec<Core>,
     pub library: Option<Library>,
     pub workload: Option<Workload>,
@@ -63,7 +63,7 @@ fn asic(core: &Core, library: &Library, workload: Option<&Workload>, folder: &To
     Ok(Asic { area_mm2: mapped.area_mm2, analysis: Analysis::of(core, &circuit, workload, folder)? })
 }
 
-pub fn run(request: &Request, output: &Output, progress: &dyn Progress) -> Result<Synthesis> {
+pub fn run(request: &SynthesisRequest, output: &Output, progress: &dyn Progress) -> Result<Synthesis> {
     let library = request.library.as_ref();
     let mut versions = tools::versions(if library.is_some() { &[YOSYS, OPENSTA] } else { &[YOSYS] })?;
     versions.extend(library.iter().flat_map(|library| library.versions.clone()));

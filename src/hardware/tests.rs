@@ -2,9 +2,9 @@ use super::check::cross_check;
 use super::design::Core;
 use super::widths::Widths;
 use super::{bench, stimulus, verilog};
-use crate::transform::SIZES;
-use crate::transform::catalogue::{Form, multiplierless, names_where};
-use crate::transform::graph::Graph;
+use mrdct_core::transform::SIZES;
+use mrdct_core::transform::catalogue::{Form, multiplierless, names_where};
+use mrdct_core::transform::graph::Graph;
 
 fn cores(name: &str, bits: u32) -> Vec<Core> {
     Core::all(&name.parse().unwrap(), bits).unwrap()
@@ -98,7 +98,7 @@ fn a_flipped_sign_in_the_model_is_caught() {
 }
 
 #[test]
-#[ignore = "needs Icarus Verilog: scripts/test"]
+#[ignore = "needs Icarus Verilog"]
 fn verilog_with_a_register_one_bit_short_is_caught() {
     let core = cores("mrdct-k4", 8).remove(0);
     let cycles = stimulus::run(&core, &stimulus::worst_cases(&core)).unwrap();

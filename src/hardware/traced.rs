@@ -7,12 +7,12 @@ use super::verilog;
 use super::widths::width_of;
 use crate::hm::build::Hm;
 use crate::hm::trace::{self, TracedBlock};
-use crate::spec::Spec;
 use crate::system::Progress;
 use crate::system::cache::Cache;
-use crate::transform::Definition;
-use crate::transform::matrix::{Matrix, peak};
 use anyhow::{Context, Result, ensure};
+use mrdct_core::spec::Spec;
+use mrdct_core::transform::Definition;
+use mrdct_core::transform::matrix::{Matrix, peak};
 use std::path::PathBuf;
 
 pub enum TraceOrigin {

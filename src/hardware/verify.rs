@@ -3,16 +3,16 @@
 use super::check::{Check, compared, cross_check};
 use super::design::Core;
 use super::{bench, stimulus, traced, verilog};
-use crate::spec::Spec;
 use crate::system::{Progress, process};
 use anyhow::Result;
+use mrdct_core::spec::Spec;
 use rayon::prelude::*;
 use std::path::PathBuf;
 pub use traced::TraceOrigin;
 
 pub const RANDOM_BLOCKS: usize = 10_000;
 
-pub struct Request {
+pub struct VerificationRequest {
     pub input_bits: u32,
     pub blocks: usize,
     pub seed: u64,
@@ -30,10 +30,10 @@ pub struct Verification {
     pub caveats: Vec<String>,
 }
 
-pub fn run(specs: &[Spec], request: &Request, progress: &dyn Progress) -> Result<Verification> {
+pub fn run(specs: &[Spec], request: &VerificationRequest, progress: &dyn Progress) -> Result<Verification> {
     let cores = Core::of_each(specs, request.input_bits)?;
     let module = |core: &Core| match &request.rtl {
-        Some(folder) => Ok(crate::text::read(&folder.join(format!("{}.v", core.name)))?),
+        Some(folder) => Ok(mrdct_core::text::read(&folder.join(format!("{}.v", core.name)))?),
         None => Ok(verilog::module(core)),
     };
     let modules = cores.iter().map(module).collect::<Result<Vec<String>>>()?;

@@ -1,7 +1,7 @@
 //! A core as one synthesisable Verilog-2005 module. No text of the user's goes into it but the module's name.
 
 use super::design::{Core, Direction, Kind, bit_depth};
-use crate::transform::graph::{Graph, Node};
+use mrdct_core::transform::graph::{Graph, Node};
 
 pub fn lines(items: impl IntoIterator<Item = String>) -> String {
     items.into_iter().map(|line| line + "\n").collect()

@@ -1,8 +1,8 @@
 //! The least width of each register and wire in a core.
 
-use crate::lists::unique;
-use crate::transform::graph::Graph;
-use crate::transform::integers::Span;
+use crate::collections::unique;
+use mrdct_core::transform::graph::Graph;
+use mrdct_core::transform::integers::Span;
 
 /// The bits of each signal, all in two's complement.
 #[derive(Debug, Clone, Default)]

@@ -4,15 +4,14 @@ use super::check::by_definition;
 use super::design::{Core, Direction, bit_depth};
 use super::stimulus::{self, IntegerBlock};
 use super::widths::{span_of, width_of};
-use crate::Transform;
+use crate::collections::unique;
 use crate::hm::trace;
-use crate::kernel::Cpu;
-use crate::lists::unique;
 use crate::media::picture;
 use crate::render::counted;
 use crate::system::Usage;
 use crate::system::files::{self, At};
 use anyhow::{Result, ensure};
+use mrdct_core::kernel::{Cpu, Kernels};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -102,11 +101,11 @@ impl Workload {
         }
         if !core.is_exact() {
             let n = core.size();
-            let transform = Transform::new(&core.spec, n, bit_depth(core.input_bits), Cpu::best())?;
+            let transform = core.spec.open(n, bit_depth(core.input_bits), Cpu::best())?;
             let scaled = |block: &IntegerBlock| {
                 let (block, mut coefficients): (Vec<i16>, _) =
                     (block.iter().map(|&v| v as i16).collect(), vec![0; n * n]);
-                transform.kernels.forward_i32.on_slices(&block, n, &mut coefficients, n);
+                Kernels::of(&transform).forward_i32.on_slices(&block, n, &mut coefficients, n);
                 stimulus::scaled(core, &coefficients)
             };
             return Ok(samples.iter().map(scaled).collect());

@@ -9,19 +9,22 @@ use crate::system::cache::{Cache, Part};
 use crate::system::files::{self, At};
 use crate::system::{Progress, process};
 use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 const VERSION_DIGITS: usize = 16;
 
 /// One build of the patched HM, whether or not it has been made yet.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Hm {
     /// Stands for HM's source, the kernels, the shim and the patch; or for the user's own programs.
     pub version: String,
     /// `release`; `pgo-` and a mark of the CPU that it was tuned for; or `own-` and the start of `version`.
-    pub flavour: String,
-    /// CPU times compare only within one flavour and one revision.
+    #[serde(rename = "flavour")]
+    pub kind: String,
+    /// CPU times compare only within one kind and one revision.
+    #[serde(default = "speedups::plain_revision")]
     pub revision: u32,
     /// Its folder in the cache, or the user's tree.
     pub folder: PathBuf,
@@ -29,17 +32,11 @@ pub struct Hm {
 }
 
 impl Hm {
-    fn new(cache: &Cache, flavour: String) -> Hm {
+    fn new(cache: &Cache, kind: String) -> Hm {
         let revision = speedups::REVISION;
         let parts = format!("{} {} {revision}", source::TREE_SHA256, *embedded::FINGERPRINT);
         let version = files::sha256(parts)[..VERSION_DIGITS].to_owned();
-        Hm {
-            folder: cache.folder(Part::Hm).join(format!("{version}-{flavour}")),
-            version,
-            flavour,
-            revision,
-            own: None,
-        }
+        Hm { folder: cache.folder(Part::Hm).join(format!("{version}-{kind}")), version, kind, revision, own: None }
     }
 
     /// HM's own Release build, which runs on any CPU of this architecture that HM runs on.
@@ -62,9 +59,9 @@ impl Hm {
         let own = OwnHm::open(tree, encoder, decoder, progress)?;
         let version = own.fingerprint()[..VERSION_DIGITS].to_owned();
         Ok(Hm {
-            flavour: format!("own-{version:.8}"),
+            kind: format!("own-{version:.8}"),
             version,
-            revision: speedups::PLAIN_REVISION,
+            revision: speedups::plain_revision(),
             folder: tree.canonicalize().at(tree)?,
             own: Some(own),
         })
@@ -74,11 +71,11 @@ impl Hm {
     pub fn all_in(root: &Path) -> Vec<Hm> {
         let build = |folder: PathBuf| {
             let name = files::name(&folder);
-            let (version, flavour) = name.split_once('-').filter(|(version, _)| version.len() == VERSION_DIGITS)?;
+            let (version, kind) = name.split_once('-').filter(|(version, _)| version.len() == VERSION_DIGITS)?;
             Some(Hm {
                 version: version.into(),
-                flavour: flavour.into(),
-                revision: speedups::PLAIN_REVISION,
+                kind: kind.into(),
+                revision: speedups::plain_revision(),
                 folder,
                 own: None,
             })
@@ -140,7 +137,7 @@ impl Hm {
         if self.own.is_some() || self.is_built() {
             return Ok(());
         }
-        let is_release = self.flavour == "release";
+        let is_release = self.kind == "release";
         if !is_release {
             Hm::release(cache).ensure(cache, progress)?;
         }
@@ -151,8 +148,8 @@ impl Hm {
         if self.is_built() {
             return Ok(());
         }
-        let tree =
-            BuildTree::open(&folder.join(if is_release { "workshop" } else { "workshop-pgo" }), &pristine, lock)?;
+        let tree_name = if is_release { "build-tree" } else { "build-tree-pgo" };
+        let tree = BuildTree::open(&folder.join(tree_name), &pristine, lock)?;
         if is_release {
             progress.note("Building HM 18.0 with the mrdct patch (a few minutes the first time)");
             tree.compile("")?;

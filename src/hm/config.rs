@@ -4,7 +4,7 @@ use crate::media::cfg::Settings;
 use crate::media::class::Class;
 use crate::media::clip::Clip;
 use crate::system::{Usage, files};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -56,8 +56,8 @@ fn without_suffix<'a>(text: &'a str, suffix: &str) -> Option<&'a str> {
 }
 
 impl FromStr for Config {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Config, String> {
+    type Err = anyhow::Error;
+    fn from_str(text: &str) -> Result<Config> {
         let sized = ONLY_SIZES
             .into_iter()
             .find_map(|size| Some((without_suffix(text.trim_end(), &format!("-only{size}"))?, size)));
@@ -75,9 +75,10 @@ impl FromStr for Config {
         } else if Path::new(rest).is_file() {
             Base::File(rest.into())
         } else {
-            return Err("a configuration is ai, ra, ldb or ldp, with an optional -ctc, or the path of an HM \
-                configuration file. -only8, -only16 or -only32 may follow"
-                .into());
+            bail!(
+                "a configuration is ai, ra, ldb or ldp, with an optional -ctc, or the path of an HM \
+                 configuration file. -only8, -only16 or -only32 may follow"
+            );
         };
         Ok(Config { base, only })
     }

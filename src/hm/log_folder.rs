@@ -1,10 +1,10 @@
 //! A folder of an encoder's logs, as a table of their summaries. HM, VTM and SHM write them much alike.
 
 use super::log;
-use crate::metrics::curve_file::{Row, Sheet};
+use crate::metrics::curve_file::{Sheet, SheetRow};
 use crate::system::files::{self, At};
-use crate::text;
 use anyhow::{Context, Result, ensure};
+use mrdct_core::text;
 use once_cell::sync::OnceCell;
 use regex_lite::Regex;
 use std::fs::File;
@@ -59,7 +59,7 @@ fn is_log(path: &Path) -> Result<bool> {
 pub fn read(folder: &Path) -> Result<LogFolder> {
     let folder = if folder.join("manifest.json").exists() { &folder.join("logs") } else { folder };
     let mut found = LogFolder::default();
-    let mut rows: Vec<(Row, [String; LABELS.len()])> = Vec::new();
+    let mut rows: Vec<(SheetRow, [String; LABELS.len()])> = Vec::new();
     for path in find(folder, 0, &mut found.others)? {
         let place = path.strip_prefix(folder)?.display().to_string();
         let text = files::read_text(&path, MAX_LOG_BYTES)?;
@@ -75,7 +75,7 @@ pub fn read(folder: &Path) -> Result<LogFolder> {
                 .unzip();
             let shared = found.sheet.headers.iter().zip(&headers).take_while(|(a, b)| a == b).count();
             found.sheet.headers = headers[..if rows.is_empty() { headers.len() } else { shared }].to_vec();
-            rows.push((Row { place: place.clone(), cells }, labels(&path, &place, &text, &summary)?));
+            rows.push((SheetRow { place: place.clone(), cells }, labels(&path, &place, &text, &summary)?));
         }
     }
     ensure!(!rows.is_empty(), "{}: it holds no usable log of an encoder", folder.display());

@@ -4,7 +4,7 @@ use super::build_tree::PROGRAMS;
 use super::embedded;
 use super::patch::{self, BuildSystem};
 use super::shim_folder::ShimFolder;
-use crate::lists::unique_by;
+use crate::collections::unique_by;
 use crate::system::files::{self, At};
 use crate::system::process::{self, quote};
 use crate::system::{Progress, Usage};

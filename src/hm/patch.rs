@@ -3,7 +3,7 @@
 use super::landmarks::{CMAKE_FILE, INSERTIONS, Insertion};
 use super::shim_folder::ShimFolder;
 use super::{cpp, makefile};
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::system::files::{self, At};
 use crate::system::process::quote;
 use anyhow::{Context, Result, bail, ensure};

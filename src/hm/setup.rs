@@ -11,6 +11,7 @@ use crate::system::Usage;
 use crate::system::files::{self, At};
 use crate::system::naming;
 use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 /// What is the same for every clip and configuration of a sweep.
@@ -22,7 +23,7 @@ pub struct Common<'a> {
     pub standard: &'a [Sequence],
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Setup {
     pub clip: Clip,
     pub config: String,
@@ -31,7 +32,7 @@ pub struct Setup {
     /// The name and the text of the configuration file.
     pub config_file: String,
     pub config_text: String,
-    /// They follow the configuration file, and so override it.
+    /// They follow the configuration file, and so override it. Version 1 of the manifest can hold short options.
     pub options: Vec<String>,
     pub side_files: Vec<SideFile>,
     /// The format that HM codes and writes, which can be deeper than the clip's.
@@ -65,7 +66,7 @@ impl Setup {
                 hm_source.join(format!("cfg/encoder_{}_{profile}.cfg", structure.word()))
             }
         };
-        let config_text = crate::text::plain(&crate::text::read(&path)?);
+        let config_text = mrdct_core::text::plain(&mrdct_core::text::read(&path)?);
         let mut settings = Settings::parse(&config_text).at(&path)?;
         let own_depth =
             if matches!(config.base, Base::File(_)) { settings.get("InternalBitDepth").at(&path)? } else { None };

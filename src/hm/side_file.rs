@@ -3,6 +3,7 @@
 use crate::media::cfg::Settings;
 use crate::system::files::{self, At};
 use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 const SINGLE: [&str; 4] = ["ScalingListFile", "dQPFile", "SEIFGCExternalMask", "SEIFGCExternalDenoised"];
@@ -10,11 +11,25 @@ const SINGLE: [&str; 4] = ["ScalingListFile", "dQPFile", "SEIFGCExternalMask", "
 const ROOTS: [&str; 3] =
     ["SEIColourRemappingInfoFileRoot", "SEIRegionalNestingFileRoot", "SEIAnnotatedRegionsFileRoot"];
 
-#[derive(Debug, Clone)]
+/// A manifest stores it as an array of three strings.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(from = "(String, PathBuf, String)", into = "(String, PathBuf, String)")]
 pub struct SideFile {
     pub option: String,
     pub path: PathBuf,
     pub sha256: String,
+}
+
+impl From<(String, PathBuf, String)> for SideFile {
+    fn from((option, path, sha256): (String, PathBuf, String)) -> SideFile {
+        SideFile { option, path, sha256 }
+    }
+}
+
+impl From<SideFile> for (String, PathBuf, String) {
+    fn from(file: SideFile) -> Self {
+        (file.option, file.path, file.sha256)
+    }
 }
 
 impl SideFile {

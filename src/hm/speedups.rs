@@ -7,8 +7,11 @@ use std::path::Path;
 
 /// Raise it with every edit that changes HM's CPU times. Revision 1 had none of these edits.
 pub const REVISION: u32 = 2;
-/// The revision of a build without these edits: a user's own, and those of the first two releases.
-pub const PLAIN_REVISION: u32 = 1;
+
+/// The revision of a build without these edits: a user's own, and those of the first two releases, which stored none.
+pub fn plain_revision() -> u32 {
+    1
+}
 
 /// Each file, with pieces of its text and what to put after them.
 const EDITS: [(&str, &[(&str, &str)]); 3] = [

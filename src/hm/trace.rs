@@ -3,9 +3,9 @@
 use super::build::Hm;
 use super::short_encode::{ShortEncode, Tracing};
 use crate::media::format::Chroma;
-use crate::spec::{Spec, name::Base};
 use crate::system::files::{self, At};
 use anyhow::{Context, Result, bail};
+use mrdct_core::spec::{Spec, name::Base};
 use std::path::Path;
 
 pub const MAX_BYTES: u64 = 256 << 20;

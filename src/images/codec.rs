@@ -1,14 +1,14 @@
 //! Codes one image as JPEG would, in double precision. Going from K - 1 to K only adds one row and one column.
 
 use super::family::Family;
-use crate::Transform;
 use crate::media::Plane;
-use crate::transform::matrix::Matrix;
+use mrdct_core::Transform;
+use mrdct_core::transform::matrix::Matrix;
 use multiversion::multiversion;
 use std::array::from_fn;
 
-pub type Row = [f64; 8];
-pub type RealBlock = [Row; 8];
+pub type RealRow = [f64; 8];
+pub type RealBlock = [RealRow; 8];
 
 /// The luminance table of JPEG's Annex K.
 const LUMINANCE: [[u32; 8]; 8] = [
@@ -122,7 +122,7 @@ impl<'a> Basis<'a> {
             across: square(&family.forward.transposed()),
             decoder: square(&family.decoder.transposed()),
             rounded: family.rounded.as_ref(),
-            rounded_decoder: family.rounded.as_ref().filter(|transform| !transform.encoder_only),
+            rounded_decoder: family.rounded.as_ref().filter(|_| !family.spec.name.suffixes.encoder_only),
         }
     }
 
@@ -156,7 +156,7 @@ pub struct Coded {
 }
 
 #[inline(always)]
-pub fn add_scaled(sum: &mut Row, factor: f64, row: &Row) {
+pub fn add_scaled(sum: &mut RealRow, factor: f64, row: &RealRow) {
     for x in 0..8 {
         sum[x] += factor * row[x];
     }

@@ -3,7 +3,7 @@
 use super::codec::block_at;
 use super::family::Family;
 use crate::media::Plane;
-use crate::transform::matrix::Matrix;
+use mrdct_core::transform::matrix::Matrix;
 use multiversion::multiversion;
 
 /// For each pair of positions in a block, the sum of their products over all blocks. It serves every transform.

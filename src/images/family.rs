@@ -1,13 +1,13 @@
 //! Groups the chosen transforms by their full matrix, since one pass over an image serves every K.
 
-use crate::Transform;
-use crate::kernel::Cpu;
-use crate::spec::Spec;
-use crate::spec::name::{Base, Name};
 use crate::system::Usage;
-use crate::transform::catalogue;
-use crate::transform::matrix::Matrix;
 use anyhow::{Result, ensure};
+use mrdct_core::Transform;
+use mrdct_core::kernel::Cpu;
+use mrdct_core::spec::Spec;
+use mrdct_core::spec::name::{Base, Name};
+use mrdct_core::transform::catalogue;
+use mrdct_core::transform::matrix::Matrix;
 use std::ops::RangeInclusive;
 
 /// A transform with all the rows that it has, or under `-mmse` with those that it keeps.
@@ -73,7 +73,7 @@ impl Selection {
                     definition.inverse.clone()
                 };
                 selection.families.push(Family {
-                    rounded: whole.is_rounded().then(|| Transform::new(&whole, 8, 8, Cpu::best())).transpose()?,
+                    rounded: whole.is_rounded().then(|| whole.open(8, 8, Cpu::best())).transpose()?,
                     spec: whole,
                     forward: definition.scaled_matrix(),
                     inverse: definition.inverse,

@@ -6,7 +6,7 @@ mod energy;
 pub mod family;
 mod rate;
 
-use crate::lists::{mean, unique};
+use crate::collections::{mean, unique};
 use crate::media::{Plane, picture};
 use crate::metrics::quality;
 use crate::render::sheet;
@@ -14,7 +14,7 @@ use crate::system::Progress;
 use crate::system::files::{self, At};
 use crate::system::naming;
 use crate::system::output::Output;
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use family::{Entry, Selection};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
@@ -141,18 +141,21 @@ pub fn run(
     let one = |(path, name): (&PathBuf, String)| {
         let outcome = match picture::read_luma(path) {
             Ok(original) => Ok(code_image(name, &original, &selection, &qualities, output)?),
-            Err(error) => Err(format!("{}: {error}", path.display())),
+            Err(error) => Err(anyhow!("{}: {error}", path.display())),
         };
         progress.advance(size(path), &format!("{} of {}", finished.fetch_add(1, Relaxed) + 1, paths.len()));
         Ok(outcome)
     };
-    let outcomes = paths.par_iter().zip(names).with_max_len(1).map(one).collect::<Result<Vec<Result<Image, String>>>>();
+    let outcomes = paths.par_iter().zip(names).with_max_len(1).map(one).collect::<Result<Vec<Result<Image>>>>();
     progress.end();
     let mut images = Vec::new();
     let mut damaged = Vec::new();
-    outcomes?
-        .into_iter()
-        .for_each(|outcome| outcome.map_or_else(|cause| damaged.push(cause), |image| images.push(image)));
+    for outcome in outcomes? {
+        match outcome {
+            Ok(image) => images.push(image),
+            Err(error) => damaged.push(error.to_string()),
+        }
+    }
     ensure!(!images.is_empty(), "no image could be read:\n  {}", damaged.join("\n  "));
     Ok(Experiment { selection, qualities, images, damaged })
 }

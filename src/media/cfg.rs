@@ -1,7 +1,7 @@
 //! HM's configuration files: lines of `Name : value # comment`.
 
-use crate::text;
 use anyhow::{Result, anyhow, bail};
+use mrdct_core::text;
 use std::path::Path;
 use std::str::FromStr;
 

@@ -12,6 +12,7 @@ use crate::system::cache::{Cache, Part};
 use crate::system::files::{self, At};
 use crate::system::naming;
 use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::fs::File;
 use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
@@ -22,7 +23,7 @@ const ASSUMED_FPS: Fps = Fps(30.0);
 const PICTURE_FPS: Fps = Fps(25.0);
 const INTERLACED: &str = "it is interlaced, and each pair of fields is coded as one frame";
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Clip {
     pub name: String,
     /// The file or the pattern that the user named; none for the built-in clip.
@@ -41,12 +42,14 @@ pub struct Clip {
     pub last_valid_frame: Option<usize>,
     /// What was assumed or converted, for the reader of the results.
     pub notes: Vec<String>,
+    /// Stored from version 5 of the manifest on.
+    #[serde(default)]
     pub colours: Colours,
 }
 
 /// What the command line says of every clip.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Request {
+pub struct ClipOptions {
     pub flags: Hints,
     pub frames: Option<usize>,
 }
@@ -57,10 +60,10 @@ pub struct Clips {
     pub remarks: Vec<String>,
 }
 
-fn open(footage: &Footage, request: Request, standard: &[Sequence], cache: &Cache) -> Result<Clip> {
+fn open(footage: &Footage, request: ClipOptions, standard: &[Sequence], cache: &Cache) -> Result<Clip> {
     let path = &footage.path;
     let request = if footage.is_one_picture() {
-        Request { flags: request.flags.or(Hints { fps: Some(PICTURE_FPS), ..Hints::default() }), frames: Some(1) }
+        ClipOptions { flags: request.flags.or(Hints { fps: Some(PICTURE_FPS), ..Hints::default() }), frames: Some(1) }
     } else {
         request
     };
@@ -85,7 +88,7 @@ fn contradictions(footage: &Footage, flags: Hints) -> Result<Vec<String>> {
 
 /// Opens every clip, or the built-in one if there is none, and gives each its own name.
 /// A raw file with the name of one of the `standard` sequences is taken to be that.
-pub fn open_all(paths: &[PathBuf], request: Request, standard: &[Sequence], cache: &Cache) -> Result<Clips> {
+pub fn open_all(paths: &[PathBuf], request: ClipOptions, standard: &[Sequence], cache: &Cache) -> Result<Clips> {
     let Found { footage, remarks } = Found::at(paths, request.flags)?;
     let has_raw = footage.iter().any(|footage| matches!(footage.kind, Kind::Raw | Kind::Configuration));
     let mut clips = Vec::new();
@@ -192,19 +195,19 @@ fn enough(held: usize, wanted: Option<usize>) -> Result<()> {
 }
 
 /// A raw file that the user names. Some of the standard names lack a fact, or contradict HM's own file.
-fn named(path: &Path, request: Request, standard: &[Sequence]) -> Result<Clip> {
+fn named(path: &Path, request: ClipOptions, standard: &[Sequence]) -> Result<Clip> {
     let name = files::name(path);
     let Some(sequence) = standard.iter().find(|sequence| sequence.file_name() == name) else {
         return raw(path, request, 0);
     };
-    let mut clip = raw(path, Request { flags: request.flags.or(sequence.stated), ..request }, 0)?;
+    let mut clip = raw(path, ClipOptions { flags: request.flags.or(sequence.stated), ..request }, 0)?;
     if let Some(named) = file_name::complete(&name, request.flags)?.fps.filter(|&named| named != clip.fps) {
         clip.notes.push(format!("its name says {named} frames/s, but HM's per-sequence file counts; --fps sets it"));
     }
     Ok(clip)
 }
 
-fn raw(path: &Path, request: Request, skip: usize) -> Result<Clip> {
+fn raw(path: &Path, request: ClipOptions, skip: usize) -> Result<Clip> {
     let hints = file_name::complete(&files::name(path), request.flags)?;
     let size = hints.size.ok_or_else(|| Usage("what is its size? Raw video does not say; pass --size WxH".into()))?;
     let format = hints.over(Format { size, bit_depth: 8, chroma: Chroma::Yuv420 }).checked()?;
@@ -239,10 +242,10 @@ fn raw(path: &Path, request: Request, skip: usize) -> Result<Clip> {
 }
 
 /// A clip as one of HM's per-sequence files describes it.
-fn configured(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
+fn configured(path: &Path, request: ClipOptions, cache: &Cache) -> Result<Clip> {
     let sequence = Sequence::read(path)?;
     let found = sequence.find_clip(path)?;
-    let request = Request { flags: request.flags.or(sequence.stated), frames: request.frames.or(sequence.frames) };
+    let request = ClipOptions { flags: request.flags.or(sequence.stated), frames: request.frames.or(sequence.frames) };
     let clip = match footage::kind(&found, request.flags).at(&found)? {
         Kind::Y4m if sequence.skip == 0 => from_y4m(&found, request, cache),
         Kind::Y4m => bail!("FrameSkip needs a raw InputFile, not Y4M"),
@@ -274,7 +277,7 @@ fn converted(
     Ok(Clip::new(path, format, fps, frames, sha256))
 }
 
-fn from_pictures(footage: &Footage, request: Request, cache: &Cache) -> Result<Clip> {
+fn from_pictures(footage: &Footage, request: ClipOptions, cache: &Cache) -> Result<Clip> {
     let paths = footage.files(request.frames)?;
     enough(paths.len(), request.frames)?;
     let mut stills = Stills::like(&paths[0])?;
@@ -286,7 +289,7 @@ fn from_pictures(footage: &Footage, request: Request, cache: &Cache) -> Result<C
     Ok(Clip { colours: Colours::Bt601, ..clip })
 }
 
-fn decoded(footage: &Footage, request: Request, cache: &Cache) -> Result<Clip> {
+fn decoded(footage: &Footage, request: ClipOptions, cache: &Cache) -> Result<Clip> {
     ffmpeg::require().context("only raw YUV (.yuv), Y4M, PNG, TIFF, BMP and PNM are read without ffmpeg")?;
     if footage.kind == Kind::Jpeg {
         footage.files(request.frames)?.iter().try_for_each(|path| picture::check_jpeg(path).at(path))?;
@@ -319,7 +322,7 @@ fn decoded(footage: &Footage, request: Request, cache: &Cache) -> Result<Clip> {
     Ok(Clip { colours: video.colours, ..clip })
 }
 
-fn from_y4m(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
+fn from_y4m(path: &Path, request: ClipOptions, cache: &Cache) -> Result<Clip> {
     let stream = &mut BufReader::new(File::open(path)?);
     let header = y4m::read_header(stream)?;
     let mut clip =
@@ -339,7 +342,7 @@ fn from_y4m(path: &Path, request: Request, cache: &Cache) -> Result<Clip> {
     Ok(clip)
 }
 
-fn built_in(request: Request, cache: &Cache) -> Result<Clip> {
+fn built_in(request: ClipOptions, cache: &Cache) -> Result<Clip> {
     const MAX_FRAMES: usize = 1000;
     let frames = request.frames.unwrap_or(synthetic::DEFAULT_FRAMES);
     ensure!(frames <= MAX_FRAMES, Usage(format!("the built-in clip ends after {MAX_FRAMES} frames")));

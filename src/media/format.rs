@@ -1,24 +1,23 @@
 //! How a clip's samples are laid out, and how much of that is known.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
 use std::{fmt, ops::RangeInclusive, str::FromStr};
 
 const SIDES: RangeInclusive<usize> = 16..=8192;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Size {
     pub width: usize,
     pub height: usize,
 }
 
 impl FromStr for Size {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Size, String> {
+    type Err = anyhow::Error;
+    fn from_str(text: &str) -> Result<Size> {
         let sides =
             text.split_once(['x', 'X', '×']).and_then(|(w, h)| Some((w.trim().parse().ok()?, h.trim().parse().ok()?)));
-        sides
-            .map(|(width, height)| Size { width, height })
-            .ok_or_else(|| "a size is WIDTHxHEIGHT, such as 416x240".into())
+        sides.map(|(width, height)| Size { width, height }).context("a size is WIDTHxHEIGHT, such as 416x240")
     }
 }
 
@@ -28,11 +27,15 @@ impl fmt::Display for Size {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Chroma {
+    #[serde(rename = "400")]
     Mono = 400,
+    #[serde(rename = "420")]
     Yuv420 = 420,
+    #[serde(rename = "422")]
     Yuv422 = 422,
+    #[serde(rename = "444")]
     Yuv444 = 444,
 }
 
@@ -48,11 +51,11 @@ impl Chroma {
 }
 
 impl FromStr for Chroma {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Chroma, String> {
+    type Err = anyhow::Error;
+    fn from_str(text: &str) -> Result<Chroma> {
         let all = [Chroma::Mono, Chroma::Yuv420, Chroma::Yuv422, Chroma::Yuv444];
         let known = all.into_iter().find(|&chroma| (chroma as u32).to_string() == text.replace(':', ""));
-        known.ok_or_else(|| "the chroma format is 400, 420, 422 or 444".into())
+        known.context("the chroma format is 400, 420, 422 or 444")
     }
 }
 
@@ -63,7 +66,7 @@ impl fmt::Display for Chroma {
 }
 
 /// Frames a second.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Fps(pub f64);
 
 impl Fps {
@@ -74,14 +77,13 @@ impl Fps {
 }
 
 impl FromStr for Fps {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Fps, String> {
+    type Err = anyhow::Error;
+    fn from_str(text: &str) -> Result<Fps> {
         let (above, below) = text.split_once(['/', ':']).unwrap_or((text, "1"));
         let rate =
             above.trim().parse::<f64>().ok().zip(below.trim().parse::<f64>().ok()).map(|(above, below)| above / below);
         let rate = rate.filter(|rate| (0.001..=10_000.0).contains(rate));
-        rate.map(Fps)
-            .ok_or_else(|| "a frame rate is a positive number up to 10000, such as 50, 29.97 or 30000/1001".into())
+        rate.map(Fps).context("a frame rate is a positive number up to 10000, such as 50, 29.97 or 30000/1001")
     }
 }
 
@@ -92,7 +94,7 @@ impl fmt::Display for Fps {
 }
 
 /// Planar frames; more than 8 bits take two bytes a sample, low byte first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Format {
     pub size: Size,
     pub bit_depth: u32,

@@ -1,9 +1,10 @@
 //! Bjontegaard's differences between two rate-distortion curves. Where there is no sound figure, it says why.
 
 use super::interpolation::{Curve, Method};
+use anyhow::{Context, Result, bail};
 
 /// Rate and quality.
-pub type Point = (f64, f64);
+pub type RdPoint = (f64, f64);
 
 pub const MIN_POINTS: usize = 4;
 /// Shares of the shorter curve's range that the other must cover: for a figure, and for one without a warning.
@@ -13,7 +14,7 @@ const SOUND_OVERLAP: f64 = 0.75;
 pub const LEAST_SLOPE: f64 = 1.0;
 
 /// The gain in quality for each doubling of the rate.
-pub fn slope(from: Point, to: Point) -> f64 {
+pub fn slope(from: RdPoint, to: RdPoint) -> f64 {
     (to.1 - from.1) / (to.0 / from.0).log2()
 }
 
@@ -21,7 +22,7 @@ pub fn slope(from: Point, to: Point) -> f64 {
 #[derive(Debug, Clone)]
 pub struct Series {
     pub name: String,
-    pub points: Vec<Point>,
+    pub points: Vec<RdPoint>,
     /// One for each point, such as "QP 22", or none.
     pub labels: Vec<String>,
     /// Whether the quality levels off, so that it may also fall a little as the rate rises.
@@ -29,7 +30,7 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn new(name: &str, points: &[Point]) -> Series {
+    pub fn new(name: &str, points: &[RdPoint]) -> Series {
         Series { name: name.into(), points: points.into(), labels: Vec::new(), has_ceiling: false }
     }
 
@@ -69,27 +70,25 @@ pub struct Difference {
 
 /// The mean difference in rate at equal quality, in percent. Positive is worse than the anchor.
 /// Of a test curve with a ceiling, only the rising part counts.
-pub fn rate(anchor: &Series, test: &Series, method: Method) -> Result<Difference, String> {
+pub fn rate(anchor: &Series, test: &Series, method: Method) -> Result<Difference> {
     let test = &if test.has_ceiling { test.rising_part() } else { test.clone() };
     let gap = mean_gap(anchor, test, method, "quality", |(rate, quality)| (quality, rate.log10()))?;
     Ok(Difference { value: 100.0 * (10f64.powf(gap.value) - 1.0), ..gap })
 }
 
 /// The mean difference in quality at equal rate. Negative is worse than the anchor.
-pub fn quality(anchor: &Series, test: &Series, method: Method) -> Result<Difference, String> {
+pub fn quality(anchor: &Series, test: &Series, method: Method) -> Result<Difference> {
     mean_gap(anchor, test, method, "rate", |(rate, quality)| (rate.log10(), quality))
 }
 
-fn sorted(series: &Series) -> Result<Vec<Point>, String> {
+fn sorted(series: &Series) -> Result<Vec<RdPoint>> {
     let Series { name: which, points, labels, has_ceiling } = series;
     if points.len() < MIN_POINTS {
-        return Err(format!("too few points: the {which} curve has {}, and {MIN_POINTS} are needed", points.len()));
+        bail!("too few points: the {which} curve has {}, and {MIN_POINTS} are needed", points.len());
     }
     if let Some((rate, quality)) = points.iter().find(|(rate, quality)| !(*rate > 0.0 && (rate + quality).is_finite()))
     {
-        return Err(format!(
-            "the {which} curve has a rate of {rate} at a quality of {quality}; rates must be positive"
-        ));
+        bail!("the {which} curve has a rate of {rate} at a quality of {quality}; rates must be positive");
     }
     let order = series.by_rate();
     let shown = |i: usize| {
@@ -101,7 +100,7 @@ fn sorted(series: &Series) -> Result<Vec<Point>, String> {
     };
     match order.windows(2).find(falls) {
         Some(pair) => {
-            Err(format!("the {which} curve is not monotonic: quality {}, then {}", shown(pair[0]), shown(pair[1])))
+            bail!("the {which} curve is not monotonic: quality {}, then {}", shown(pair[0]), shown(pair[1]))
         }
         None => Ok(order.into_iter().map(|i| points[i]).collect()),
     }
@@ -112,12 +111,12 @@ fn mean_gap(
     test: &Series,
     method: Method,
     axis: &str,
-    to_xy: fn(Point) -> (f64, f64),
-) -> Result<Difference, String> {
-    let fit = |series: &Series| -> Result<(Curve, f64, f64), String> {
+    to_xy: fn(RdPoint) -> (f64, f64),
+) -> Result<Difference> {
+    let fit = |series: &Series| -> Result<(Curve, f64, f64)> {
         let (x, y): (Vec<f64>, Vec<f64>) = sorted(series)?.into_iter().map(to_xy).unzip();
         let curve = Curve::new(method, &x, &y)
-            .ok_or_else(|| format!("the {} points are too close for one cubic; use pchip", series.name))?;
+            .with_context(|| format!("the {} points are too close for one cubic; use pchip", series.name))?;
         Ok((curve, x[0], x[x.len() - 1]))
     };
     let (anchor, anchor_low, anchor_high) = fit(anchor)?;
@@ -127,7 +126,7 @@ fn mean_gap(
     let overlap = ((high - low) / (anchor_high - anchor_low).min(test_high - test_low)).max(0.0);
     let little = format!("the curves overlap in only {:.0}% of the shorter one's range in {axis}", 100.0 * overlap);
     if overlap < LEAST_OVERLAP {
-        return Err(format!("{little}; {:.0}% is needed", 100.0 * LEAST_OVERLAP));
+        bail!("{little}; {:.0}% is needed", 100.0 * LEAST_OVERLAP);
     }
     let swings = (anchor.swings() || (test.swings() && !may_swing))
         .then(|| "the fitted curve is not monotonic, so the figure is unreliable; use pchip".into());

@@ -1,6 +1,8 @@
 //! Curves through points, as pieces of cubics that can be evaluated and integrated exactly.
 
-use crate::transform::matrix::Matrix;
+use anyhow::{Context, Result};
+
+use mrdct_core::transform::matrix::Matrix;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -22,11 +24,11 @@ impl Method {
 }
 
 impl std::str::FromStr for Method {
-    type Err = String;
+    type Err = anyhow::Error;
 
-    fn from_str(text: &str) -> Result<Method, String> {
+    fn from_str(text: &str) -> Result<Method> {
         let method = Method::ALL.into_iter().find(|method| method.name().eq_ignore_ascii_case(text));
-        method.ok_or_else(|| format!("'{text}' is not a method; use pchip, akima or cubic"))
+        method.with_context(|| format!("'{text}' is not a method; use pchip, akima or cubic"))
     }
 }
 

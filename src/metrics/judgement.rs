@@ -1,9 +1,9 @@
 //! The one judgement of a test curve against its anchor, for sweeps and for `mrdct bd`: which points count, whether the
 //! curve has a ceiling, the figures, and what must be said of them.
 
-use super::bd::{self, Difference, MIN_POINTS, Point, Series};
+use super::bd::{self, Difference, MIN_POINTS, RdPoint, Series};
 use super::interpolation::Method;
-use crate::lists::unique;
+use crate::collections::unique;
 
 /// Up to this QP the quantiser's step is no larger than that of 8-bit samples, so that a curve may stop rising.
 const FINEST_QP: u8 = 4;
@@ -14,7 +14,7 @@ const CEILING_GAP: f64 = 2.0;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Encode {
     pub qp: Option<u8>,
-    pub point: Point,
+    pub point: RdPoint,
 }
 
 /// All that is known of one curve.
@@ -80,9 +80,9 @@ impl Measured {
     /// The finest QPs, up to the last at which the next QP gives no less quality or no fewer bits.
     fn flat_end(&self, counts: impl Fn(u8) -> bool) -> Vec<u8> {
         let encodes = self.encodes.iter().filter_map(|encode| Some((encode.qp?, encode.point)));
-        let mut encodes: Vec<(u8, Point)> = encodes.filter(|(qp, _)| counts(*qp)).collect();
+        let mut encodes: Vec<(u8, RdPoint)> = encodes.filter(|(qp, _)| counts(*qp)).collect();
         encodes.sort_by_key(|(qp, _)| *qp);
-        let is_flat = |pair: &[(u8, Point)]| {
+        let is_flat = |pair: &[(u8, RdPoint)]| {
             let [(qp, finer), (next_qp, coarser)] = [pair[0], pair[1]];
             qp <= FINEST_QP && qp < next_qp && (finer.0 <= coarser.0 || finer.1 <= coarser.1)
         };
@@ -164,7 +164,7 @@ pub fn judge(anchor: &Measured, test: &Measured, terms: Terms) -> Judgement {
 
     let figures = [bd::rate, bd::quality].map(|difference| difference(&anchor, &test, terms.method));
     notes.extend(figures.iter().flatten().filter_map(|figure| figure.warning.clone()));
-    let failures = unique(figures.iter().filter_map(|figure| figure.clone().err()));
+    let failures = unique(figures.iter().filter_map(|figure| figure.as_ref().err()).map(ToString::to_string));
     let [rate, quality] = figures.map(|figure| figure.ok().map(|Difference { value, .. }| value));
     Judgement { rate, quality, qps: qps_of(&test_encodes), rising_qps, has_ceiling, notes: unique(notes), failures }
 }

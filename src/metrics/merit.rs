@@ -1,8 +1,8 @@
 //! How close a matrix is to the DCT, and how well it codes a first-order Markov source.
 
-use crate::transform::definition::markov_covariance;
-use crate::transform::matrix::Matrix;
-use crate::transform::{Definition, catalogue};
+use mrdct_core::transform::definition::markov_covariance;
+use mrdct_core::transform::matrix::Matrix;
+use mrdct_core::transform::{Definition, catalogue};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Merit {

@@ -87,7 +87,7 @@ fn blur(taps: [&[f32]; TAPS], weights: &[f32; TAPS], out: &mut [f32]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lists::mean;
+    use crate::collections::mean;
 
     fn by_definition(a: &Plane, b: &Plane, range: f64) -> f64 {
         let windows = (0..a.height - 10).flat_map(|y| (0..a.width - 10).map(move |x| (y, x)));

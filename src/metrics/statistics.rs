@@ -1,6 +1,6 @@
 //! How far a mean over clips can be trusted.
 
-use crate::lists::mean;
+use crate::collections::mean;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// Two values give an interval too wide to say anything.

@@ -1,8 +1,8 @@
 //! A transform as source code, for other programs and for papers. No text of the user's goes into it.
 
 use super::fixed;
-use crate::transform::graph::{Graph, Node};
-use crate::transform::matrix::Matrix;
+use mrdct_core::transform::graph::{Graph, Node};
+use mrdct_core::transform::matrix::Matrix;
 
 /// One pass of a graph of additions and shifts, as a C99 function on integers.
 pub fn c_function(name: &str, graph: &Graph) -> String {

@@ -1,21 +1,21 @@
 //! Draws a signal flow graph in stages, as papers do. A dashed line is a change of sign.
 
 use super::{FONT, TEXT, fixed, shortened};
-use crate::transform::graph::Graph;
 use maud::html;
+use mrdct_core::transform::graph::Graph;
 
 const STAGE: f64 = 112.0;
 const ROW: f64 = 46.0;
 const MARGIN: (f64, f64) = (48.0, 52.0);
 
 /// One point of a stage: the lines that reach it, each from a row of the stage before.
-struct Point {
+struct Junction {
     node: usize,
     lines: Vec<(usize, f64)>,
 }
 
 /// The inputs, one stage for each depth of additions, and the outputs. A value that is needed later is carried along.
-fn stages(graph: &Graph) -> Vec<Vec<Point>> {
+fn stages(graph: &Graph) -> Vec<Vec<Junction>> {
     let nodes = 0..graph.nodes().len();
     let outputs: Vec<(usize, f64)> = graph.outputs().iter().map(|&node| graph.source((node, 1.0))).collect();
     let depth = graph.depths();
@@ -27,12 +27,13 @@ fn stages(graph: &Graph) -> Vec<Vec<Point>> {
     }
     outputs.iter().for_each(|&(node, _)| needed_until[node] = usize::MAX);
 
-    let point = |before: &[Point], node: usize, terms: Vec<(usize, f64)>| {
+    let point = |before: &[Junction], node: usize, terms: Vec<(usize, f64)>| {
         let line =
             |(operand, factor): (usize, f64)| Some((before.iter().position(|point| point.node == operand)?, factor));
-        Point { node, lines: terms.into_iter().filter_map(line).collect() }
+        Junction { node, lines: terms.into_iter().filter_map(line).collect() }
     };
-    let mut stages: Vec<Vec<Point>> = vec![(0..graph.inputs()).map(|node| Point { node, lines: Vec::new() }).collect()];
+    let mut stages: Vec<Vec<Junction>> =
+        vec![(0..graph.inputs()).map(|node| Junction { node, lines: Vec::new() }).collect()];
     for stage in 1..=graph.depth() {
         let before = &stages[stage - 1];
         let new =
@@ -41,7 +42,7 @@ fn stages(graph: &Graph) -> Vec<Vec<Point>> {
             .iter()
             .filter(|old| needed_until[old.node] > stage)
             .map(|old| point(before, old.node, vec![(old.node, 1.0)]));
-        let mut points: Vec<Point> = new.chain(carried).collect();
+        let mut points: Vec<Junction> = new.chain(carried).collect();
         // A sum stays in its upper operand's row and a difference goes to the lower one's, which draws butterflies.
         points.sort_by_key(|point| {
             let rows = point.lines.iter().map(|line| line.0);
@@ -114,8 +115,8 @@ pub fn svg(graph: &Graph, title: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use crate::spec::Spec;
-    use crate::transform::catalogue;
+    use mrdct_core::spec::Spec;
+    use mrdct_core::transform::catalogue;
 
     #[test]
     fn the_lines_that_are_drawn_compute_the_matrix() {

@@ -2,7 +2,7 @@
 
 use super::table::Table;
 use super::{pdf, printable};
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::system::output::Output;
 use anyhow::Result;
 use base64::{Engine, engine::general_purpose::STANDARD};

@@ -1,19 +1,19 @@
 //! What each transform costs in additions and in bits, over one sweep or several: both kinds of run side by side,
 //! and the frontier.
 
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::metrics::statistics::Interval;
 use crate::render::page::{self, Part};
 use crate::render::plot::Scale;
 use crate::render::plot::frontier::{self, Entry, FrontierPlot};
 use crate::render::table::Table;
-use crate::spec::name::joined_sizes;
 use crate::sweep::candidate::at_sizes;
 use crate::system::naming;
 use crate::system::output::Output;
-use crate::transform::graph::Counts;
 use anyhow::Result;
 use maud::{Markup, html};
+use mrdct_core::spec::name::joined_sizes;
+use mrdct_core::transform::graph::Counts;
 
 const PLAIN: &str = "what does an HEVC encoder lose?";
 const ONE_SIZE: &str = "how good is this transform?";

@@ -1,13 +1,13 @@
 //! What `mrdct transforms --emit` prints.
 
 use crate::render::code;
-use crate::spec::{Spec, file};
 use crate::system::Usage;
-use crate::transform::definition::{Algorithm, Definition};
-use crate::transform::graph::Graph;
-use crate::transform::matrix::Matrix;
-use crate::transform::rounding::Rounding;
 use anyhow::{Context, Result, ensure};
+use mrdct_core::spec::{Spec, file};
+use mrdct_core::transform::definition::{Algorithm, Definition};
+use mrdct_core::transform::graph::Graph;
+use mrdct_core::transform::matrix::Matrix;
+use mrdct_core::transform::rounding::Rounding;
 
 fn multiplierless(spec: &Spec, size: usize) -> Result<Definition> {
     let definition = spec.at(size)?;

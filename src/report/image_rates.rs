@@ -1,8 +1,8 @@
 //! The image experiment's rate-distortion curves, and BD figures against the exact DCT.
 
+use crate::collections::mean;
 use crate::images::family::Entry;
 use crate::images::{Experiment, Image};
-use crate::lists::mean;
 use crate::metrics::bd::{self, Series};
 use crate::metrics::interpolation::Method;
 use crate::render::page;
@@ -63,7 +63,7 @@ impl<'a> Curves<'a> {
             notes.push(format!("the BD-rate is only up to {}", rated.labels[bd::MIN_POINTS - 1]));
         }
         let rate = bd::rate(&anchor, &rated, Method::Pchip);
-        notes.extend(rate.as_ref().map_or_else(|reason| Some(reason.clone()), |rate| rate.warning.clone()));
+        notes.extend(rate.as_ref().map_or_else(|reason| Some(reason.to_string()), |rate| rate.warning.clone()));
         let psnr = bd::quality(&anchor, &test, Method::Pchip);
         Comparison {
             rate: rate.ok().map(|rate| rate.value),
@@ -83,7 +83,7 @@ impl<'a> Curves<'a> {
                 .filter(|(_, entry)| entry.name != "dct")
                 .map(|(index, entry)| (self.series(index, &entry.title), entry.keep)),
         );
-        let mut rows: Vec<(&str, u32, bd::Point)> = Vec::new();
+        let mut rows: Vec<(&str, u32, bd::RdPoint)> = Vec::new();
         for (series, _) in &curves {
             rows.extend(
                 self.experiment

@@ -2,9 +2,9 @@
 
 use super::image_rates::{Comparison, Curves};
 use super::paper;
+use crate::collections::mean;
 use crate::images::family::{Entry, Family};
 use crate::images::{Experiment, Image, Measures, PAPER_QUALITY};
-use crate::lists::mean;
 use crate::metrics::bd::MIN_POINTS;
 use crate::render::page::{self, Finding, Part};
 use crate::render::plot::{Plot, Scale, Series};
@@ -24,7 +24,7 @@ pub fn default_transforms() -> Vec<String> {
 }
 
 /// One transform on one image, or averaged over all.
-struct Row<'a> {
+struct ImageFigures<'a> {
     image: &'a str,
     entry: &'a Entry,
     measures: Measures,
@@ -41,7 +41,7 @@ fn with_measures<T>(table: Builder<T>, measures: fn(&T) -> Measures) -> Builder<
         .count("exact_images", "Exact", |row| measures(row).exact)
 }
 
-fn with_rates<'a, 'r>(table: Builder<'a, Row<'r>>) -> Table {
+fn with_rates<'a, 'r>(table: Builder<'a, ImageFigures<'r>>) -> Table {
     table
         .number("bpp", "Bits/pixel", 4, |row| row.bpp)
         .number("bd_rate", "BD-rate, %", 2, |row| row.comparison.rate)
@@ -50,8 +50,8 @@ fn with_rates<'a, 'r>(table: Builder<'a, Row<'r>>) -> Table {
         .finish()
 }
 
-fn means<'a>(experiment: &'a Experiment, curves: &Curves) -> Vec<Row<'a>> {
-    let row = |(index, entry): (usize, &'a Entry)| Row {
+fn means<'a>(experiment: &'a Experiment, curves: &Curves) -> Vec<ImageFigures<'a>> {
+    let row = |(index, entry): (usize, &'a Entry)| ImageFigures {
         image: "",
         entry,
         measures: experiment.mean(entry.family, entry.keep),
@@ -61,9 +61,9 @@ fn means<'a>(experiment: &'a Experiment, curves: &Curves) -> Vec<Row<'a>> {
     experiment.selection.entries.iter().enumerate().map(row).collect()
 }
 
-fn summary(experiment: &Experiment, means: &[Row]) -> Table {
+fn summary(experiment: &Experiment, means: &[ImageFigures]) -> Table {
     let quality = experiment.qualities.table;
-    let papers = |row: &Row| paper::image_quality(&row.entry.name).filter(|_| quality == PAPER_QUALITY);
+    let papers = |row: &ImageFigures| paper::image_quality(&row.entry.name).filter(|_| quality == PAPER_QUALITY);
     let table =
         with_measures(Table::of(means).text("transform", "Transform", |row| &row.entry.title), |row| row.measures)
             .count("images", "Images", |_| experiment.images.len())
@@ -78,7 +78,7 @@ fn per_image(experiment: &Experiment) -> Table {
     let mut rows = Vec::new();
     for image in &experiment.images {
         let curves = Curves::of(experiment, std::slice::from_ref(image));
-        rows.extend(experiment.selection.entries.iter().enumerate().map(|(index, entry)| Row {
+        rows.extend(experiment.selection.entries.iter().enumerate().map(|(index, entry)| ImageFigures {
             image: &image.name,
             entry,
             measures: image.measures[entry.family][entry.keep - 1],
@@ -130,8 +130,8 @@ fn images_in_words(experiment: &Experiment) -> String {
     counted(experiment.images.len(), "image")
 }
 
-fn findings(experiment: &Experiment, means: &[Row]) -> Vec<Finding> {
-    let list = |cell: &dyn Fn(&Row) -> Option<String>| {
+fn findings(experiment: &Experiment, means: &[ImageFigures]) -> Vec<Finding> {
+    let list = |cell: &dyn Fn(&ImageFigures) -> Option<String>| {
         means
             .iter()
             .filter_map(|row| Some(format!("{} {}", row.entry.title, cell(row)?)))
@@ -139,7 +139,7 @@ fn findings(experiment: &Experiment, means: &[Row]) -> Vec<Finding> {
             .join(", ")
     };
     let psnrs = list(&|row| Some(row.measures.psnr.map_or("exact".into(), |psnr| format!("{psnr:.2} dB"))));
-    let rate = |row: &Row| Some(format!("{}%", fixed(row.comparison.rate?, 1)));
+    let rate = |row: &ImageFigures| Some(format!("{}%", fixed(row.comparison.rate?, 1)));
     let full = list(&|row| rate(row).filter(|_| row.entry.keep == 8 && row.entry.name != "dct"));
     let pruned = list(&|row| rate(row).filter(|_| row.entry.keep < 8));
     let mut findings = vec![format!(

@@ -1,10 +1,10 @@
 //! What every report repeats of how the transforms were read.
 
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::render::page::Part;
-use crate::spec::Spec;
 use anyhow::Result;
 use maud::{Markup, html};
+use mrdct_core::spec::Spec;
 
 /// The terminal has shown all this already, so the part is for the page alone.
 pub fn part<'a>(specs: impl IntoIterator<Item = &'a Spec>) -> Result<Part> {

@@ -1,7 +1,7 @@
 //! The figures that Coutinho et al. print. They are only ever shown, labelled, beside measured ones.
 
 use crate::hardware::design::{Core, Direction};
-use crate::transform::graph::Counts;
+use mrdct_core::transform::graph::Counts;
 
 pub const TRANSFORMS: [&str; 7] = ["dct", "sdct", "bas2008", "bas2009", "bas2013", "rdct", "mrdct"];
 pub const PROPOSED: &str = "mrdct-k4";

@@ -7,16 +7,16 @@ use crate::render::plot::Scale;
 use crate::render::plot::frontier::{Entry, FrontierPlot};
 use crate::render::table::Table;
 use crate::render::{fixed, flow_graph};
-use crate::spec::Spec;
 use crate::system::output::Output;
-use crate::transform::Definition;
-use crate::transform::catalogue::{Form, names_where};
-use crate::transform::graph::Counts;
 use anyhow::Result;
 use maud::html;
+use mrdct_core::spec::Spec;
+use mrdct_core::transform::Definition;
+use mrdct_core::transform::catalogue::{Form, names_where};
+use mrdct_core::transform::graph::Counts;
 
 /// A graph that was found, or a rival.
-pub struct Row {
+pub struct Contender {
     /// The file in the output folder, or a built-in name.
     label: String,
     spec: Spec,
@@ -27,10 +27,10 @@ pub struct Row {
     pruning_error: Option<f64>,
 }
 
-impl Row {
-    pub fn new(label: String, spec: Spec) -> Result<Row> {
+impl Contender {
+    pub fn new(label: String, spec: Spec) -> Result<Contender> {
         let definition = spec.at(spec.main_size())?;
-        Ok(Row {
+        Ok(Contender {
             label,
             spec,
             counts: definition.counts(),
@@ -50,16 +50,16 @@ impl Row {
 }
 
 /// The multiplierless built-ins, without the lifts, that can keep so many rows of that size. Pruned ones get the best inverse too.
-pub fn rivals(size: usize, keep: usize) -> Result<Vec<Row>> {
+pub fn rivals(size: usize, keep: usize) -> Result<Vec<Contender>> {
     let eighths = (1..=8).find(|eighths| (eighths * size).div_ceil(8) == keep && (keep < size || *eighths == 8));
     let suffix = eighths.map(|eighths| if keep < size { format!("-k{eighths}-mmse") } else { String::new() });
     let specs = names_where(|form| matches!(form, Form::Additions(_) | Form::LiftingAtEachSize))
         .filter_map(|name| format!("{name}{}@{size}", suffix.as_ref()?).parse::<Spec>().ok());
-    specs.map(|spec| Row::new(spec.name.to_string(), spec)).collect()
+    specs.map(|spec| Contender::new(spec.name.to_string(), spec)).collect()
 }
 
 /// `costs` are those on the training clips, if there are any yet.
-pub fn table(rows: &[Row], costs: &[Cost]) -> Table {
+pub fn table(rows: &[Contender], costs: &[Cost]) -> Table {
     Table::of(rows)
         .text("file", "Transform", |row| &row.label)
         .count("adds", "Additions", |row| row.counts.adds)
@@ -78,13 +78,13 @@ struct Measure<'a> {
     title: &'static str,
     axis: &'static str,
     /// Lower is better.
-    loss: &'a dyn Fn(&Row) -> Option<f64>,
+    loss: &'a dyn Fn(&Contender) -> Option<f64>,
 }
 
-fn finding(row: &Row, rivals: &[Row], costs: &[Cost]) -> Finding {
+fn finding(row: &Contender, rivals: &[Contender], costs: &[Cost]) -> Finding {
     let mut text = format!("{} takes {} additions and {} shifts.", row.label, row.counts.adds, row.counts.shifts);
-    let merit = |row: &Row| row.coding_gain.or(row.pruning_error.map(|error| -error)).unwrap_or(f64::MIN);
-    let figure = |row: &Row| fixed(row.coding_gain.or(row.pruning_error).unwrap_or_default(), 2);
+    let merit = |row: &Contender| row.coding_gain.or(row.pruning_error.map(|error| -error)).unwrap_or(f64::MIN);
+    let figure = |row: &Contender| fixed(row.coding_gain.or(row.pruning_error).unwrap_or_default(), 2);
     text += &format!(
         " Its {} is {} dB",
         if row.coding_gain.is_some() { "coding gain" } else { "pruning error" },
@@ -101,7 +101,7 @@ fn finding(row: &Row, rivals: &[Row], costs: &[Cost]) -> Finding {
     text.into()
 }
 
-pub fn part(found: &[Row], rivals: &[Row], costs: &[Cost], output: &Output) -> Result<Part> {
+pub fn part(found: &[Contender], rivals: &[Contender], costs: &[Cost], output: &Output) -> Result<Part> {
     let best_gain = found.first().map(|row| {
         merit::of(&"dct".parse::<Spec>()?.at(row.definition.size())?)
             .map_or(Ok(0.0), |merit| anyhow::Ok(merit.coding_gain))
@@ -135,7 +135,7 @@ pub fn part(found: &[Row], rivals: &[Row], costs: &[Cost], output: &Output) -> R
         },
     ];
     let plot = |measure: &Measure| {
-        let entry = |row: &Row| {
+        let entry = |row: &Contender| {
             let label = row.label.trim_end_matches(".txt").replace("-mmse", "");
             Some(Entry { label, cost: row.counts.adds as f64, loss: (measure.loss)(row)?, competes: true })
         };

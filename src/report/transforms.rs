@@ -5,15 +5,15 @@ use crate::metrics::merit::{self, Merit};
 use crate::render::page::{self, Part};
 use crate::render::table::Table;
 use crate::render::{fixed, flow_graph, printable};
-use crate::spec::Spec;
 use crate::system::Usage;
 use crate::system::naming;
 use crate::system::output::Output;
-use crate::transform::definition::Inverse;
-use crate::transform::graph::Counts;
-use crate::transform::{Definition, catalogue};
 use anyhow::{Result, ensure};
 use maud::{Markup, html};
+use mrdct_core::spec::Spec;
+use mrdct_core::transform::definition::Inverse;
+use mrdct_core::transform::graph::Counts;
+use mrdct_core::transform::{Definition, catalogue};
 
 const MERIT_NOTE: &str =
     "For a first-order Markov source with a correlation of 0.95. Pruned transforms have no such figures.";
@@ -26,7 +26,7 @@ const INVERSE_NOTE: &str = "In 1-D. Depth is the forward graph's longest chain o
 
 /// One transform at one size.
 #[derive(Clone)]
-pub struct Row {
+pub struct TransformFigures {
     name: String,
     /// The label, or else the name.
     title: String,
@@ -39,8 +39,8 @@ pub struct Row {
     is_for_reference: bool,
 }
 
-impl Row {
-    pub fn new(spec: &Spec, size: usize) -> Result<Row> {
+impl TransformFigures {
+    pub fn new(spec: &Spec, size: usize) -> Result<TransformFigures> {
         let definition = spec.at(size)?;
         let sizes = if spec.own_sizes() == [size] { Vec::new() } else { vec![size] };
         let name = spec.name.clone().at(&sizes).to_string();
@@ -49,7 +49,7 @@ impl Row {
             label => label.clone().unwrap_or_else(|| name.clone()),
         };
         let inverse_counts = (!spec.name.suffixes.encoder_only).then(|| definition.inverse_counts());
-        Ok(Row {
+        Ok(TransformFigures {
             name,
             title,
             counts: definition.counts(),
@@ -137,12 +137,12 @@ fn in_words(Counts { mults, adds, shifts }: Counts) -> String {
 }
 
 /// The exact DCT and the multiplierless built-ins, full and pruned, as far as they exist at this size.
-pub fn catalogue(size: usize) -> Result<Vec<Row>> {
+pub fn catalogue(size: usize) -> Result<Vec<TransformFigures>> {
     let mut rows = Vec::new();
     for suffix in ["", "-k4"] {
-        let exact = Row::new(&format!("dct{suffix}").parse()?, size)?;
+        let exact = TransformFigures::new(&format!("dct{suffix}").parse()?, size)?;
         let name = format!("{} by definition", exact.name);
-        rows.extend(exact.definition.is_fast().then(|| Row {
+        rows.extend(exact.definition.is_fast().then(|| TransformFigures {
             title: name.clone(),
             name,
             counts: Definition::counts_as_product(&exact.definition.matrix),
@@ -154,22 +154,22 @@ pub fn catalogue(size: usize) -> Result<Vec<Row>> {
             .into_iter()
             .chain(catalogue::multiplierless())
             .filter_map(|name| format!("{name}{suffix}@{size}").parse().ok());
-        rows.extend(specs.map(|spec| Row::new(&spec, size)).collect::<Result<Vec<Row>>>()?);
+        rows.extend(specs.map(|spec| TransformFigures::new(&spec, size)).collect::<Result<Vec<TransformFigures>>>()?);
     }
     Ok(rows)
 }
 
 /// One row for each size of each name.
-pub fn rows(specs: &[Spec]) -> Result<Vec<Row>> {
+pub fn rows(specs: &[Spec]) -> Result<Vec<TransformFigures>> {
     ensure!(
         specs.iter().all(|spec| !spec.sizes().is_empty()),
         Usage("stock is HM's own code; hevc has its matrix".into())
     );
-    specs.iter().flat_map(|spec| spec.sizes().into_iter().map(move |size| Row::new(spec, size))).collect()
+    specs.iter().flat_map(|spec| spec.sizes().into_iter().map(move |size| TransformFigures::new(spec, size))).collect()
 }
 
-pub fn table(rows: &[Row]) -> Table {
-    let differing = |row: &Row| paper::counts(&row.name).filter(|&counts| counts != row.counts);
+pub fn table(rows: &[TransformFigures]) -> Table {
+    let differing = |row: &TransformFigures| paper::counts(&row.name).filter(|&counts| counts != row.counts);
     Table::of(rows)
         .text("transform", "Transform", |row| &row.title)
         .count("mults", "Mults", |row| row.counts.mults)
@@ -203,19 +203,22 @@ pub fn table(rows: &[Row]) -> Table {
 }
 
 /// What each of `subjects` saves against every other transform of its size.
-fn savings(subjects: &[Row]) -> Result<Table> {
-    let rivals: Vec<Vec<Row>> =
+fn savings(subjects: &[TransformFigures]) -> Result<Table> {
+    let rivals: Vec<Vec<TransformFigures>> =
         subjects.iter().map(|subject| catalogue(subject.definition.size())).collect::<Result<_>>()?;
     let pairs =
         subjects.iter().zip(&rivals).flat_map(|(subject, rivals)| rivals.iter().map(move |rival| (subject, rival)));
-    let pairs: Vec<(&Row, &Row)> = pairs.filter(|(subject, rival)| subject.name != rival.name).collect();
+    let pairs: Vec<(&TransformFigures, &TransformFigures)> =
+        pairs.filter(|(subject, rival)| subject.name != rival.name).collect();
     let mut table = Table::of(&pairs).text("transform", "Transform", |(subject, _)| &subject.title).text(
         "rival",
         "Against",
         |(_, rival)| &rival.name,
     );
     for i in 0..2 {
-        let saving = |(subject, rival): &(&Row, &Row)| 100.0 * (1.0 - subject.operations()[i] / rival.operations()[i]);
+        let saving = |(subject, rival): &(&TransformFigures, &TransformFigures)| {
+            100.0 * (1.0 - subject.operations()[i] / rival.operations()[i])
+        };
         table = table.number(&format!("saving_{}d", i + 1), &format!("{}-D saving, %", i + 1), 1, saving);
     }
     for i in 0..2 {
@@ -236,8 +239,9 @@ pub struct Overview {
 }
 
 impl Overview {
-    pub fn new(rows: &[Row]) -> Overview {
-        let rated: Vec<&Row> = rows.iter().filter(|row| row.merit.is_some() && !row.is_for_reference).collect();
+    pub fn new(rows: &[TransformFigures]) -> Overview {
+        let rated: Vec<&TransformFigures> =
+            rows.iter().filter(|row| row.merit.is_some() && !row.is_for_reference).collect();
         Overview {
             all: table(rows),
             counts: table(rows).select(&[
@@ -258,7 +262,7 @@ impl Overview {
                 "depth",
                 "growth_bits",
             ]),
-            merit: table(&rated.into_iter().cloned().collect::<Vec<Row>>()).select(&[
+            merit: table(&rated.into_iter().cloned().collect::<Vec<TransformFigures>>()).select(&[
                 "transform",
                 "error_energy",
                 "mse",
@@ -269,7 +273,7 @@ impl Overview {
     }
 
     /// With the savings of `subjects`.
-    pub fn terminal(&self, subjects: &[Row]) -> Result<String> {
+    pub fn terminal(&self, subjects: &[TransformFigures]) -> Result<String> {
         let tables = [
             ("Operations", &self.counts),
             (INVERSE_TITLE, &self.inverse),
@@ -284,11 +288,11 @@ impl Overview {
     }
 
     /// Also shows the savings, the matrix and the flow graph of each subject.
-    pub fn part(&self, subjects: &[Row], output: &Output) -> Result<Part> {
+    pub fn part(&self, subjects: &[TransformFigures], output: &Output) -> Result<Part> {
         output.write("transforms.csv", self.all.csv()?)?;
         let savings = savings(subjects)?;
         output.write("savings.csv", savings.csv()?)?;
-        let drawing = |row: &Row| -> Result<Markup> {
+        let drawing = |row: &TransformFigures| -> Result<Markup> {
             row.flow_graph().map_or_else(
                 |cause| Ok(html! { p.note { (cause) "." } }),
                 |svg| {
@@ -311,7 +315,7 @@ impl Overview {
             }
             @for row in subjects { h3 { (row.title) } pre { (row.matrix()) } (drawing(row)?) }
         };
-        let finding = |row: &Row| {
+        let finding = |row: &TransformFigures| {
             let gain =
                 row.merit.map_or(String::new(), |merit| format!(" Its coding gain is {:.2} dB.", merit.coding_gain));
             let inverse = row.inverse_counts.filter(|inverse| inverse.mults > 0 && row.counts.mults == 0);

@@ -1,9 +1,9 @@
 //! Residuals as a few Gaussian sources, so that rating a graph of 32 points takes microseconds and not a pass over blocks.
 
 use super::coder::Encode;
-use crate::transform::catalogue::dct;
-use crate::transform::definition::markov_covariance;
-use crate::transform::matrix::Matrix;
+use mrdct_core::transform::catalogue::dct;
+use mrdct_core::transform::definition::markov_covariance;
+use mrdct_core::transform::matrix::Matrix;
 
 /// The variance, in squared quantiser steps, below which a coefficient is mostly quantised to zero.
 const WATER_LEVEL: f64 = 0.15;

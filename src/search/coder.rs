@@ -1,10 +1,10 @@
 //! A model of HM's coding on real residuals: transform, quantise, price the coefficients, invert. It is thousands of
 //! times as fast as HM. Its weights are a fit to HM's losses with 34 transforms on the pictures of scripts/training-clips.
 
-use crate::transform::catalogue::dct;
-use crate::transform::definition::markov_covariance;
-use crate::transform::matrix::{Matrix, peak};
 use fastrand::Rng;
+use mrdct_core::transform::catalogue::dct;
+use mrdct_core::transform::definition::markov_covariance;
+use mrdct_core::transform::matrix::{Matrix, peak};
 use multiversion::multiversion;
 use std::array::from_fn;
 

@@ -1,12 +1,12 @@
 //! From a list of steps to a graph that every other part of mrdct accepts, and its near relatives.
 
 use super::steps::{Kind, Space, Step};
-use crate::spec::file::{self, Content};
-use crate::transform::Definition;
-use crate::transform::catalogue::dct;
-use crate::transform::graph::{Graph, Signal};
-use crate::transform::matrix::Matrix;
-use crate::transform::steps;
+use mrdct_core::spec::file::{self, Content};
+use mrdct_core::transform::Definition;
+use mrdct_core::transform::catalogue::dct;
+use mrdct_core::transform::graph::{Graph, Signal};
+use mrdct_core::transform::matrix::Matrix;
+use mrdct_core::transform::steps;
 
 /// The same graph with rows `row` and `row + 1` exchanged.
 pub fn with_rows_exchanged(graph: &Graph, row: usize) -> Graph {

@@ -8,11 +8,11 @@ use super::refine::{self, Judge};
 use super::shortlist::Shortlist;
 use super::steps::{Space, Step};
 use crate::system::Progress;
-use crate::transform::definition::{CORRELATION, markov_covariance};
-use crate::transform::graph::Graph;
-use crate::transform::matrix::Matrix;
 use anyhow::Result;
 use fastrand::Rng;
+use mrdct_core::transform::definition::{CORRELATION, markov_covariance};
+use mrdct_core::transform::graph::Graph;
+use mrdct_core::transform::matrix::Matrix;
 
 /// The changes that one budget tries at the default effort, at 8 points.
 const USUAL_CHANGES: usize = 160_000_000;

@@ -2,8 +2,8 @@
 //! closures of `from_fn` and `map` are not inlined into the AVX2 version, and that makes it four times slower.
 
 use super::steps::{Kind, Space, Step};
-use crate::transform::matrix::Matrix;
-use crate::transform::steps::growth_bits;
+use mrdct_core::transform::matrix::Matrix;
+use mrdct_core::transform::steps::growth_bits;
 use std::array::from_fn;
 use std::cmp::Ordering;
 

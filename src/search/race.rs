@@ -2,18 +2,18 @@
 
 use super::graphs;
 use super::proposal::OnNewBest;
-use crate::lists::mean;
-use crate::spec::Spec;
-use crate::spec::file::Content;
-use crate::spec::name::{Name, Suffixes};
+use crate::collections::mean;
 use crate::sweep::candidate::Candidate;
 use crate::sweep::folder::Folder;
 use crate::sweep::plan::Plan;
 use crate::sweep::qp::{Qp, Qps, STANDARD};
 use crate::sweep::{local, point::Point};
 use crate::system::Progress;
-use crate::transform::graph::Graph;
 use anyhow::{Context, Result, bail};
+use mrdct_core::spec::Spec;
+use mrdct_core::spec::file::Content;
+use mrdct_core::spec::name::{Name, Suffixes};
+use mrdct_core::transform::graph::Graph;
 use std::path::Path;
 
 /// The QPs of each round. After a round, a third of the candidates go on.

@@ -126,7 +126,7 @@ pub fn steps(size: usize) -> (Vec<Step>, Vec<usize>) {
 
 #[cfg(test)]
 mod tests {
-    use crate::transform::catalogue::dct;
+    use mrdct_core::transform::catalogue::dct;
 
     #[test]
     fn the_steps_compute_the_dct_and_keep_every_length_near_1() {

@@ -2,7 +2,7 @@
 
 use super::anneal::Found;
 use super::steps::Step;
-use crate::transform::graph::Graph;
+use mrdct_core::transform::graph::Graph;
 
 pub struct Shortlist<A> {
     /// Gives the graph of some steps, if it meets the search's conditions.

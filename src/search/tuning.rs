@@ -8,9 +8,9 @@ use super::steps::{Kind, Space, Step};
 use super::waterfill::{Rating, Waterfill};
 use super::{graphs, recursion};
 use crate::system::Progress;
-use crate::transform::graph::Graph;
 use anyhow::Result;
 use fastrand::Rng;
+use mrdct_core::transform::graph::Graph;
 use std::ops::RangeInclusive;
 
 /// The changes that one budget tries at the default effort, times the number of points.

@@ -5,8 +5,8 @@ use super::anneal::Objective;
 use super::classes::Class;
 use super::proxy::{Rows, Score, backward, dot, forward, plus, squared_lengths, times};
 use super::steps::{Space, Step};
-use crate::transform::catalogue::dct;
-use crate::transform::matrix::Matrix;
+use mrdct_core::transform::catalogue::dct;
+use mrdct_core::transform::matrix::Matrix;
 use std::array::from_fn;
 
 /// The highest frequency costs so much more than the lowest, since HM pays for every position up to the last.

@@ -1,12 +1,12 @@
 //! A transform as a sweep stores it: complete without the file that it came from. Its fields are those of the manifest.
 
 use super::fingerprint;
-use crate::kernel::Arithmetic;
-use crate::spec::file::{self, Content};
-use crate::spec::name::{Name, joined_sizes};
-use crate::spec::{Spec, environment};
-use crate::transform::matrix::{Matrix, as_text};
 use anyhow::{Result, ensure};
+use mrdct_core::kernel::Arithmetic;
+use mrdct_core::spec::file::{self, Content};
+use mrdct_core::spec::name::{Name, joined_sizes};
+use mrdct_core::spec::{Spec, environment};
+use mrdct_core::transform::matrix::{Matrix, as_text};
 use serde::{Deserialize, Serialize};
 
 pub const ANCHOR: &str = "stock";
@@ -31,7 +31,7 @@ pub struct Candidate {
 }
 
 fn first_arithmetic() -> [u32; 5] {
-    [Arithmetic::First as u32; 5]
+    [Arithmetic::V1 as u32; 5]
 }
 
 impl Candidate {
@@ -39,7 +39,7 @@ impl Candidate {
         let mut arithmetic = first_arithmetic();
         for (bit_depth, version) in (8..).zip(&mut arithmetic) {
             for size in spec.sizes() {
-                let kernels = spec.kernels(size, bit_depth, environment::cpu()?, Arithmetic::Bounded)?;
+                let kernels = spec.kernels(size, bit_depth, environment::cpu()?, Arithmetic::V2)?;
                 *version = (kernels.arithmetic as u32).max(*version);
             }
         }

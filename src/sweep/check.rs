@@ -3,16 +3,16 @@
 use super::job::{DECODED, Job, RECON, STREAM};
 use super::point::{Point, shown_frame};
 use super::store::{DECODER_LOG, ENCODER_LOG, PICTURE};
+use crate::collections::mean;
 use crate::hm::log::{self, DecoderLog, Picture};
 use crate::hm::setup::Setup;
-use crate::lists::mean;
 use crate::media::frames::Reader;
 use crate::media::preview;
 use crate::metrics::quality::{psnr, ssim};
 use crate::system::files::{self, At};
 use crate::system::process::Cost;
-use crate::transform::SIZES;
 use anyhow::{Context, Result, ensure};
+use mrdct_core::transform::SIZES;
 use std::path::Path;
 
 /// HM prints four decimals.
@@ -63,7 +63,7 @@ pub fn measure(job: &Job, work: &Path, costs: [Cost; 2]) -> Result<Point> {
         replaced: decoder.replaced,
         luma_blocks: decoder.luma_blocks,
         profile: encoder.profile,
-        build: job.plan.hm.flavour.clone(),
+        build: job.plan.hm.kind.clone(),
         build_revision: job.plan.hm.revision,
         encode_seconds: costs[0].cpu_seconds,
         decode_seconds: costs[1].cpu_seconds,

@@ -4,12 +4,12 @@
 //! to a key. Anything new or edited has one, and so finds no old point.
 
 use crate::hm::embedded;
-use crate::kernel::{Arithmetic, Kernels};
-use crate::spec::name::Name;
-use crate::spec::{Spec, environment};
 use crate::system::files;
-use crate::transform::SIZES;
 use anyhow::Result;
+use mrdct_core::kernel::{Arithmetic, Kernels};
+use mrdct_core::spec::name::Name;
+use mrdct_core::spec::{Spec, environment};
+use mrdct_core::transform::SIZES;
 
 const DIGITS: usize = 12;
 const BLOCKS: usize = 8;
@@ -92,7 +92,7 @@ fn behaviour(all: impl IntoIterator<Item = Result<Kernels>>, size: usize) -> Res
 }
 
 fn kernels(name: Name, size: usize) -> Result<Kernels> {
-    Ok(Spec::new(name, None).kernels(size, 8, environment::cpu()?, Arithmetic::Bounded)?)
+    Ok(Spec::new(name, None).kernels(size, 8, environment::cpu()?, Arithmetic::V2)?)
 }
 
 /// For each number of rows kept.

@@ -81,7 +81,7 @@ impl Folder {
             "{}: it has no results yet; `mrdct jobs collect` gathers the finished points",
             self.0.display()
         );
-        record::read_results(&path, &plan.hm.flavour)
+        record::read_results(&path, &plan.hm.kind)
     }
 
     /// A folder that was copied without its hidden files has lost its list, but not its report.
@@ -192,10 +192,10 @@ impl Folder {
         jobs.into_par_iter().filter(|job| !is_here(job) && !self.is_cached(job, &store)).collect()
     }
 
-    pub fn note_outcome(&self, job: &Job, outcome: Result<(), String>) -> Result<()> {
+    pub fn note_outcome(&self, job: &Job, outcome: Result<()>) -> Result<()> {
         match outcome {
             Ok(()) => files::remove(&self.0.join(names(job).failure)),
-            Err(cause) => files::write(&self.0.join(names(job).failure), cause + "\n"),
+            Err(error) => files::write(&self.0.join(names(job).failure), format!("{error:#}\n")),
         }
     }
 

@@ -7,11 +7,11 @@ use crate::hm::own::OwnHm;
 use crate::hm::setup::Setup;
 use crate::hm::side_file::SideFile;
 use crate::hm::source;
-use crate::spec::environment;
 use crate::system::cache::Part;
 use crate::system::files;
 use crate::system::naming::safe_name;
 use anyhow::Result;
+use mrdct_core::spec::environment;
 use std::path::PathBuf;
 use std::process::Command;
 

@@ -28,13 +28,13 @@ pub fn run(jobs: &[Job], folder: &Folder, workers: usize, progress: &dyn Progres
     let [next, finished, failed] = [0; 3].map(AtomicUsize::new);
     let work = || {
         while let Some(job) = jobs.get(next.fetch_add(1, Relaxed)) {
-            let outcome = run_one(job, folder, &checkers).map_err(|error| format!("{error:#}"));
-            if let Err(cause) = &outcome {
+            let outcome = run_one(job, folder, &checkers);
+            if let Err(error) = &outcome {
                 let is_shown = failed.fetch_add(1, Relaxed) < FAILURES_SHOWN;
                 progress.note(&format!(
                     "{} failed{}",
                     job.name(),
-                    if is_shown { format!(": {cause}") } else { String::new() }
+                    if is_shown { format!(": {error:#}") } else { String::new() }
                 ));
             }
             // On a full disk this fails as well, and the point is still reported as missing.

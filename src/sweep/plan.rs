@@ -3,24 +3,25 @@
 use super::candidate::{ANCHOR, Candidate};
 use super::fingerprint;
 use super::qp::Qps;
+use crate::collections::{unique, unique_by};
 use crate::hm::build::Hm;
 use crate::hm::config::Config;
 use crate::hm::options;
 use crate::hm::own::OwnHm;
 use crate::hm::setup::{Common, Setup};
-use crate::lists::{unique, unique_by};
 use crate::media::clip::{self, Clip};
 use crate::media::sequence;
-use crate::spec::Spec;
-use crate::spec::name::Base;
 use crate::system::cache::Cache;
 use crate::system::naming;
 use crate::system::{Progress, Usage, process};
 use anyhow::{Result, ensure};
+use mrdct_core::spec::Spec;
+use mrdct_core::spec::name::Base;
+use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 /// What is kept in the sweep's folder besides results and logs.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Keep {
     pub streams: bool,
     pub recon: bool,
@@ -32,9 +33,9 @@ impl Keep {
 
 /// What the user asks for.
 #[derive(Clone)]
-pub struct Request {
+pub struct SweepRequest {
     pub clips: Vec<PathBuf>,
-    pub reading: clip::Request,
+    pub reading: clip::ClipOptions,
     pub transforms: Vec<Spec>,
     pub qps: Qps,
     pub configs: Vec<Config>,
@@ -42,7 +43,7 @@ pub struct Request {
     pub keep: Keep,
 }
 
-impl Request {
+impl SweepRequest {
     /// Under `-onlyN`, a transform of another size would touch no luma block, and seem to cost nothing.
     fn check_sizes(&self, progress: &dyn Progress) -> Result<()> {
         for (config, size) in self.configs.iter().filter_map(|config| Some((config.name(), config.only?))) {
@@ -78,7 +79,7 @@ fn check_library_has(own: &OwnHm, transform: &Candidate, tree: &Path) -> Result<
     Ok(())
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Plan {
     /// The version of mrdct, the command line, and the folder that it was given in.
     pub mrdct: String,
@@ -92,8 +93,10 @@ pub struct Plan {
     pub fresh_start: Option<String>,
     pub setups: Vec<Setup>,
     /// What was left out or assumed, in the choice of clips and in the transforms' files.
+    #[serde(default)]
     pub remarks: Vec<String>,
     /// Why a transform or the user's HM may not be what the user takes it for.
+    #[serde(default)]
     pub warnings: Vec<String>,
     /// The anchor comes first.
     pub transforms: Vec<Candidate>,
@@ -115,7 +118,7 @@ impl Plan {
     }
 
     /// Reads and checks every input, and encodes nothing.
-    pub fn new(request: &Request, hm: Hm, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
+    pub fn new(request: &SweepRequest, hm: Hm, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
         request.check_sizes(progress)?;
         let tree = hm.tree(cache, progress)?;
         let known = hm.options(cache)?;

@@ -1,11 +1,13 @@
 //! What one checked encode measured.
 
 use crate::hm::setup::Setup;
+use crate::hm::speedups;
 use crate::media::format::Chroma;
-use crate::transform::SIZES;
+use mrdct_core::transform::SIZES;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Point {
     pub frames: usize,
     /// Of all frames, without SEI messages.
@@ -23,8 +25,11 @@ pub struct Point {
     /// The same in luma alone. The first release did not count them, and its `blocks` include empty ones in 4:2:2.
     pub luma_blocks: Option<[u64; 4]>,
     pub profile: String,
-    /// The flavour and the revision of HM's build, on which the times depend.
+    /// The kind and the revision of HM's build, on which the times depend.
+    /// Version 1 of the record has no `build`, so its reader fills that in.
+    #[serde(default)]
     pub build: String,
+    #[serde(default = "speedups::plain_revision")]
     pub build_revision: u32,
     pub encode_seconds: f64,
     pub decode_seconds: f64,

@@ -1,12 +1,14 @@
 //! Quantisation parameters, and lists of them as users write them.
 
 use crate::metrics::judgement::shown_qps;
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::{fmt, str::FromStr};
 
 const HIGHEST: u8 = 51;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Qp(pub u8);
 
 /// Those of the common test conditions.
@@ -19,7 +21,7 @@ impl fmt::Display for Qp {
 }
 
 /// In rising order, without repeats.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Qps(pub Vec<Qp>);
 
 impl Qps {
@@ -34,16 +36,16 @@ impl Qps {
 }
 
 impl FromStr for Qps {
-    type Err = String;
+    type Err = anyhow::Error;
 
-    fn from_str(text: &str) -> Result<Qps, String> {
+    fn from_str(text: &str) -> Result<Qps> {
         let number = |text: &str| {
             let advice = "write a list such as 22,27,32,37, a range such as 0..50, or one with a step such as 2..47:5";
-            let number: i64 = text.trim().parse().map_err(|_| format!("'{text}' is not a whole number; {advice}"))?;
+            let number: i64 = text.trim().parse().map_err(|_| anyhow!("'{text}' is not a whole number; {advice}"))?;
             u8::try_from(number)
                 .ok()
                 .filter(|&qp| qp <= HIGHEST)
-                .ok_or(format!("QP {number} is out of range: 0 to {HIGHEST}"))
+                .with_context(|| format!("QP {number} is out of range: 0 to {HIGHEST}"))
         };
         let mut qps = Vec::new();
         for item in text.split([',', ' ']).filter(|item| !item.is_empty()) {
@@ -53,13 +55,14 @@ impl FromStr for Qps {
             let high = number(high.trim_start_matches('='))?;
             let step = number(step)?;
             if low > high || step == 0 {
-                return Err(format!("the range {item} is empty"));
+                bail!("the range {item} is empty");
             }
             qps.extend((low..=high).step_by(step.into()).map(Qp));
         }
         qps.sort_unstable();
         qps.dedup();
-        if qps.is_empty() { Err("no QP is given".into()) } else { Ok(Qps(qps)) }
+        ensure!(!qps.is_empty(), "no QP is given");
+        Ok(Qps(qps))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use super::candidate;
 use super::plan::Plan;
+use crate::collections::unique;
 use crate::hm::setup::Setup;
-use crate::lists::unique;
 use crate::system::naming::safe_name;
 use std::path::Path;
 

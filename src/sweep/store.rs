@@ -5,10 +5,10 @@ use super::plan::Plan;
 use super::point::Point;
 use super::record;
 use crate::hm::build::Hm;
-use crate::kernel::Arithmetic;
 use crate::system::cache::Part;
 use crate::system::files::{self, At};
 use anyhow::Result;
+use mrdct_core::kernel::Arithmetic;
 use std::path::{Path, PathBuf};
 
 pub const ENCODER_LOG: &str = "enc.log";
@@ -38,7 +38,7 @@ impl Store {
 
     /// A damaged entry counts as none.
     pub fn load(&self, job: &Job) -> Option<Entry> {
-        let is_unchanged = job.revision() == (Arithmetic::First as u32).to_string();
+        let is_unchanged = job.revision() == (Arithmetic::V1 as u32).to_string();
         let mut builds = self.builds.iter().filter(|_| is_unchanged);
         self.entry(&job.key(), &job.plan.hm)
             .or_else(|| builds.find_map(|build| self.entry(&first_key(job, build), build)))
@@ -46,7 +46,7 @@ impl Store {
 
     fn entry(&self, key: &str, build: &Hm) -> Option<Entry> {
         let folder = self.points.join(key);
-        let point = record::read_entry(&folder.join(RECORD), key, &build.flavour)?;
+        let point = record::read_entry(&folder.join(RECORD), key, &build.kind)?;
         files::is_sealed(&folder, &FILES).then_some(Entry { point, folder })
     }
 
@@ -77,5 +77,5 @@ fn first_key(job: &Job, build: &Hm) -> String {
         job.transform.content(),
         job.qp.0,
     );
-    files::sha256(format!("1 {} {}", build.flavour, files::sha256(serde_json::json!(parts).to_string())))[..32].into()
+    files::sha256(format!("1 {} {}", build.kind, files::sha256(serde_json::json!(parts).to_string())))[..32].into()
 }

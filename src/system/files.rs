@@ -120,7 +120,8 @@ pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
 
 /// Reads a stored file whose `format` field must be from 1 to `latest`.
 pub fn read_json<T: DeserializeOwned>(path: &Path, latest: u32) -> Result<T> {
-    let value: serde_json::Value = serde_json::from_str(&crate::text::decode(&fs::read(path).at(path)?)).at(path)?;
+    let value: serde_json::Value =
+        serde_json::from_str(&mrdct_core::text::decode(&fs::read(path).at(path)?)).at(path)?;
     match value["format"].as_u64() {
         Some(found) if (1..=u64::from(latest)).contains(&found) => serde_json::from_value(value).at(path),
         Some(found) => {
@@ -192,5 +193,5 @@ pub fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>> {
 
 /// A text file of up to `limit` bytes in any encoding that people save, with `\n` line ends.
 pub fn read_text(path: &Path, limit: u64) -> Result<String> {
-    Ok(crate::text::decode(&read_limited(path, limit)?))
+    Ok(mrdct_core::text::decode(&read_limited(path, limit)?))
 }

@@ -1,4 +1,4 @@
-use crate::common::{ROOT, Sandbox, run, skipped};
+use crate::common::{ROOT, Sandbox, partly_skipped, run};
 use std::collections::BTreeSet;
 
 pub const STATIC: &str = "-I 'my prefix/include' -L 'my prefix/lib' -lmrdct -lpthread -ldl -lm";
@@ -36,13 +36,13 @@ fn a_c_program_gets_the_definition_on_every_cpu_level() {
     let levels: &[&str] = if cfg!(target_arch = "aarch64") { &["neon"] } else { &["sse4.1", "avx2", "avx512"] };
     for level in levels {
         if !sandbox.shell(&format!("MRDCT_CPU={level} ./program")).ok().stdout.contains(level) {
-            skipped(&format!("this CPU lacks {level}, so no test runs those kernels"));
+            partly_skipped(&format!("this CPU lacks {level}, so no test runs those kernels"));
         }
     }
 }
 
 #[test]
-#[ignore = "needs pkg-config: scripts/test"]
+#[ignore = "needs pkg-config"]
 fn the_c_example_runs() {
     let sandbox = installed();
     compile_against(&sandbox, "mrdct", "examples/round_trip.c");
@@ -52,7 +52,7 @@ fn the_c_example_runs() {
 }
 
 #[test]
-#[ignore = "needs pkg-config: scripts/test"]
+#[ignore = "needs pkg-config"]
 fn the_shared_library_works_and_is_linked_only_on_request() {
     let sandbox = installed();
     compile_against(&sandbox, "mrdct-shared", "tests/tools/abi.c");

@@ -109,7 +109,7 @@ fn it_says_which_columns_it_took_and_asks_when_two_fit() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn folders_of_logs_give_the_sweeps_own_figure() {
     let sandbox = Sandbox::with_hm();
     sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 22,27,32,37 --transforms mrdct-k4 --config ai,ldp --out out").ok();
@@ -122,7 +122,7 @@ fn folders_of_logs_give_the_sweeps_own_figure() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_sweeps_own_logs_and_points_give_its_figures_for_each_clip_and_their_mean() {
     let sandbox = Sandbox::with_three_clips();
     sandbox.run("mrdct sweep clips --qp 22,27,32,37 --config ai,ai-only8 --transforms mrdct,rdct --out out").ok();
@@ -158,29 +158,6 @@ fn a_sweeps_own_logs_and_points_give_its_figures_for_each_clip_and_their_mean() 
 }
 
 #[test]
-#[ignore = "needs x265: scripts/test all"]
-fn x265s_own_csv_gives_the_figures_of_its_plain_columns() {
-    let sandbox = Sandbox::new();
-    for width in [64, 128] {
-        sandbox.write(&format!("{width}.yuv"), frames(&[(width, 64), (width / 2, 32), (width / 2, 32)], 8, 4));
-    }
-    sandbox
-        .shell(
-            "for preset in ultrafast slow; do for width in 64 128; do for qp in 22 27 32 37; do
-               x265 --input $width.yuv --input-res ${width}x64 --fps 25 --qp $qp --preset $preset --psnr --ssim --csv $preset.csv -o a.hevc
-             done; done; { echo kbps,psnr; sed -n 2,5p $preset.csv | cut -d, -f5,6; } >$preset.txt; done",
-        )
-        .ok();
-    let all: serde_json::Value =
-        serde_json::from_str(&sandbox.run("mrdct bd ultrafast.csv slow.csv --json").ok().stdout).unwrap();
-    assert_eq!([&all["sequences"][0]["name"], &all["sequences"][1]["name"]], ["64", "128"]);
-    assert_eq!(
-        all["sequences"][0]["bd_rate"],
-        figure(sandbox.run("mrdct bd ultrafast.txt slow.txt --json"), "bd_rate")
-    );
-}
-
-#[test]
 fn clips_in_merged_cells_are_told_apart_under_any_header() {
     let table = |header: &str, factor: f64| {
         let mut text = format!("{header},QP,kbps,PSNR\n");
@@ -211,4 +188,31 @@ fn two_rates_that_agree_within_each_file_but_not_between_them_are_a_question() {
         })
     };
     bd(table(5000.0), &table(4000.0), "").fails(1, "They give different figures");
+}
+
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs x265"]
+    fn x265s_own_csv_gives_the_figures_of_its_plain_columns() {
+        let sandbox = Sandbox::new();
+        for width in [64, 128] {
+            sandbox.write(&format!("{width}.yuv"), frames(&[(width, 64), (width / 2, 32), (width / 2, 32)], 8, 4));
+        }
+        sandbox
+        .shell(
+            "for preset in ultrafast slow; do for width in 64 128; do for qp in 22 27 32 37; do
+               x265 --input $width.yuv --input-res ${width}x64 --fps 25 --qp $qp --preset $preset --psnr --ssim --csv $preset.csv -o a.hevc
+             done; done; { echo kbps,psnr; sed -n 2,5p $preset.csv | cut -d, -f5,6; } >$preset.txt; done",
+        )
+        .ok();
+        let all: serde_json::Value =
+            serde_json::from_str(&sandbox.run("mrdct bd ultrafast.csv slow.csv --json").ok().stdout).unwrap();
+        assert_eq!([&all["sequences"][0]["name"], &all["sequences"][1]["name"]], ["64", "128"]);
+        assert_eq!(
+            all["sequences"][0]["bd_rate"],
+            figure(sandbox.run("mrdct bd ultrafast.txt slow.txt --json"), "bd_rate")
+        );
+    }
 }

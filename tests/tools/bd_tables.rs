@@ -96,7 +96,7 @@ fn a_name_that_two_classes_share_is_two_clips() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_sweeps_points_give_its_figures_and_notes_for_every_measure() {
     let sandbox = Sandbox::with_hm();
     let transforms = "mrdct,few=mrdct-k4,mrdct-enc";

@@ -39,7 +39,7 @@ fn flows_are_counted_as_they_are_written() {
 }
 
 #[test]
-#[ignore = "needs HM and Icarus Verilog: scripts/test"]
+#[ignore = "needs HM and Icarus Verilog"]
 fn a_doubtful_flow_is_named_in_the_report_and_a_grouped_step_gets_a_true_inverse_core() {
     let sandbox = with_cases(Sandbox::with_hm(), "graphs");
     sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 30 --transforms file:stage_named_y.txt --out out").ok();
@@ -140,7 +140,7 @@ fn curves_of_other_encoders_give_their_figures() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn no_flag_overrides_the_name_of_one_clip_among_several() {
     let sandbox = Sandbox::with_hm();
     for name in ["plain.yuv", "small_32x32_30.yuv", "deep_64x64_10bit.yuv"] {
@@ -154,7 +154,7 @@ fn no_flag_overrides_the_name_of_one_clip_among_several() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn equal_content_counts_once() {
     let sandbox = Sandbox::with_hm();
     sandbox.shell("cp clip_64x64_25.yuv copy_64x64_25.yuv && cp clip_64x64_25.yuv faster_64x64_50.yuv").ok();
@@ -174,7 +174,7 @@ fn equal_content_counts_once() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_common_conditions_give_a_level_that_fits_the_clip() {
     let sandbox = Sandbox::with_hm();
     let name =
@@ -189,37 +189,45 @@ fn the_common_conditions_give_a_level_that_fits_the_clip() {
     }
 }
 
-#[test]
-#[ignore = "needs Yosys and OpenSTA: scripts/test all"]
-fn a_library_gives_the_same_figures_however_it_is_shipped() {
-    let sandbox = with_cases(Sandbox::new(), "cells");
-    sandbox
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs Yosys and OpenSTA"]
+    fn a_library_gives_the_same_figures_however_it_is_shipped() {
+        let sandbox = with_cases(Sandbox::new(), "cells");
+        sandbox
         .shell(
             "gzip -k plain.lib; cat split_gates.lib split_flops.lib >joined.lib; head -c 300 plain.lib.gz >cut.lib.gz",
         )
         .ok();
-    sandbox.write("mine.txt", "1 1 1 1\n1 0 0 -1\n");
-    let synth = |liberty: &str| {
-        sandbox.run(&format!("mrdct hw synth file:mine.txt --core forward --out out --liberty {liberty}"))
-    };
-    synth("plain.lib").ok();
-    let plain = sandbox.read("out/synth.csv");
-    for liberty in
-        ["wire_load.lib", "unquoted_not.lib", "plain.lib.gz", "joined.lib", "split_gates.lib --liberty split_flops.lib"]
-    {
-        synth(liberty).ok();
-        assert_eq!(sandbox.read("out/synth.csv"), plain, "{liberty}");
-    }
-    let printed = synth("tiny.lib").ok().stdout
-        + &sandbox.read("out/tables/asic.tex")
-        + &sandbox.read("out/tables/asic_power.tex");
-    let digits = |number: &str| number.trim_start_matches(['0', '.']).len();
-    let small = printed.split_whitespace().filter(|word| word.starts_with("0.00"));
-    assert!(small.clone().count() > 6 && small.clone().all(|number| digits(number) >= 3), "{printed}");
-    assert!(digits(&sandbox.csv("out/synth.csv")[0]["static_mw"]) >= 3);
+        sandbox.write("mine.txt", "1 1 1 1\n1 0 0 -1\n");
+        let synth = |liberty: &str| {
+            sandbox.run(&format!("mrdct hw synth file:mine.txt --core forward --out out --liberty {liberty}"))
+        };
+        synth("plain.lib").ok();
+        let plain = sandbox.read("out/synth.csv");
+        for liberty in [
+            "wire_load.lib",
+            "unquoted_not.lib",
+            "plain.lib.gz",
+            "joined.lib",
+            "split_gates.lib --liberty split_flops.lib",
+        ] {
+            synth(liberty).ok();
+            assert_eq!(sandbox.read("out/synth.csv"), plain, "{liberty}");
+        }
+        let printed = synth("tiny.lib").ok().stdout
+            + &sandbox.read("out/tables/asic.tex")
+            + &sandbox.read("out/tables/asic_power.tex");
+        let digits = |number: &str| number.trim_start_matches(['0', '.']).len();
+        let small = printed.split_whitespace().filter(|word| word.starts_with("0.00"));
+        assert!(small.clone().count() > 6 && small.clone().all(|number| digits(number) >= 3), "{printed}");
+        assert!(digits(&sandbox.csv("out/synth.csv")[0]["static_mw"]) >= 3);
 
-    synth("cut.lib.gz").fails(1, "cannot be unzipped");
-    synth("plain.lib --liberty tiny.lib").fails(1, "one corner");
-    sandbox.shell("head -c 1M /dev/zero | gzip >1 && cat 1 1 1 1 1 1 1 1 >8 && cat 8 8 8 8 8 8 8 8 >64 && cat 64 64 64 64 1 >large.lib.gz").ok();
-    synth("large.lib.gz").fails(1, "limit of 256 MiB");
+        synth("cut.lib.gz").fails(1, "cannot be unzipped");
+        synth("plain.lib --liberty tiny.lib").fails(1, "one corner");
+        sandbox.shell("head -c 1M /dev/zero | gzip >1 && cat 1 1 1 1 1 1 1 1 >8 && cat 8 8 8 8 8 8 8 8 >64 && cat 64 64 64 64 1 >large.lib.gz").ok();
+        synth("large.lib.gz").fails(1, "limit of 256 MiB");
+    }
 }

@@ -5,7 +5,7 @@ use crate::common::{Sandbox, frames, row};
 const QUICK: &str = "--qp 32 --transforms mrdct --out out";
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn every_format_gets_its_profile() {
     let sandbox = Sandbox::with_hm();
     let clips = [
@@ -30,7 +30,7 @@ fn every_format_gets_its_profile() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn the_same_frames_give_the_same_point_in_any_container() {
     let sandbox = Sandbox::with_hm();
     let raw = sandbox.bytes("clip_64x64_25.yuv");
@@ -52,7 +52,7 @@ fn the_same_frames_give_the_same_point_in_any_container() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn options_and_configuration_files_reach_hm() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("long_64x64_50.yuv", frames(&[(64, 64), (32, 32), (32, 32)], 8, 5));
@@ -71,7 +71,7 @@ fn options_and_configuration_files_reach_hm() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn bad_input_is_refused_before_any_encode() {
     let sandbox = Sandbox::with_hm();
     let (raw, deep) = (sandbox.bytes("clip_64x64_25.yuv"), frames(&[(64, 64), (32, 32), (32, 32)], 10, 2));
@@ -105,7 +105,7 @@ fn bad_input_is_refused_before_any_encode() {
 
 /// Each twice: as it is, and with a prefix that leaves only the name to go by.
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn every_name_in_hms_own_files_is_read_as_they_say_or_flagged() {
     let sandbox = Sandbox::with_hm();
     let mut names = std::collections::BTreeSet::new();
@@ -142,7 +142,7 @@ fn every_name_in_hms_own_files_is_read_as_they_say_or_flagged() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn what_is_assumed_is_said() {
     let sandbox = Sandbox::with_hm();
     let plan = |name: &str| {

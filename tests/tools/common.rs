@@ -22,19 +22,17 @@ pub static HM: LazyLock<PathBuf> = LazyLock::new(|| {
     Path::new(a.stdout.lines().next().unwrap()).parent().unwrap().into()
 });
 
-/// Past the test harness, which hides what a passing test prints.
-pub fn skipped(why: &str) {
-    let line = format!("SKIPPED {}: {why}\n", std::thread::current().name().unwrap_or_default());
+/// For a test that checks less on this machine than on others. It writes past the harness, which hides what a passing
+/// test prints.
+pub fn partly_skipped(why: &str) {
+    let line = format!("PARTLY SKIPPED {}: {why}\n", std::thread::current().name().unwrap_or_default());
     std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
-/// A path in the folder of real data.
-pub fn data(name: &str) -> Option<String> {
-    let folder = std::env::var("MRDCT_DATA").ok().filter(|folder| !folder.is_empty());
-    if folder.is_none() {
-        skipped("MRDCT_DATA is not set");
-    }
-    Some(Path::new(&folder?).join(name).canonicalize().unwrap().to_str().unwrap().into())
+/// A path in the folder of real data, for the tests in the modules `real_data`.
+pub fn data(name: &str) -> String {
+    let folder = std::env::var("MRDCT_DATA").expect("set MRDCT_DATA to the folder of real data");
+    Path::new(&folder).join(name).canonicalize().unwrap().to_str().unwrap().into()
 }
 
 #[derive(Debug)]

@@ -3,7 +3,7 @@
 use crate::common::{Row, Sandbox, frames, row};
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn every_structure_and_format_can_be_held_to_one_size() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("a_72x40_400.yuv", frames(&[(72, 40)], 8, 2));
@@ -26,7 +26,7 @@ fn every_structure_and_format_can_be_held_to_one_size() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_file_takes_the_suffix_and_a_transform_must_replace_that_size() {
     let sandbox = Sandbox::with_hm();
     let intra = sandbox.read("cache/hm/source/cfg/encoder_intra_main.cfg");
@@ -48,7 +48,7 @@ fn a_file_takes_the_suffix_and_a_transform_must_replace_that_size() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_pruned_transform_gets_a_ceiling_and_a_rate_on_its_rising_part() {
     let sandbox = Sandbox::with_hm();
     sandbox.run("mrdct sweep --frames 1 --config ai,ai-only8 --qp 7..47:5,40,44,49,51 --out out").ok();
@@ -69,7 +69,7 @@ fn a_pruned_transform_gets_a_ceiling_and_a_rate_on_its_rising_part() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn means_have_intervals_and_pairs_are_ranked() {
     let sandbox = Sandbox::with_hm();
     for side in [48, 80, 96] {
@@ -114,7 +114,7 @@ fn means_have_intervals_and_pairs_are_ranked() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_common_test_conditions_follow_rate_size_and_class() {
     let sandbox = Sandbox::with_hm();
     let options = |name: &str, config: &str| {
@@ -138,7 +138,7 @@ fn the_common_test_conditions_follow_rate_size_and_class() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn known_sequences_are_averaged_by_class() {
     let sandbox = Sandbox::with_hm();
     let class_d = [(416, 240), (208, 120), (208, 120)];

@@ -5,7 +5,7 @@ use crate::common::{Sandbox, frames, run};
 const PATTERN: &str = "ffmpeg -v error -y -f lavfi -i testsrc2=size=64x48:rate=25 -frames:v 3";
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn samples_arrive_untouched_in_any_layout_range_and_rotation() {
     let sandbox = Sandbox::with_hm();
     for (planar, chroma, depth, stored) in [
@@ -38,7 +38,7 @@ fn samples_arrive_untouched_in_any_layout_range_and_rotation() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn a_change_of_size_or_depth_is_refused_and_uneven_frames_get_a_note() {
     let sandbox = Sandbox::with_hm();
     let script = format!(
@@ -61,7 +61,7 @@ fn a_change_of_size_or_depth_is_refused_and_uneven_frames_get_a_note() {
 
 /// The real ffmpeg, behind a script that lacks one of the two names, as versions 4 and 9 do.
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn either_name_of_the_frame_rate_option_will_do() {
     let sandbox = Sandbox::with_hm();
     sandbox.run(&format!("{PATTERN} a.mkv")).ok();

@@ -149,18 +149,6 @@ fn the_readme_repeats_the_committed_figures_of_shiftadd() {
 }
 
 #[test]
-#[ignore = "needs HM, ffmpeg and pip: scripts/test all"]
-fn the_readme_shows_what_the_quickstart_prints() {
-    let sandbox = Sandbox::with_hm();
-    sandbox.run("mrdct samples scenes").ok();
-    // Only these QPs go into that table: 20 to 39 for the spread, and 10, where the pruned transform has its ceiling.
-    let sweep = "mrdct sweep scenes/carphone_pristine.y4m --frames 2 --config ai,ai-only8 --qp 10,20..39";
-    let printed = sandbox.run(sweep).ok().stdout;
-    let readme = read("README.md");
-    assert!(printed.ends_with(readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap()), "{printed}");
-}
-
-#[test]
 fn the_citation_names_this_version() {
     assert!(read("CITATION.cff").contains(concat!("\nversion: ", env!("CARGO_PKG_VERSION"), "\n")));
 }
@@ -183,17 +171,39 @@ fn every_link_in_the_docs_leads_to_a_file_and_a_heading() {
     }
 }
 
-#[test]
-#[ignore = "needs HM: scripts/test"]
-fn hm_repeats_figures_of_the_test_scenes() {
-    let Some(folder) = data("scenes/test") else { return };
-    let sandbox = Sandbox::with_hm();
-    let clips = format!("'{folder}/kodim03.y4m' '{folder}/missa.y4m' --frames 1");
-    sandbox.run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai,ai-only8 --transforms mrdct,lift28")).ok();
-    assert_published("test", &sandbox.csv("mrdct-sweep/bd.csv"));
-    let names = "shiftadd@4+8+16+32,shiftadd-round3@4+8+16+32";
-    sandbox
-        .run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai-only32 --transforms {names} --out large"))
-        .ok();
-    assert_published("test", &sandbox.csv("large/bd.csv"));
+mod real_data {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs MRDCT_DATA and HM"]
+    fn hm_repeats_figures_of_the_test_scenes() {
+        let folder = data("scenes/test");
+        let sandbox = Sandbox::with_hm();
+        let clips = format!("'{folder}/kodim03.y4m' '{folder}/missa.y4m' --frames 1");
+        sandbox
+            .run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai,ai-only8 --transforms mrdct,lift28"))
+            .ok();
+        assert_published("test", &sandbox.csv("mrdct-sweep/bd.csv"));
+        let names = "shiftadd@4+8+16+32,shiftadd-round3@4+8+16+32";
+        sandbox
+            .run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai-only32 --transforms {names} --out large"))
+            .ok();
+        assert_published("test", &sandbox.csv("large/bd.csv"));
+    }
+}
+
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs HM, ffmpeg and pip"]
+    fn the_readme_shows_what_the_quickstart_prints() {
+        let sandbox = Sandbox::with_hm();
+        sandbox.run("mrdct samples scenes").ok();
+        // Only these QPs go into that table: 20 to 39 for the spread, and 10, where the pruned transform has its ceiling.
+        let sweep = "mrdct sweep scenes/carphone_pristine.y4m --frames 2 --config ai,ai-only8 --qp 10,20..39";
+        let printed = sandbox.run(sweep).ok().stdout;
+        let readme = read("README.md");
+        assert!(printed.ends_with(readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap()), "{printed}");
+    }
 }

@@ -13,7 +13,7 @@ fn plan(sandbox: &Sandbox, clips: &str) -> crate::common::Run {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn rgb_is_converted_as_ffmpeg_would_and_alike_from_every_kind_of_file() {
     let sandbox = Sandbox::with_hm();
     let make = pattern("48x32", 1);
@@ -37,7 +37,7 @@ fn rgb_is_converted_as_ffmpeg_would_and_alike_from_every_kind_of_file() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn grey_and_jpeg_keep_their_samples_and_an_odd_size_is_cropped() {
     let sandbox = Sandbox::with_hm();
     let grey = frames(&[(33, 17)], 8, 1);
@@ -59,7 +59,7 @@ fn grey_and_jpeg_keep_their_samples_and_an_odd_size_is_cropped() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn a_pattern_is_one_clip_in_the_order_of_its_numbers() {
     let sandbox = Sandbox::with_hm();
     let make = pattern("48x32", 4);
@@ -87,7 +87,7 @@ fn a_pattern_is_one_clip_in_the_order_of_its_numbers() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn a_folder_is_its_clips_and_all_else_in_it_is_named() {
     let sandbox = Sandbox::with_hm();
     let others = ["README.txt", "md5sums", "._a.png", "older/b.png", "clip.cfg"];
@@ -109,7 +109,7 @@ fn a_folder_is_its_clips_and_all_else_in_it_is_named() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn a_picture_is_coded_as_it_is_or_refused() {
     let sandbox = Sandbox::with_hm();
     let make = pattern("48x32", 1);
@@ -137,7 +137,7 @@ fn a_picture_is_coded_as_it_is_or_refused() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn names_lead_back_to_the_files() {
     let sandbox = Sandbox::with_hm();
     let make = pattern("48x32", 5);
@@ -163,7 +163,7 @@ fn names_lead_back_to_the_files() {
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn the_preview_has_the_pictures_own_colours() {
     let sandbox = Sandbox::with_hm();
     let flat = |colour: &str, output: &str| {

@@ -3,7 +3,7 @@
 use crate::common::{HM, ROOT, Sandbox, data, row, rows};
 
 fn with_graphs(sandbox: Sandbox) -> Sandbox {
-    sandbox.shell(&format!("cp '{ROOT}'/tests/graphs/* '{ROOT}/examples/pruned8.txt' .")).ok();
+    sandbox.shell(&format!("cp '{ROOT}'/core/tests/graphs/* '{ROOT}/examples/pruned8.txt' .")).ok();
     sandbox
 }
 
@@ -69,7 +69,7 @@ fn the_rivals_have_their_known_figures() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_sweep_keeps_the_graph_and_its_streams_decode_with_the_users_file() {
     let sandbox = with_graphs(Sandbox::with_hm());
     let sweep = "mrdct sweep clip_64x64_25.yuv --config ai-only8 --qp 22,27,32,37 --keep-streams --out out --transforms \
@@ -94,41 +94,50 @@ fn a_sweep_keeps_the_graph_and_its_streams_decode_with_the_users_file() {
     row(&sandbox.csv("out/additions_against_bd_rate.csv"), "transform=file:markov14.txt adds=14 shifts=7");
 }
 
-#[test]
-#[ignore = "needs HM, Icarus Verilog and Verilator: scripts/test all"]
-fn the_cores_of_a_lifting_graph_agree_with_hm_and_pass_the_linter() {
-    let sandbox = with_graphs(Sandbox::with_hm());
-    let names = "file:markov14.txt file:markov24.txt-k4 file:halved_butterflies.txt file:pruned8.txt-mmse avc";
-    let said = sandbox.run(&format!("mrdct hw verify {names} --blocks 50")).ok().stdout;
-    assert_eq!(said.matches("agree").count(), 18, "{said}");
-    assert_eq!(said.matches("definition, model").count(), 4, "{said}");
-    sandbox.run(&format!("mrdct hw rtl {names} --out rtl")).ok();
-    sandbox
-        .shell("cd rtl && for core in *.v; do verilator --lint-only -Wall --default-language 1364-2005 $core; done")
-        .ok();
-    sandbox.shell("head -20 rtl/file_markov14_*_inverse_8bit.v").ok().says("with 14 adders").says("steps undone");
+mod real_data {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs MRDCT_DATA"]
+    fn images_land_on_the_reference() {
+        let folder = data("images");
+        let sandbox = with_graphs(Sandbox::new());
+        let expected = [
+            ("mrdct-k4-mmse", 30.23),
+            ("pairwise-k4-mmse", 30.40),
+            ("bas2009-k4-mmse", 30.37),
+            ("dct-k4-mmse", 30.80),
+            ("file:markov14.txt", 32.11),
+            ("file:smooth18.txt", 32.25),
+            ("lodct", 32.26),
+            ("oliveira", 32.75),
+            ("avc", 32.90),
+        ];
+        let names = expected.map(|(name, _)| name).join(",");
+        sandbox.run(&format!("mrdct images '{folder}' --transforms {names},file:pruned8.txt-mmse --out out")).ok();
+        let summary = sandbox.csv("out/summary.csv");
+        for (name, psnr) in expected {
+            row(&summary, &format!("transform={name}")).is_near("psnr", psnr, 0.03);
+        }
+        assert!(row(&summary, "transform=file:pruned8.txt-mmse").number("psnr") >= 30.4);
+    }
 }
 
-#[test]
-fn images_land_on_the_reference() {
-    let Some(folder) = data("images") else { return };
-    let sandbox = with_graphs(Sandbox::new());
-    let expected = [
-        ("mrdct-k4-mmse", 30.23),
-        ("pairwise-k4-mmse", 30.40),
-        ("bas2009-k4-mmse", 30.37),
-        ("dct-k4-mmse", 30.80),
-        ("file:markov14.txt", 32.11),
-        ("file:smooth18.txt", 32.25),
-        ("lodct", 32.26),
-        ("oliveira", 32.75),
-        ("avc", 32.90),
-    ];
-    let names = expected.map(|(name, _)| name).join(",");
-    sandbox.run(&format!("mrdct images '{folder}' --transforms {names},file:pruned8.txt-mmse --out out")).ok();
-    let summary = sandbox.csv("out/summary.csv");
-    for (name, psnr) in expected {
-        row(&summary, &format!("transform={name}")).is_near("psnr", psnr, 0.03);
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs HM, Icarus Verilog and Verilator"]
+    fn the_cores_of_a_lifting_graph_agree_with_hm_and_pass_the_linter() {
+        let sandbox = with_graphs(Sandbox::with_hm());
+        let names = "file:markov14.txt file:markov24.txt-k4 file:halved_butterflies.txt file:pruned8.txt-mmse avc";
+        let said = sandbox.run(&format!("mrdct hw verify {names} --blocks 50")).ok().stdout;
+        assert_eq!(said.matches("agree").count(), 18, "{said}");
+        assert_eq!(said.matches("definition, model").count(), 4, "{said}");
+        sandbox.run(&format!("mrdct hw rtl {names} --out rtl")).ok();
+        sandbox
+            .shell("cd rtl && for core in *.v; do verilator --lint-only -Wall --default-language 1364-2005 $core; done")
+            .ok();
+        sandbox.shell("head -20 rtl/file_markov14_*_inverse_8bit.v").ok().says("with 14 adders").says("steps undone");
     }
-    assert!(row(&summary, "transform=file:pruned8.txt-mmse").number("psnr") >= 30.4);
 }

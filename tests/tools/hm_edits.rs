@@ -13,7 +13,7 @@ fn patch_as_released(sandbox: &Sandbox) {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn an_edit_of_the_shim_stays_or_stops_the_patch() {
     let sandbox = with_tree();
     let pristine = contents(&sandbox);
@@ -41,7 +41,7 @@ fn an_edit_of_the_shim_stays_or_stops_the_patch() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_tree_with_the_record_of_a_later_release_is_left_alone() {
     let sandbox = with_tree();
     sandbox.run("mrdct hm patch tree").ok();
@@ -54,7 +54,7 @@ fn a_tree_with_the_record_of_a_later_release_is_left_alone() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_line_of_the_patch_that_the_lab_has_moved_or_edited_stays() {
     let sandbox = with_tree();
     patch_as_released(&sandbox);
@@ -71,7 +71,7 @@ fn a_line_of_the_patch_that_the_lab_has_moved_or_edited_stays() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_additions_that_a_lab_made_to_its_makefile_by_hand_come_out() {
     let sandbox = with_tree();
     sandbox

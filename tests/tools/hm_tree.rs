@@ -1,6 +1,6 @@
 //! Getting HM, patching a tree of one's own, and what proves the splice.
 
-use crate::common::{HM, MRDCT, ROOT, Sandbox, frames, run, skipped};
+use crate::common::{HM, MRDCT, ROOT, Sandbox, frames, run};
 use std::io::{BufRead, BufReader, Write};
 
 const ENCODE: &str = "-i clip_64x64_25.yuv -wdt 64 -hgt 64 -fr 25 -f 2 -q 27 --SEIDecodedPictureHash=1";
@@ -41,7 +41,7 @@ fn encode(sandbox: &Sandbox, build: &str, config: &str, options: &str) -> Vec<u8
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn the_splice_against_an_unpatched_hm() {
     let sandbox = with_tree();
     std::os::unix::fs::symlink(&*HM, sandbox.path("ours")).unwrap();
@@ -85,7 +85,7 @@ fn the_splice_against_an_unpatched_hm() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn hm_never_falls_back_to_stock() {
     let sandbox = Sandbox::with_hm();
     let encoder = |options: &str| {
@@ -101,7 +101,7 @@ fn hm_never_falls_back_to_stock() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn patching_can_be_repeated_and_reverted_and_is_all_or_nothing() {
     let sandbox = with_tree();
     let pristine = contents(&sandbox);
@@ -121,7 +121,7 @@ fn patching_can_be_repeated_and_reverted_and_is_all_or_nothing() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_patch_file_is_what_the_landmarks_give_and_a_releases_lines_come_out() {
     let sandbox = with_tree();
     let pristine = contents(&sandbox);
@@ -159,7 +159,7 @@ pub fn edit_beside_each_landmark(sandbox: &Sandbox, tree: &str) {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn landmarks_are_found_among_edits_and_a_doubtful_place_is_refused() {
     let sandbox = with_tree();
     edit_beside_each_landmark(&sandbox, "tree");
@@ -207,7 +207,7 @@ fn landmarks_are_found_among_edits_and_a_doubtful_place_is_refused() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_download_is_checked_by_its_files() {
     let sandbox = with_tree();
     sandbox
@@ -233,35 +233,42 @@ fn a_download_is_checked_by_its_files() {
     sandbox.run("diff -r empty/hm/source cache/hm/source/").ok();
 }
 
-/// The real apt-get, with a hook in its configuration, and a folder for a mirror so that nothing is downloaded.
-#[test]
-fn the_private_apt_runs_none_of_the_systems_hooks() {
-    let sandbox = Sandbox::new();
-    let here = sandbox.path("").display().to_string();
-    sandbox.write("sources.list", format!("deb file:{here}debian/ stable main\n"));
-    let places = format!(r#"Dir::Etc::sourcelist "{here}sources.list"; Dir::Etc::sourceparts "-";"#);
-    sandbox.write("apt.conf", format!(r#"{places} APT::Update::Pre-Invoke {{ "touch {here}hooked"; }};"#));
-    sandbox.write("bin/curl", "#!/bin/sh\nexit 1\n");
-    if sandbox.shell("chmod +x bin/curl && mkdir -p lists/partial && command -v apt-get").code != Some(0) {
-        return skipped("this machine has no apt-get");
+mod apt {
+    use super::*;
+
+    /// The real apt-get, with a hook in its configuration, and a folder for a mirror so that nothing is downloaded.
+    #[test]
+    #[ignore = "needs apt-get"]
+    fn the_private_apt_runs_none_of_the_systems_hooks() {
+        let sandbox = Sandbox::new();
+        let here = sandbox.path("").display().to_string();
+        sandbox.write("sources.list", format!("deb file:{here}debian/ stable main\n"));
+        let places = format!(r#"Dir::Etc::sourcelist "{here}sources.list"; Dir::Etc::sourceparts "-";"#);
+        sandbox.write("apt.conf", format!(r#"{places} APT::Update::Pre-Invoke {{ "touch {here}hooked"; }};"#));
+        sandbox.write("bin/curl", "#!/bin/sh\nexit 1\n");
+        sandbox.shell("chmod +x bin/curl && mkdir -p lists/partial").ok();
+        let with_hook = format!("export APT_CONFIG=$PWD/apt.conf PATH=$PWD/bin:$PATH; '{MRDCT}'");
+        sandbox.shell(&format!("{with_hook} hm path source")).fails(1, "apt-get failed");
+        assert!(!sandbox.path("hooked").exists());
+        sandbox.shell("APT_CONFIG=$PWD/apt.conf apt-get -oDir::State::lists=$PWD/lists -oDir::Cache=$PWD update");
+        assert!(sandbox.path("hooked").exists());
     }
-    let with_hook = format!("export APT_CONFIG=$PWD/apt.conf PATH=$PWD/bin:$PATH; '{MRDCT}'");
-    sandbox.shell(&format!("{with_hook} hm path source")).fails(1, "apt-get failed");
-    assert!(!sandbox.path("hooked").exists());
-    sandbox.shell("APT_CONFIG=$PWD/apt.conf apt-get -oDir::State::lists=$PWD/lists -oDir::Cache=$PWD update");
-    assert!(sandbox.path("hooked").exists());
 }
 
-#[test]
-#[ignore = "needs HM and minutes of compiling: scripts/test all"]
-fn the_profile_guided_build_gives_the_release_builds_points() {
-    let sandbox = Sandbox::with_hm();
-    let sweep = "mrdct sweep clip_64x64_25.yuv --qp 24,35 --config ra --transforms lift14";
-    sandbox.run(&format!("{sweep} --out release")).ok();
-    sandbox.shell("rm -r cache/points").ok();
-    sandbox.run("mrdct hm build --pgo").ok().says("4 of 4");
-    sandbox.run(&format!("{sweep} --out pgo")).ok().says("4 to encode with the pgo-");
-    let streams =
-        |out: &str| sandbox.points(out).iter().map(|point| point["stream_sha256"].to_owned()).collect::<Vec<_>>();
-    assert_eq!(streams("pgo"), streams("release"));
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs HM and minutes of compiling"]
+    fn the_profile_guided_build_gives_the_release_builds_points() {
+        let sandbox = Sandbox::with_hm();
+        let sweep = "mrdct sweep clip_64x64_25.yuv --qp 24,35 --config ra --transforms lift14";
+        sandbox.run(&format!("{sweep} --out release")).ok();
+        sandbox.shell("rm -r cache/points").ok();
+        sandbox.run("mrdct hm build --pgo").ok().says("4 of 4");
+        sandbox.run(&format!("{sweep} --out pgo")).ok().says("4 to encode with the pgo-");
+        let streams =
+            |out: &str| sandbox.points(out).iter().map(|point| point["stream_sha256"].to_owned()).collect::<Vec<_>>();
+        assert_eq!(streams("pgo"), streams("release"));
+    }
 }

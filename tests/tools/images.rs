@@ -7,7 +7,7 @@ fn with_picture() -> Sandbox {
 }
 
 #[test]
-#[ignore = "needs ffmpeg: scripts/test"]
+#[ignore = "needs ffmpeg"]
 fn every_kind_of_file_with_the_same_luma_gives_the_same_result() {
     let sandbox = with_picture();
     std::fs::create_dir(sandbox.path("in")).unwrap();
@@ -48,7 +48,7 @@ fn every_kind_of_file_with_the_same_luma_gives_the_same_result() {
 }
 
 #[test]
-#[ignore = "needs ffmpeg: scripts/test"]
+#[ignore = "needs ffmpeg"]
 fn exact_damaged_and_foreign_files_spoil_nothing() {
     let sandbox = with_picture();
     sandbox.run("mrdct images grey.pgm --out alone").ok();

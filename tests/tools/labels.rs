@@ -3,7 +3,7 @@
 use crate::common::{MRDCT_MATRIX, Sandbox, frames, row, rows};
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_label_stands_in_every_table_plot_and_csv_file_and_encodes_nothing_again() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("a=b.txt", MRDCT_MATRIX);

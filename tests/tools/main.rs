@@ -1,4 +1,10 @@
 //! Tests of the `mrdct` command and the C library, used as a user would. `scripts/test` installs what they need.
+//!
+//! A test that needs more than Rust and a C compiler is ignored, with what it needs as the reason. `scripts/test` chooses
+//! among those by their modules:
+//!
+//! - `extra`: long tests, and those that need large programs. They run only with `scripts/test extras` or `all`.
+//! - `real_data` and `apt`: they stay ignored without `MRDCT_DATA`, or without apt-get.
 
 mod abi;
 mod bd;
@@ -8,6 +14,7 @@ mod clips;
 mod common;
 mod configurations;
 mod containers;
+mod extra;
 mod figures;
 mod flows;
 mod footage;
@@ -18,7 +25,6 @@ mod hm_tree;
 mod images;
 mod labels;
 mod layers;
-mod layout;
 mod options;
 mod outputs;
 mod own_hm;
@@ -30,9 +36,7 @@ mod rounding;
 mod samples;
 mod search;
 mod sizes;
-mod slurm;
 mod sweep;
 mod transforms;
-mod tutorial;
 mod upgrade;
 mod verdicts;

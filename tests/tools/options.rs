@@ -10,7 +10,7 @@ fn stream(sandbox: &Sandbox, options: &str) -> String {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn every_short_option_in_hms_help_is_resolved() {
     let sandbox = Sandbox::with_hm();
     let help = sandbox.shell("cache/hm/*-release/TAppEncoder --help || true").stdout;
@@ -27,7 +27,7 @@ fn every_short_option_in_hms_help_is_resolved() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_file_that_hm_reads_must_exist_and_is_in_the_key() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("dqp.txt", "5 5\n");
@@ -47,7 +47,7 @@ fn a_file_that_hm_reads_must_exist_and_is_in_the_key() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_sweeps_own_settings_win_over_a_configuration_file() {
     let sandbox = Sandbox::with_hm();
     let usual = stream(&sandbox, "");
@@ -67,7 +67,7 @@ fn the_sweeps_own_settings_win_over_a_configuration_file() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn rate_control_gives_points_and_a_reason() {
     let sandbox = Sandbox::with_hm();
     let sweep = "mrdct sweep clip_64x64_25.yuv --qp 22,27,32,37 --transforms mrdct --config ldp --out out";
@@ -80,7 +80,7 @@ fn rate_control_gives_points_and_a_reason() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_stream_without_a_level_is_not_called_standard_without_more() {
     let sandbox = Sandbox::with_hm();
     sandbox.run(SWEEP).ok();
@@ -92,7 +92,7 @@ fn a_stream_without_a_level_is_not_called_standard_without_more() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_clips_own_file_bounds_the_temporal_filter_and_takes_no_other_setting() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("long_64x64_25.yuv", frames(&[(64, 64), (32, 32), (32, 32)], 8, 4));
@@ -107,7 +107,7 @@ fn a_clips_own_file_bounds_the_temporal_filter_and_takes_no_other_setting() {
 
 /// Only the upper half of each chroma block differs from the frame before. HM transforms both halves all the same.
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_empty_halves_of_422_blocks_are_not_counted() {
     let sandbox = Sandbox::with_hm();
     let mut noise = fastrand::Rng::with_seed(1);

@@ -6,7 +6,7 @@ const SWEEP: &str = "mrdct sweep clip_64x64_25.yuv --qp 22,27,32,37 --transforms
 
 /// Whatever a sweep writes is found before its first encode.
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_sweep_replaces_no_file_of_the_users_unless_it_is_told_to() {
     let sandbox = Sandbox::with_hm();
     sandbox.run(&format!("{SWEEP} --out model")).ok();

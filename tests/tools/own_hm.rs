@@ -26,7 +26,7 @@ fn measured(sandbox: &Sandbox, out: &str) -> Vec<Row> {
 
 /// One test, so that each tree takes the object files of the one before.
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_tree_is_swept_unchanged_then_edited_and_then_with_make() {
     let sandbox = Sandbox::with_hm();
     sandbox.shell("cp -R cache/hm/source/. my-hm && cp clip_64x64_25.yuv clip_64x64.yuv").ok();
@@ -146,7 +146,7 @@ fn a_makefile_is_patched_built_and_reverted(sandbox: &Sandbox) {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_tree_that_cannot_be_used_says_what_to_run() {
     let sandbox = with_own_hm();
     let sweep = |options: &str| sandbox.run(&format!("{SWEEP} --dry-run --hm {options}"));
@@ -180,7 +180,7 @@ fn a_tree_that_cannot_be_used_says_what_to_run() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn points_of_two_hms_are_never_mixed() {
     let sandbox = with_own_hm();
     sandbox.run(&format!("{SWEEP} --out cached")).ok();
@@ -202,7 +202,7 @@ fn points_of_two_hms_are_never_mixed() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_rebuild_in_the_middle_of_a_point_fails_that_point() {
     let sandbox = with_own_hm();
     // The real encoder runs, and then the decoder is linked anew before it starts.
@@ -216,7 +216,7 @@ fn a_rebuild_in_the_middle_of_a_point_fails_that_point() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn evaluate_and_search_need_no_other_hm() {
     let sandbox = with_own_hm();
     sandbox.shell("rm -r cache/hm").ok();
@@ -240,7 +240,7 @@ fn evaluate_and_search_need_no_other_hm() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_transform_that_changes_no_stream_is_pointed_out() {
     let sandbox = with_own_hm();
     let sweep = "mrdct sweep clip_64x64_25.yuv --qp 32 --transforms mrdct,hevc --hm my-hm";
@@ -251,7 +251,7 @@ fn a_transform_that_changes_no_stream_is_pointed_out() {
 
 /// The programs are made to say what those of the third release do: another library, and no protocol.
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_tree_of_the_third_release_is_swept_as_it_is() {
     let sandbox = with_own_hm();
     let older = "s/mrdct-[0-9a-f]{16} with mrdct-protocol-2/mrdct-0123456789abcdef                      /";
@@ -263,7 +263,7 @@ fn a_tree_of_the_third_release_is_swept_as_it_is() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn encode_again_takes_no_old_point_and_changes_no_other_sweep() {
     let sandbox = with_own_hm();
     sandbox.write("my-hm/bin/encode", "#!/bin/sh\nexec \"${0%/*}/TAppEncoder\" \"$@\" --RDOQ=$LAB_RDOQ\n");
@@ -284,7 +284,7 @@ fn encode_again_takes_no_old_point_and_changes_no_other_sweep() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn class_f_names_the_file_that_an_older_hm_lacks() {
     let sandbox = with_own_hm();
     sandbox.shell("rm -r my-hm/cfg/per-class; head -c 1382400 /dev/zero >SlideShow_1280x720_20.yuv").ok();

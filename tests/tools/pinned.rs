@@ -11,14 +11,14 @@ fn every_kernel_keeps_the_bits_of_its_first_release() {
     let sandbox = installed();
     compile(&sandbox, "tests/tools/pinned.c");
     for (release, lines) in RELEASES {
-        sandbox.shell(&format!("cp '{ROOT}'/tests/stored/{release}/*.txt '{ROOT}'/tests/graphs/*.txt .")).ok();
+        sandbox.shell(&format!("cp '{ROOT}'/tests/stored/{release}/*.txt '{ROOT}'/core/tests/graphs/*.txt .")).ok();
         assert_eq!(sandbox.read("kernels.txt").lines().count(), lines);
         sandbox.shell("./program <kernels.txt >found.txt && diff kernels.txt found.txt").ok();
     }
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn streams_of_the_first_release_decode_to_the_same_pictures() {
     let sandbox = Sandbox::new();
     sandbox.shell(&format!("cp -R '{ROOT}'/tests/stored/release-1/. .")).ok();

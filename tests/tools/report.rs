@@ -23,39 +23,7 @@ fn in_chromium(sandbox: &Sandbox, page: &str, pictures: usize) -> String {
 }
 
 #[test]
-#[ignore = "needs HM, Chromium and Poppler: scripts/test all"]
-fn a_report_is_redrawn_from_its_folder_alone_and_keeps_names_as_text() {
-    let sandbox = Sandbox::with_hm();
-    sandbox.write("=<img src=x>&%_32x32.yuv", frames(&[(32, 32), (16, 16), (16, 16)], 8, 1));
-    sandbox
-        .run("mrdct sweep clip_64x64_25.yuv '=<img src=x>&%_32x32.yuv' --qp 22,27,32,37 --out out")
-        .ok()
-        .says("mean of 2");
-    let (rates, means) = (sandbox.csv("out/bd.csv"), sandbox.csv("out/bd_mean.csv"));
-    row(&means, "transform=mrdct").is_near(
-        "bd_rate_yuv",
-        (rates[0].number("bd_rate_yuv") + rates[3].number("bd_rate_yuv")) / 2.0,
-        2e-4,
-    );
-    assert!(rates[3]["sequence"].starts_with("'="));
-
-    let drawn: Vec<Vec<u8>> = sandbox.files("out").iter().map(|name| sandbox.bytes(name)).collect();
-    sandbox.shell("mv out moved && rm -r cache *.yuv moved/plots moved/tables moved/*.csv moved/report.html").ok();
-    sandbox.run("mrdct report moved").ok();
-    assert!(sandbox.files("moved").iter().map(|name| sandbox.bytes(name)).eq(drawn));
-    assert!(sandbox.files("moved/plots").iter().all(|name| !name.contains("additions_against")));
-
-    sandbox.write("moved/report.html", sandbox.read("moved/report.html").replace("&lt;img src=x", "&lt;img x"));
-    let text = in_chromium(&sandbox, "moved/report.html", 2 + 2 * (3 + 4));
-    assert!(text.contains("--config ai-only8"));
-    assert!(text.contains("=&lt;img x&gt;&amp;%"));
-    assert!(sandbox.read("moved/tables/bd.tex").contains(r"\textless{}img src=x\textgreater{}\&\%\_32x32"));
-    sandbox.run("pdftotext moved/plots/clip_64x64_25_ai_gap.pdf -").ok().says("mrdct-k4").says("Bits per frame");
-    sandbox.run("pdfinfo moved/plots/clip_64x64_25_ai_rd.pdf").ok().says(" 252 x ");
-}
-
-#[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_page_opens_with_curves_and_one_table_and_the_terminal_ends_with_that_table() {
     let sandbox = Sandbox::with_three_clips();
     let sweep = "sweep clips --qp 22,27,32,37 --config ai-only8 --transforms mrdct,rdct,avc --out out";
@@ -73,7 +41,7 @@ fn the_page_opens_with_curves_and_one_table_and_the_terminal_ends_with_that_tabl
 }
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn each_frame_has_the_type_size_and_quality_that_ffmpeg_finds() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("five_64x64.yuv", frames(&[(64, 64), (32, 32), (32, 32)], 8, 5));
@@ -120,40 +88,76 @@ fn a_folder_of_format_1_opens_and_a_newer_one_is_refused() {
     sandbox.run("mrdct report old").fails(1, "newer mrdct");
 }
 
-#[test]
-#[ignore = "needs HM and Chromium: scripts/test all"]
-fn an_evaluation_composes_the_commands_and_says_what_could_not_run() {
-    let sandbox = Sandbox::with_hm();
-    sandbox.write("mine.txt", MRDCT_MATRIX.lines().take(2).collect::<Vec<_>>().join("\n"));
-    sandbox.write("grey.pgm", [b"P5 45 35 255\n".into(), frames(&[(45, 35)], 8, 1)].concat());
-    sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 22,27,32,37").ok();
-    // Without a PATH, simulator and synthesis are missing.
-    let evaluate = "mrdct evaluate file:mine.txt dct@16 --clips clip_64x64_25.yuv --images grey.pgm --out out";
-    run(sandbox.command(evaluate).env("PATH", ""))
-        .fails(1, "Synthesis could not run: yosys not found")
-        .says("16 cached, 12 to encode");
-    let text = in_chromium(&sandbox, "out/report.html", 2 + 1 + 2 + (3 + 7) + (3 + 4) + 3);
-    for said in [
-        "file:mine.txt takes 8 additions",
-        "dct@16 has no graph",
-        "null@16",
-        "answer different questions",
-        "dct@16 is not in the sweep with one block size",
-        "On 1 image",
-        "cross-checks agree",
-        "apt-get install yosys",
-    ] {
-        assert!(text.contains(said), "{said}");
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs HM, Chromium and Poppler"]
+    fn a_report_is_redrawn_from_its_folder_alone_and_keeps_names_as_text() {
+        let sandbox = Sandbox::with_hm();
+        sandbox.write("=<img src=x>&%_32x32.yuv", frames(&[(32, 32), (16, 16), (16, 16)], 8, 1));
+        sandbox
+            .run("mrdct sweep clip_64x64_25.yuv '=<img src=x>&%_32x32.yuv' --qp 22,27,32,37 --out out")
+            .ok()
+            .says("mean of 2");
+        let (rates, means) = (sandbox.csv("out/bd.csv"), sandbox.csv("out/bd_mean.csv"));
+        row(&means, "transform=mrdct").is_near(
+            "bd_rate_yuv",
+            (rates[0].number("bd_rate_yuv") + rates[3].number("bd_rate_yuv")) / 2.0,
+            2e-4,
+        );
+        assert!(rates[3]["sequence"].starts_with("'="));
+
+        let drawn: Vec<Vec<u8>> = sandbox.files("out").iter().map(|name| sandbox.bytes(name)).collect();
+        sandbox.shell("mv out moved && rm -r cache *.yuv moved/plots moved/tables moved/*.csv moved/report.html").ok();
+        sandbox.run("mrdct report moved").ok();
+        assert!(sandbox.files("moved").iter().map(|name| sandbox.bytes(name)).eq(drawn));
+        assert!(sandbox.files("moved/plots").iter().all(|name| !name.contains("additions_against")));
+
+        sandbox.write("moved/report.html", sandbox.read("moved/report.html").replace("&lt;img src=x", "&lt;img x"));
+        let text = in_chromium(&sandbox, "moved/report.html", 2 + 2 * (3 + 4));
+        assert!(text.contains("--config ai-only8"));
+        assert!(text.contains("=&lt;img x&gt;&amp;%"));
+        assert!(sandbox.read("moved/tables/bd.tex").contains(r"\textless{}img src=x\textgreater{}\&\%\_32x32"));
+        sandbox.run("pdftotext moved/plots/clip_64x64_25_ai_gap.pdf -").ok().says("mrdct-k4").says("Bits per frame");
+        sandbox.run("pdfinfo moved/plots/clip_64x64_25_ai_rd.pdf").ok().says(" 252 x ");
     }
-    let rate = row(&sandbox.csv("mrdct-sweep/bd.csv"), "transform=mrdct-k4").number("bd_rate_y");
-    row(&sandbox.csv("out/additions_against_bd_rate.csv"), "config=ai transform=mrdct-k4 adds=10").is_near(
-        "bd_rate_y",
-        rate,
-        0.0,
-    );
-    row(&sandbox.csv("out/one-size/bd.csv"), "config=ai-only8 transform=mrdct");
-    // The two pruned transforms have a ceiling there, which leaves too few for a plot of the frontier.
-    let frontier = sandbox.csv("out/one-size/additions_against_bd_rate.csv");
-    row(&frontier, "transform=mrdct");
-    assert_eq!(frontier.len(), 1);
+
+    #[test]
+    #[ignore = "needs HM and Chromium"]
+    fn an_evaluation_composes_the_commands_and_says_what_could_not_run() {
+        let sandbox = Sandbox::with_hm();
+        sandbox.write("mine.txt", MRDCT_MATRIX.lines().take(2).collect::<Vec<_>>().join("\n"));
+        sandbox.write("grey.pgm", [b"P5 45 35 255\n".into(), frames(&[(45, 35)], 8, 1)].concat());
+        sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 22,27,32,37").ok();
+        // Without a PATH, simulator and synthesis are missing.
+        let evaluate = "mrdct evaluate file:mine.txt dct@16 --clips clip_64x64_25.yuv --images grey.pgm --out out";
+        run(sandbox.command(evaluate).env("PATH", ""))
+            .fails(1, "Synthesis could not run: yosys not found")
+            .says("16 cached, 12 to encode");
+        let text = in_chromium(&sandbox, "out/report.html", 2 + 1 + 2 + (3 + 7) + (3 + 4) + 3);
+        for said in [
+            "file:mine.txt takes 8 additions",
+            "dct@16 has no graph",
+            "null@16",
+            "answer different questions",
+            "dct@16 is not in the sweep with one block size",
+            "On 1 image",
+            "cross-checks agree",
+            "apt-get install yosys",
+        ] {
+            assert!(text.contains(said), "{said}");
+        }
+        let rate = row(&sandbox.csv("mrdct-sweep/bd.csv"), "transform=mrdct-k4").number("bd_rate_y");
+        row(&sandbox.csv("out/additions_against_bd_rate.csv"), "config=ai transform=mrdct-k4 adds=10").is_near(
+            "bd_rate_y",
+            rate,
+            0.0,
+        );
+        row(&sandbox.csv("out/one-size/bd.csv"), "config=ai-only8 transform=mrdct");
+        // The two pruned transforms have a ceiling there, which leaves too few for a plot of the frontier.
+        let frontier = sandbox.csv("out/one-size/additions_against_bd_rate.csv");
+        row(&frontier, "transform=mrdct");
+        assert_eq!(frontier.len(), 1);
+    }
 }

@@ -28,7 +28,7 @@ fn encoders(sandbox: &Sandbox) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn after_kill_9_no_encoder_lives_and_the_same_command_resumes() {
     let (sandbox, undisturbed) = (Sandbox::with_hm(), Sandbox::with_hm());
     let sweep = format!("{SWEEP} --qp 10..19 --jobs 1 --out out");
@@ -52,7 +52,7 @@ fn after_kill_9_no_encoder_lives_and_the_same_command_resumes() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_sweep_that_cannot_write_resumes_when_it_can() {
     let (sandbox, undisturbed) = (Sandbox::with_hm(), Sandbox::with_hm());
     let sweep = "sweep big_128x128.yuv --transforms mrdct --qp 40 --out out";
@@ -67,7 +67,7 @@ fn a_sweep_that_cannot_write_resumes_when_it_can() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn only_what_is_new_or_changed_is_encoded() {
     let sandbox = Sandbox::with_hm();
     let encodes = |count: usize, line: &str| {
@@ -92,7 +92,7 @@ fn only_what_is_new_or_changed_is_encoded() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_damaged_entry_is_redone() {
     let (sandbox, sweep) = (Sandbox::with_hm(), format!("{SWEEP} --qp 30 --out out"));
     sandbox.run(&sweep).ok();
@@ -114,7 +114,7 @@ fn a_damaged_entry_is_redone() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_different_sweep_is_neither_mixed_in_nor_overwritten() {
     let sandbox = Sandbox::with_hm();
     sandbox.run(&format!("{SWEEP} --qp 30,31 --out out -- --Mistyped=1")).fails(1, "Unknown option");
@@ -139,7 +139,7 @@ fn a_different_sweep_is_neither_mixed_in_nor_overwritten() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn two_sweeps_at_once_and_single_jobs_give_the_same_points() {
     let (together, single) = (Sandbox::with_hm(), Sandbox::with_hm());
     std::thread::scope(|scope| {

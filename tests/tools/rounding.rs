@@ -4,20 +4,8 @@ use crate::abi::{STATIC, compile_with, installed};
 use crate::common::{HM, ROOT, Sandbox, row, rows};
 
 fn with_graphs(sandbox: Sandbox) -> Sandbox {
-    sandbox.shell(&format!("cp '{ROOT}/examples/h264.txt' '{ROOT}'/tests/graphs/*.txt .")).ok();
+    sandbox.shell(&format!("cp '{ROOT}/examples/h264.txt' '{ROOT}'/core/tests/graphs/*.txt .")).ok();
     sandbox
-}
-
-#[test]
-#[ignore = "needs x264: scripts/test all"]
-#[cfg(target_arch = "x86_64")]
-fn avc_and_the_flow_of_h264_are_the_transform_of_x264() {
-    let sandbox = with_graphs(installed());
-    compile_with(&sandbox, &format!("-l:libx264.a {STATIC}"), "tests/tools/x264.c");
-    // On multiples of 64, none of the standard's shifts drops a bit.
-    sandbox.run("./program avc 64 64").ok().says("1000 blocks agree");
-    sandbox.run("./program file:h264.txt-round0 1 1").ok().says("1000 blocks agree");
-    sandbox.run("./program avc 1 64").fails(1, "differs");
 }
 
 #[test]
@@ -64,7 +52,7 @@ fn images_lose_more_with_fewer_fractional_bits() {
 }
 
 #[test]
-#[ignore = "needs HM and Icarus Verilog: scripts/test"]
+#[ignore = "needs HM and Icarus Verilog"]
 fn hm_and_the_verilog_give_the_same_bits() {
     let sandbox = with_graphs(Sandbox::with_hm());
     let names = "lift28-round2 file:offsets.txt-k4-round0 hevc hevc@4";
@@ -84,7 +72,7 @@ fn hm_and_the_verilog_give_the_same_bits() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_sweep_keeps_how_a_file_rounds() {
     let sandbox = with_graphs(Sandbox::with_hm());
     let sweep = "mrdct sweep clip_64x64_25.yuv --config ai-only8 --qp 12 --overwrite --out out --transforms \
@@ -101,14 +89,30 @@ fn a_sweep_keeps_how_a_file_rounds() {
     sandbox.run(sweep).ok().says("2 cached");
 }
 
-#[test]
-#[ignore = "needs Verilator: scripts/test all"]
-fn the_cores_that_round_pass_the_linter() {
-    let sandbox = with_graphs(Sandbox::new());
-    sandbox
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs x264"]
+    #[cfg(target_arch = "x86_64")]
+    fn avc_and_the_flow_of_h264_are_the_transform_of_x264() {
+        let sandbox = with_graphs(installed());
+        compile_with(&sandbox, &format!("-l:libx264.a {STATIC}"), "tests/tools/x264.c");
+        // On multiples of 64, none of the standard's shifts drops a bit.
+        sandbox.run("./program avc 64 64").ok().says("1000 blocks agree");
+        sandbox.run("./program file:h264.txt-round0 1 1").ok().says("1000 blocks agree");
+        sandbox.run("./program avc 1 64").fails(1, "differs");
+    }
+
+    #[test]
+    #[ignore = "needs Verilator"]
+    fn the_cores_that_round_pass_the_linter() {
+        let sandbox = with_graphs(Sandbox::new());
+        sandbox
         .run("mrdct hw rtl hevc hevc-k4@4 lift28-round2 mrdct-round3 file:offsets.txt-round0 --input-bits 13 --out rtl")
         .ok();
-    sandbox
-        .shell("cd rtl && for core in *.v; do verilator --lint-only -Wall --default-language 1364-2005 $core; done")
-        .ok();
+        sandbox
+            .shell("cd rtl && for core in *.v; do verilator --lint-only -Wall --default-language 1364-2005 $core; done")
+            .ok();
+    }
 }

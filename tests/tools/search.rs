@@ -76,7 +76,7 @@ fn an_interrupted_search_leaves_its_best() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn hm_chooses_on_clips_and_the_report_says_that_they_are_training_clips() {
     let sandbox = Sandbox::with_hm();
     let search = "mrdct search --adds 14 --effort 2 --clips clip_64x64_25.yuv --frames 1";

@@ -24,7 +24,7 @@ fn the_emitted_file_has_every_size_and_the_same_counts() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn hm_and_the_cache_follow_the_graph_of_each_size() {
     let sandbox = with_emitted(Sandbox::with_hm(), "shiftadd-round2");
     let sweep = format!(
@@ -45,7 +45,7 @@ fn hm_and_the_cache_follow_the_graph_of_each_size() {
 }
 
 #[test]
-#[ignore = "needs HM and Icarus Verilog: scripts/test"]
+#[ignore = "needs HM and Icarus Verilog"]
 fn hm_and_the_verilog_agree_at_16_points() {
     let said = Sandbox::with_hm().run("mrdct hw verify shiftadd-round3@16 --blocks 10 --input-bits 9").ok().stdout;
     assert_eq!(said.matches("Verilog, bit for bit").count(), 2, "{said}");
@@ -71,7 +71,7 @@ fn a_search_from_the_recursion_comes_close_to_the_dct() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_search_from_the_recursion_trains_on_clips() {
     let sandbox = Sandbox::with_hm();
     sandbox.run("mrdct search --size 32 --adds 220 --effort 1 --clips clip_64x64_25.yuv --frames 1 --out found").ok();

@@ -3,7 +3,7 @@
 use crate::common::{HM, MRDCT_MATRIX, Sandbox, frames, row};
 
 #[test]
-#[ignore = "needs HM and ffmpeg: scripts/test"]
+#[ignore = "needs HM and ffmpeg"]
 fn points_agree_with_ffmpeg_and_bd_figures_with_the_bd_command() {
     let sandbox = Sandbox::with_hm();
     sandbox
@@ -62,7 +62,7 @@ fn points_agree_with_ffmpeg_and_bd_figures_with_the_bd_command() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn every_configuration_size_and_kind_of_transform_passes_the_checks() {
     let sandbox = Sandbox::with_hm();
     sandbox.write("my matrix.txt", MRDCT_MATRIX);
@@ -84,14 +84,14 @@ fn every_configuration_size_and_kind_of_transform_passes_the_checks() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_transform_that_gives_up_on_chroma_is_pointed_out() {
     let run = Sandbox::with_hm().run("mrdct sweep --frames 1 --qp 22 --transforms mrdct,null@4+8+16+32").ok();
     assert!(!run.says("null@4+8+16+32 loses").stderr.contains("mrdct loses"));
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn lossless_frames_reach_no_mean_plot_or_bd_figure() {
     let sandbox = Sandbox::with_hm();
     let (busy, flat) = (frames(&[(64, 64), (32, 32), (32, 32)], 8, 1), vec![128; 6144]);
@@ -135,7 +135,7 @@ fn sabotaged(program: &str, script: &str) -> Sandbox {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn each_check_can_fail() {
     let flip =
         |file: &str| format!(r#""$real" "$@" && printf '\377' | dd of={file} bs=1 seek=9 conv=notrunc 2>/dev/null"#);
@@ -154,7 +154,7 @@ fn each_check_can_fail() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_block_of_another_size_fails_a_one_size_point() {
     for (option, cause) in
         [("--QuadtreeTULog2MaxSize=5", "though all must be 8x8"), ("--TransformSkip=1", "free to skip")]
@@ -165,7 +165,7 @@ fn a_block_of_another_size_fails_a_one_size_point() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_failed_encode_costs_no_other_point() {
     let sandbox = sabotaged(
         "TAppEncoder",
@@ -184,7 +184,7 @@ fn a_failed_encode_costs_no_other_point() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_dry_run_prints_commands_that_give_the_same_streams() {
     let sandbox = Sandbox::with_hm();
     sandbox.shell(r#"mv clip_64x64_25.yuv "it's \$a é_64x64.yuv""#).ok();

@@ -30,7 +30,7 @@ fn extend(sandbox: &Sandbox, stored: &[crate::common::Row]) {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_finished_sweep_is_extended_even_without_its_cache() {
     let sandbox = after_the_first_release();
     sandbox.shell("rm -r cache/points").ok();
@@ -39,7 +39,7 @@ fn a_finished_sweep_is_extended_even_without_its_cache() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn an_interrupted_sweep_is_resumed_from_the_cache() {
     let sandbox = after_the_first_release();
     let stored = sandbox.csv("out/points.csv");
@@ -48,7 +48,7 @@ fn an_interrupted_sweep_is_resumed_from_the_cache() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_key_holds_no_build() {
     let sandbox = Sandbox::with_hm();
     let sweep = "mrdct sweep clip_64x64_25.yuv --qp 30 --transforms mrdct";
@@ -67,7 +67,7 @@ const SECOND_SWEEP: &str =
     "mrdct sweep clip_32x32_30.yuv --qp 12 --config ai-only8 --transforms lift14,file:grouped.txt@8";
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_second_releases_points_are_found_in_its_cache_and_in_its_folder() {
     let sandbox = after_the_second_release();
     let stored = sandbox.points("out");
@@ -88,7 +88,7 @@ fn the_second_releases_points_are_found_in_its_cache_and_in_its_folder() {
 
 /// The second release's decoder starts more slowly, so its times would flatter every transform that is added later.
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn times_of_an_earlier_build_get_no_ratio() {
     let sandbox = after_the_second_release();
     sandbox.run(&format!("{SECOND_SWEEP} --transforms mrdct --out new")).ok().says("3 cached, 1 to encode");
@@ -108,7 +108,7 @@ fn times_of_an_earlier_build_get_no_ratio() {
 
 /// The stored sweep is made to say that it ran with another `lift14`, or with another shim.
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn points_of_an_edited_built_in_or_shim_are_not_taken_for_todays() {
     for (old, new, again) in
         [("\"name\": \"lift14\",", "\"fingerprint\": \"1\",", 1), ("\"format\": 2,", "\"splice\": \"1\",", 3)]

@@ -28,7 +28,7 @@ fn an_encoder_only_name_whose_rows_do_not_fit_hevcs_inverse_gets_a_warning() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn a_transform_with_a_ceiling_is_neither_ranked_nor_on_a_frontier() {
     let sandbox = Sandbox::with_three_clips();
     let transforms = "mrdct,rdct,mrdct-k7,hevc-k6,lift28-enc";
@@ -45,7 +45,7 @@ fn a_transform_with_a_ceiling_is_neither_ranked_nor_on_a_frontier() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn each_set_of_sizes_has_its_own_frontier() {
     let sandbox = Sandbox::with_hm();
     let transforms = "mrdct,rdct,lift28,shiftadd@32,mrdct@32,rdct@32,shiftadd@4+8+16+32";
@@ -64,7 +64,7 @@ fn each_set_of_sizes_has_its_own_frontier() {
 }
 
 #[test]
-#[ignore = "needs HM: scripts/test"]
+#[ignore = "needs HM"]
 fn the_whole_range_is_one_set_of_qps_under_its_true_name() {
     let sandbox = Sandbox::with_hm();
     sandbox.run("mrdct sweep clip_64x64_25.yuv --qp 0..8:2,22,27,32,37 --transforms mrdct,rdct --out out").ok();

@@ -55,8 +55,8 @@ fn groups() -> Vec<Group> {
         one("mrdct-k4-mmse", 8),
         file("a file of integers, 24 additions", "integers", OLIVEIRA),
         file("a file of real numbers", "real", &format!("{:?}", data::dct())),
-        file("a graph file, 14 additions", "graph14", include_str!("../../../tests/graphs/markov14.txt")),
-        file("a graph file, 24 additions", "graph24", include_str!("../../../tests/graphs/markov24.txt")),
+        file("a graph file, 14 additions", "graph14", include_str!("../../../core/tests/graphs/markov14.txt")),
+        file("a graph file, 24 additions", "graph24", include_str!("../../../core/tests/graphs/markov24.txt")),
     ];
     for size in [16, 32] {
         groups.extend([

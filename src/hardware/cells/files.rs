@@ -2,8 +2,8 @@
 
 use super::liberty::Group;
 use crate::system::files::{self, At};
-use crate::text;
 use anyhow::{Context, Result, bail, ensure};
+use mrdct_core::text;
 use std::io::Read;
 use std::path::Path;
 

@@ -10,7 +10,6 @@ use crate::hardware::stimulus::{self, Stream};
 use crate::hardware::tools::ToolFolder;
 use crate::system::output::Output;
 use crate::system::process;
-use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
@@ -89,18 +88,6 @@ fn the_energy_of_a_toggling_flip_flop_is_as_worked_out_by_hand() {
 }
 
 #[test]
-fn an_idle_flip_flop_of_a_real_library_costs_one_rise_and_one_fall_of_its_clock_pin() {
-    let Some(data) = std::env::var_os("MRDCT_DATA").filter(|folder| !folder.is_empty()) else {
-        return std::io::stderr().write_all(b"SKIPPED an_idle_flip_flop: MRDCT_DATA is not set\n").unwrap();
-    };
-    let library = Library::read_any(&[Path::new(&data).join("cells/gscl45nm.lib")]).unwrap().unwrap();
-    let idle = circuit(&library, &["DFFPOSX1 CLK=clk D=low Q=q"], Wiring::Ideal);
-    assert_eq!(idle.input_slew, 0.06);
-    // The first entries of its tables are 1.076 and 15.37 fJ. OpenSTA 2.0.17 gives 28.1.
-    assert_eq!(femtojoules(&idle, &activity(&idle)), [16.446, 0.0, 0.0]);
-}
-
-#[test]
 fn a_glitch_counts_unless_the_gate_is_too_slow_for_it() {
     let gates = [TOGGLE[0], TOGGLE[1], "XOR A=q B=d Y=y"];
     let fast = circuit(&small(), &gates, Wiring::Ideal);
@@ -108,22 +95,6 @@ fn a_glitch_counts_unless_the_gate_is_too_slow_for_it() {
     assert_eq!(Power::of(&fast, &activity(&fast)).glitch_share, Some(0.5));
     let slow = circuit(&small(), &gates, Wiring::Extracted(vec![0.0, 0.0, 0.0, 0.0, 0.0, 0.01]));
     assert_eq!(activity(&slow).by_cause[5], [0.0, 0.0]);
-}
-
-#[test]
-#[ignore = "needs OpenSTA: scripts/test all"]
-fn rising_and_falling_paths_both_count_with_and_without_wires() {
-    let paths = |wiring: Wiring| {
-        let timing = in_tool_folder(|folder| {
-            folder.put("cells.lib", SMALL).unwrap();
-            Timing::of(&circuit(&small(), &TOGGLE, wiring), folder).unwrap()
-        });
-        [timing.rising_path, timing.falling_path, timing.critical_path(), timing.hold_slack]
-            .map(|ns| (ns * 1e3).round())
-    };
-    // In ps: the flip-flop, the inverter and the setup time. Rising is 100 + 120 + 200, and falling 200 + 70 + 100.
-    assert_eq!(paths(Wiring::Ideal), [420.0, 370.0, 420.0, 200.0]);
-    assert_eq!(paths(Wiring::Extracted(vec![0.0, 0.0, 0.0, 0.001, 0.001, 0.0])), [430.0, 380.0, 430.0, 210.0]);
 }
 
 /// The netlist on Debian's own Verilog models of its cells. Prints all nets once a clock.
@@ -155,39 +126,6 @@ fn values_under_icarus(netlist: &Netlist, stream: &Stream, folder: &ToolFolder) 
     .unwrap();
     let printed = process::output(Command::new("vvp").current_dir(folder.path()).arg("sim")).unwrap();
     printed.lines().map(String::from).collect()
-}
-
-#[test]
-#[ignore = "needs Icarus Verilog and Yosys: scripts/test all"]
-fn the_gates_change_as_under_icarus_and_a_wrong_gate_is_caught() {
-    let library = Library::read_any(&[format!("{OSU018}.lib").into()]).unwrap().unwrap();
-    let core = Core::all(&"mrdct-k4@4".parse().unwrap(), 8).unwrap().remove(0);
-    let mut stream = Stream::disturbed(&core, &stimulus::random(&core, 30, 1)).unwrap();
-    // By then no register holds its unknown first value.
-    stream.measured = 30..stream.cycles.len();
-    let (netlist, lines) = in_tool_folder(|folder| {
-        let netlist = mapping::map(&core, &library, folder).unwrap().netlist;
-        let lines = values_under_icarus(&netlist, &stream, folder);
-        (netlist, lines)
-    });
-    assert_eq!(lines.len(), stream.cycles.len());
-    let circuit = Circuit::new(netlist.clone(), &library, Wiring::Ideal).unwrap();
-    let lasting = simulate(&circuit, &core, &stream).unwrap().lasting.unwrap();
-    for (place, rate) in lasting[2..].iter().enumerate() {
-        let changes = lines[29..].windows(2).filter(|pair| pair[0].as_bytes()[place] != pair[1].as_bytes()[place]);
-        assert_eq!(
-            (rate * stream.measured.len() as f64).round() as usize,
-            changes.count(),
-            "{}",
-            netlist.nets[place + 2]
-        );
-    }
-    assert!(lasting.iter().sum::<f64>() > 100.0);
-
-    let mut wrong = netlist;
-    wrong.gates.iter_mut().find(|gate| gate.cell == "XOR2X1").unwrap().cell = "XNOR2X1".into();
-    let error = simulate(&Circuit::new(wrong, &library, Wiring::Ideal).unwrap(), &core, &stream).err().unwrap();
-    assert!(error.to_string().contains("the gates give"), "{error}");
 }
 
 #[test]
@@ -238,4 +176,72 @@ fn joined_libraries_keep_their_own_templates_and_read_back_as_written() {
         error(SMALL.replace("0.008", "0.009")).contains("one corner")
             && error(SMALL.replace("(1, pf)", "(1, ff)")).contains("capacitive_load_unit")
     );
+}
+
+mod real_data {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs MRDCT_DATA"]
+    fn an_idle_flip_flop_of_a_real_library_costs_one_rise_and_one_fall_of_its_clock_pin() {
+        let data = std::env::var_os("MRDCT_DATA").expect("set MRDCT_DATA to the folder of real data");
+        let library = Library::read_any(&[Path::new(&data).join("cells/gscl45nm.lib")]).unwrap().unwrap();
+        let idle = circuit(&library, &["DFFPOSX1 CLK=clk D=low Q=q"], Wiring::Ideal);
+        assert_eq!(idle.input_slew, 0.06);
+        // The first entries of its tables are 1.076 and 15.37 fJ. OpenSTA 2.0.17 gives 28.1.
+        assert_eq!(femtojoules(&idle, &activity(&idle)), [16.446, 0.0, 0.0]);
+    }
+}
+
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs OpenSTA"]
+    fn rising_and_falling_paths_both_count_with_and_without_wires() {
+        let paths = |wiring: Wiring| {
+            let timing = in_tool_folder(|folder| {
+                folder.put("cells.lib", SMALL).unwrap();
+                Timing::of(&circuit(&small(), &TOGGLE, wiring), folder).unwrap()
+            });
+            [timing.rising_path, timing.falling_path, timing.critical_path(), timing.hold_slack]
+                .map(|ns| (ns * 1e3).round())
+        };
+        // In ps: the flip-flop, the inverter and the setup time. Rising is 100 + 120 + 200, and falling 200 + 70 + 100.
+        assert_eq!(paths(Wiring::Ideal), [420.0, 370.0, 420.0, 200.0]);
+        assert_eq!(paths(Wiring::Extracted(vec![0.0, 0.0, 0.0, 0.001, 0.001, 0.0])), [430.0, 380.0, 430.0, 210.0]);
+    }
+
+    #[test]
+    #[ignore = "needs Icarus Verilog and Yosys"]
+    fn the_gates_change_as_under_icarus_and_a_wrong_gate_is_caught() {
+        let library = Library::read_any(&[format!("{OSU018}.lib").into()]).unwrap().unwrap();
+        let core = Core::all(&"mrdct-k4@4".parse().unwrap(), 8).unwrap().remove(0);
+        let mut stream = Stream::disturbed(&core, &stimulus::random(&core, 30, 1)).unwrap();
+        // By then no register holds its unknown first value.
+        stream.measured = 30..stream.cycles.len();
+        let (netlist, lines) = in_tool_folder(|folder| {
+            let netlist = mapping::map(&core, &library, folder).unwrap().netlist;
+            let lines = values_under_icarus(&netlist, &stream, folder);
+            (netlist, lines)
+        });
+        assert_eq!(lines.len(), stream.cycles.len());
+        let circuit = Circuit::new(netlist.clone(), &library, Wiring::Ideal).unwrap();
+        let lasting = simulate(&circuit, &core, &stream).unwrap().lasting.unwrap();
+        for (place, rate) in lasting[2..].iter().enumerate() {
+            let changes = lines[29..].windows(2).filter(|pair| pair[0].as_bytes()[place] != pair[1].as_bytes()[place]);
+            assert_eq!(
+                (rate * stream.measured.len() as f64).round() as usize,
+                changes.count(),
+                "{}",
+                netlist.nets[place + 2]
+            );
+        }
+        assert!(lasting.iter().sum::<f64>() > 100.0);
+
+        let mut wrong = netlist;
+        wrong.gates.iter_mut().find(|gate| gate.cell == "XOR2X1").unwrap().cell = "XNOR2X1".into();
+        let error = simulate(&Circuit::new(wrong, &library, Wiring::Ideal).unwrap(), &core, &stream).err().unwrap();
+        assert!(error.to_string().contains("the gates give"), "{error}");
+    }
 }

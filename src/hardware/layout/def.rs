@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use std::collections::HashMap;
 
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Point {
+pub struct Position {
     pub x: f64,
     pub y: f64,
 }
@@ -15,19 +15,19 @@ pub struct Point {
 pub struct Wire {
     pub net: Net,
     pub layer: usize,
-    pub from: Point,
-    pub to: Point,
+    pub from: Position,
+    pub to: Position,
 }
 
 pub struct Placed {
     /// The lower left one.
-    pub corner: Point,
+    pub corner: Position,
     pub size: Size,
 }
 
 pub struct Def {
     /// The lower left and the upper right corner.
-    pub die: [Point; 2],
+    pub die: [Position; 2],
     /// As it was routed, which is not as it was given: the placer deals out the clock's loads anew.
     pub netlist: Netlist,
     /// One for each gate.
@@ -63,13 +63,13 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     /// A star repeats the last point's coordinate.
-    fn point(&self, x: &str, y: &str, last: Option<Point>) -> Result<Point> {
+    fn point(&self, x: &str, y: &str, last: Option<Position>) -> Result<Position> {
         let coordinate = |word: &str, last: Option<f64>| {
             let value =
                 if word == "*" { last } else { word.parse().ok().map(|units: f64| units / self.units_per_micron) };
             value.with_context(|| format!("'{word}' is no coordinate"))
         };
-        Ok(Point { x: coordinate(x, last.map(|last| last.x))?, y: coordinate(y, last.map(|last| last.y))? })
+        Ok(Position { x: coordinate(x, last.map(|last| last.x))?, y: coordinate(y, last.map(|last| last.y))? })
     }
 
     /// From `ROUTED layer ( x y ) ( x y ) via NEW layer ...`. A via ends its path.

@@ -14,11 +14,11 @@ mod tests;
 use super::design::Core;
 use super::tools::{self, GRAYWOLF, NEXTPNR, OPENSTA, QFLOW, QROUTER, Tool, ToolFolder, Version, YOSYS};
 use super::workload::Workload;
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::system::Progress;
 use crate::system::naming;
 use crate::system::output::Output;
-use anyhow::Result;
+use anyhow::{Context, Result};
 use rayon::prelude::*;
 use technology::Technology;
 
@@ -27,7 +27,7 @@ pub enum Target {
     Cells(Box<Technology>),
 }
 
-pub struct Request {
+pub struct LayoutRequest {
     pub cores: Vec<Core>,
     pub targets: Vec<Target>,
     pub workload: Option<Workload>,
@@ -79,7 +79,7 @@ impl Layout {
 }
 
 /// A core that fails does not stop the others, which may have run for an hour.
-pub fn run(request: &Request, output: &Output, progress: &dyn Progress) -> Result<Layouts> {
+pub fn run(request: &LayoutRequest, output: &Output, progress: &dyn Progress) -> Result<Layouts> {
     let mut versions = tools::versions(&unique(request.targets.iter().flat_map(Target::tools).copied()))?;
     qflow::check_version(&versions)?;
     for target in &request.targets {
@@ -102,10 +102,11 @@ pub fn run(request: &Request, output: &Output, progress: &dyn Progress) -> Resul
         });
         progress.advance(1, &title);
         let layout = figures.map(|figures| Layout { core: core.clone(), target: target.name().into(), figures });
-        layout.map_err(|cause| format!("{title}: {cause:#}"))
+        layout.context(title)
     };
-    let outcomes: Vec<Result<Layout, String>> = jobs.par_iter().with_max_len(1).map(lay_out).collect();
+    let outcomes: Vec<Result<Layout>> = jobs.par_iter().with_max_len(1).map(lay_out).collect();
     progress.end();
-    let failures = outcomes.iter().filter_map(|outcome| outcome.as_ref().err().cloned()).collect();
+    let failures =
+        outcomes.iter().filter_map(|outcome| outcome.as_ref().err()).map(|error| format!("{error:#}")).collect();
     Ok(Layouts { routed: outcomes.into_iter().flatten().collect(), failures, versions })
 }

@@ -1,9 +1,9 @@
 //! A layout as a picture: the cells on the left, and the wires on the right.
 
-use super::def::{Def, Point, Wire};
+use super::def::{Def, Position, Wire};
+use crate::collections::unique;
 use crate::hardware::cells::library::Library;
 use crate::hardware::cells::netlist::Gate;
-use crate::lists::unique;
 use crate::media::picture::colour_png;
 use anyhow::Result;
 use image::{Rgb, RgbImage};
@@ -24,14 +24,14 @@ const LAYERS: [[u8; 3]; 6] =
 struct View<'a> {
     image: &'a mut RgbImage,
     left: u32,
-    die: [Point; 2],
+    die: [Position; 2],
     pixels_per_micron: f64,
 }
 
 impl View<'_> {
     /// Mixes the colour into the rectangle between two corners. It is at least one pixel wide, and the last row and
     /// column are left out, so that neighbours stay apart.
-    fn paint(&mut self, a: Point, b: Point, colour: [u8; 3], opacity: f32) {
+    fn paint(&mut self, a: Position, b: Position, colour: [u8; 3], opacity: f32) {
         let span = |a: f64, b: f64| {
             let [first, last] = [a.min(b), a.max(b)].map(|microns| (microns * self.pixels_per_micron) as u32);
             first..last.saturating_sub(1).max(first + 1)
@@ -63,7 +63,7 @@ pub fn png(def: &Def, library: &Library) -> Result<Vec<u8>> {
             _ if is_on_clock(gate) => CLOCK,
             _ => LOGIC,
         };
-        let opposite = Point { x: placed.corner.x + placed.size.width, y: placed.corner.y + placed.size.height };
+        let opposite = Position { x: placed.corner.x + placed.size.width, y: placed.corner.y + placed.size.height };
         view.paint(placed.corner, opposite, colour, 1.0);
     }
 

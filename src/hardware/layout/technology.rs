@@ -55,7 +55,7 @@ impl Technology {
             name: files::stem(&liberty[0]).trim_end_matches(".lib").into(),
             library: Library::read_any(&liberty)?.context("there is no library")?,
             lef: Lef::read(&only_file(folder, ".lef", "the cells' outlines and the metal layers")?)?,
-            placer_rules: crate::text::read(&only_file(folder, ".par", "graywolf's rules")?)?,
+            placer_rules: mrdct_core::text::read(&only_file(folder, ".par", "graywolf's rules")?)?,
             settings,
         })
     }

@@ -2,7 +2,7 @@
 
 use super::labels::{among, listed};
 use super::sheet::Sheet;
-use crate::lists::unique;
+use crate::collections::unique;
 use anyhow::{Result, bail, ensure};
 
 pub const SEQUENCE_COLUMN: &str = "--sequence-column";

@@ -3,8 +3,8 @@
 use super::choice::{Choice, Question, SEQUENCE_COLUMN, TRANSFORM_COLUMN};
 use super::header::bare;
 use super::labels::{among, listed, name_single_encodes};
-use super::sheet::{Row, Sheet};
-use crate::lists::unique;
+use super::sheet::{Sheet, SheetRow};
+use crate::collections::unique;
 use crate::system::files;
 use anyhow::{Result, bail, ensure};
 use std::path::Path;
@@ -23,7 +23,7 @@ pub struct Clip {
     pub name: String,
     pub sheet: Sheet,
     /// Its rows with those of all other transforms.
-    pub of_any_transform: Vec<Row>,
+    pub of_any_transform: Vec<SheetRow>,
 }
 
 pub struct Clips {

@@ -2,8 +2,8 @@
 
 use super::header::bare;
 use super::sheet::{self, Sheet};
-use crate::lists::{abridged, unique};
-use crate::text;
+use crate::collections::{abridged, unique};
+use mrdct_core::text;
 
 /// Headers of columns that may differ within one curve, and parts of such headers.
 const OF_ONE_ENCODE: [&str; 4] = ["standardhevc", "build", "logname", "status"];

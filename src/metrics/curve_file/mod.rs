@@ -8,15 +8,15 @@ mod labels;
 mod sheet;
 
 use super::judgement::{self, Encode, Measured};
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::system::files::At;
-use crate::text;
 use anyhow::{Context, Result, bail, ensure};
 use choice::Question;
 use clips::Clip;
 use columns::{AMOUNT_TOLERANCE, LOSSLESS, QUALITY_FLAG, RATE_FLAG};
 use header::{Measure, bare};
-pub use sheet::{Row, Sheet};
+use mrdct_core::text;
+pub use sheet::{Sheet, SheetRow};
 use std::path::Path;
 
 /// The user's choice of columns: by header, or by number from 1.
@@ -60,7 +60,7 @@ pub fn read(path: &Path, columns: Columns) -> Result<Sheet> {
 
 /// The rows of `clip` whose mean quality covers fewer frames than that of others, in its own curve and in any.
 /// HM's logs average the lossless frames in, so there none may be lossless.
-fn lossless_rows<'c>(clip: &'c Clip, quality_header: &str) -> [Vec<&'c Row>; 2] {
+fn lossless_rows<'c>(clip: &'c Clip, quality_header: &str) -> [Vec<&'c SheetRow>; 2] {
     let planes: &[&str] = match bare(quality_header).as_str() {
         "psnru" => &["u"],
         "psnrv" => &["v"],
@@ -68,13 +68,13 @@ fn lossless_rows<'c>(clip: &'c Clip, quality_header: &str) -> [Vec<&'c Row>; 2] 
         _ => &["y"],
     };
     let columns = planes.iter().filter_map(|plane| clip.sheet.column(&[&format!("losslessframes{plane}")]));
-    let count = |row: &Row, column: usize| row.cell(column).parse::<usize>().unwrap_or(0);
+    let count = |row: &SheetRow, column: usize| row.cell(column).parse::<usize>().unwrap_or(0);
     let is_log = clip.sheet.column(&["logname"]).is_some();
     let fewest = |column: usize| {
         clip.of_any_transform.iter().map(|row| count(row, column)).min().filter(|_| !is_log).unwrap_or(0)
     };
     let limits: Vec<(usize, usize)> = columns.map(|column| (column, fewest(column))).collect();
-    let is_lossless = |row: &&Row| limits.iter().any(|&(column, fewest)| count(row, column) > fewest);
+    let is_lossless = |row: &&SheetRow| limits.iter().any(|&(column, fewest)| count(row, column) > fewest);
     [&clip.sheet.rows, &clip.of_any_transform].map(|rows| rows.iter().filter(is_lossless).collect())
 }
 
@@ -90,7 +90,7 @@ impl CurveFile {
             given_rate.map_or(header::rate(clip.sheet.header(*column)).is_some(), |rate| rate == *column)
         };
         let rate_columns: Vec<usize> = (0..clip.sheet.width()).filter(could_be_rate).collect();
-        let is_empty = |row: &Row| {
+        let is_empty = |row: &SheetRow| {
             !rate_columns.is_empty() && rate_columns.iter().chain([&quality]).all(|&column| row.cell(column).is_empty())
         };
         if clip.sheet.rows.iter().all(is_empty) {
@@ -111,7 +111,7 @@ impl CurveFile {
         let qp_column = sheet.qp_column().filter(|&column| {
             unique(clip.sheet.rows.iter().map(|row| row.cell(column))).len() == clip.sheet.rows.len()
         });
-        let qp = |row: &Row| row.cell(qp_column?).trim_end_matches(".00").parse::<u8>().ok();
+        let qp = |row: &SheetRow| row.cell(qp_column?).trim_end_matches(".00").parse::<u8>().ok();
         let unplaced = lossless.iter().filter(|row| qp(row).is_none());
         warnings.extend(unplaced.map(|row| format!("{} is left out, since it has lossless frames", row.place)));
         let mut file = CurveFile::of_columns(&sheet, [rate, quality], given_rate.is_none())?;

@@ -1,8 +1,8 @@
 //! A table of text cells, as a spreadsheet, a script or HM saved it.
 
 use super::header::{self, bare};
-use crate::text;
 use anyhow::{Context, Result, ensure};
+use mrdct_core::text;
 
 const SEPARATORS: [u8; 5] = *b"\t;,| ";
 /// Titles and headers are looked for in so many lines.
@@ -12,17 +12,17 @@ const TOP: usize = 50;
 pub struct Sheet {
     /// Empty if the file has none.
     pub headers: Vec<String>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<SheetRow>,
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Row {
+pub struct SheetRow {
     /// Such as "line 3".
     pub place: String,
     pub cells: Vec<String>,
 }
 
-impl Row {
+impl SheetRow {
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
@@ -82,7 +82,7 @@ impl Sheet {
                 index + 1,
                 cells.len()
             );
-            sheet.rows.push(Row { place: format!("line {}", index + 1), cells });
+            sheet.rows.push(SheetRow { place: format!("line {}", index + 1), cells });
         }
         Ok(sheet)
     }
@@ -107,7 +107,7 @@ impl Sheet {
     pub fn numbers(&self, column: usize, marks: &[usize]) -> Result<Vec<f64>> {
         let mut cells = marks.iter().flat_map(|&column| self.rows.iter().map(move |row| row.cell(column)));
         let decimal = cells.find_map(decimal_mark).unwrap_or('.');
-        let value = |row: &Row| {
+        let value = |row: &SheetRow| {
             let cell = row.cell(column);
             number(cell, decimal).with_context(|| format!("{}, {}: '{cell:.40}'", row.place, self.describe(column)))
         };

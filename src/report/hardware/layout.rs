@@ -6,7 +6,7 @@ use crate::hardware::analysis::Analysis;
 use crate::hardware::design::Core;
 use crate::hardware::layout::asic::LEGEND;
 use crate::hardware::layout::technology::Technology;
-use crate::hardware::layout::{Figures, Layout, Layouts, Request, Target};
+use crate::hardware::layout::{Figures, Layout, LayoutRequest, Layouts, Target};
 use crate::render::page::{self, Part};
 use crate::render::significant;
 use crate::render::table::Table;
@@ -71,7 +71,7 @@ fn table(layouts: &[Layout]) -> Table {
         .number("paper_area_mm2", "The paper's mm²", 3, |row| Some(papers(row)?.area_mm2))
         .number("paper_mhz", "The paper's MHz", 1, |row| Some(papers(row)?.max_mhz))
         .number("paper_mw_per_mhz", "The paper's mW/MHz", 3, |row| Some(papers(row)?.dynamic_mw_per_mhz));
-    let figures = reference::Figures::<Layout> {
+    let figures = reference::RowReader::<Layout> {
         core: |row| &row.core,
         area: |row| Some(row.cells()?.area_mm2()),
         energy: |row| Some(analysis(row)?.per_block.total()),
@@ -131,7 +131,7 @@ fn picture(layout: &Layout, output: &Output) -> Result<Markup> {
     })
 }
 
-pub fn part(request: &Request, layouts: &Layouts, output: &Output) -> Result<Part> {
+pub fn part(request: &LayoutRequest, layouts: &Layouts, output: &Output) -> Result<Part> {
     let routed = &layouts.routed;
     output.write("layout.csv", table(routed).csv()?)?;
     let mut part = Part { title: "After place and route".into(), ..Part::default() };

@@ -8,7 +8,7 @@ pub const ENERGY: &str = "energy_percent_of_hevc";
 pub const FPGA: &str = "fpga_percent_of_hevc";
 
 /// How to read a row of a table. A row may lack any figure.
-pub struct Figures<T> {
+pub struct RowReader<T> {
     pub core: fn(&T) -> &Core,
     /// In standard cells.
     pub area: fn(&T) -> Option<f64>,
@@ -21,8 +21,8 @@ fn is_reference_of(reference: &Core, core: &Core) -> bool {
     reference.is_hevc() && (reference.size(), reference.direction) == (core.size(), core.direction)
 }
 
-pub fn columns<'a, T>(mut table: Builder<'a, T>, rows: &'a [T], figures: Figures<T>) -> Builder<'a, T> {
-    let Figures { core, area, energy, fpga } = figures;
+pub fn columns<'a, T>(mut table: Builder<'a, T>, rows: &'a [T], figures: RowReader<T>) -> Builder<'a, T> {
+    let RowReader { core, area, energy, fpga } = figures;
     for (key, figure) in [(AREA, area), (ENERGY, energy), (FPGA, fpga)] {
         table = table.number(key, "% of hevc", 1, |row| {
             let theirs = rows.iter().filter(|other| is_reference_of(core(other), core(row))).find_map(figure)?;

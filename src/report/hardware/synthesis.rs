@@ -1,10 +1,10 @@
 //! The tables and plots of synthesis.
 
 use super::savings::{self, Measure};
-use super::trade::{self, Point};
+use super::trade::{self, CoreCost};
 use super::{energy, reference, versions};
 use crate::hardware::design::{Core, Direction};
-use crate::hardware::synth::{Estimate, Request, Synthesis};
+use crate::hardware::synth::{Estimate, Synthesis, SynthesisRequest};
 use crate::render::page::Part;
 use crate::render::significant;
 use crate::render::table::Table;
@@ -65,7 +65,7 @@ fn estimates(estimates: &[Estimate]) -> Table {
         .count("adders", "Adders", |row| row.core.graph().counts().adds)
         .count("depth", "Depth", |row| row.core.graph().depth());
     let columns = energy::columns(columns, |row| Some(&row.asic.as_ref()?.analysis));
-    let figures = reference::Figures::<Estimate> {
+    let figures = reference::RowReader::<Estimate> {
         core: |row| &row.core,
         area: |row| Some(row.asic?.area_mm2),
         energy: |row| Some(row.asic?.analysis.per_block.total()),
@@ -91,7 +91,7 @@ fn finding(row: &Estimate) -> String {
 }
 
 /// With `costs` from a sweep, area and energy are plotted against them.
-pub fn part(request: &Request, synthesis: &Synthesis, costs: &[Cost], output: &Output) -> Result<Part> {
+pub fn part(request: &SynthesisRequest, synthesis: &Synthesis, costs: &[Cost], output: &Output) -> Result<Part> {
     let all = estimates(&synthesis.estimates);
     let savings = savings::table(&synthesis.estimates, |row| &row.core, &MEASURES);
     output.write("synth.csv", all.csv()?)?;
@@ -154,9 +154,10 @@ pub fn part(request: &Request, synthesis: &Synthesis, costs: &[Cost], output: &O
         let asic = row.asic?;
         let (name, label) = (row.core.spec.name.to_string(), row.core.spec.label.clone());
         let is_hevc = row.core.is_hevc();
-        Some(Point { name, label, is_hevc, area_mm2: asic.area_mm2, pj_per_block: asic.analysis.per_block.total() })
+        Some(CoreCost { name, label, is_hevc, area_mm2: asic.area_mm2, pj_per_block: asic.analysis.per_block.total() })
     };
-    let plots = trade::plots(&forward().filter_map(point).collect::<Vec<Point>>(), costs, output, &mut part.warnings)?;
+    let plots =
+        trade::plots(&forward().filter_map(point).collect::<Vec<CoreCost>>(), costs, output, &mut part.warnings)?;
     part.body = html! { (plots) (part.body) (versions(&synthesis.versions, output)?) };
     Ok(part)
 }

@@ -1,6 +1,6 @@
 //! What a chip designer trades: the area and the energy of a core against the bits that its transform costs.
 
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::render::page;
 use crate::render::plot::Scale;
 use crate::render::plot::frontier::{Entry, FrontierPlot};
@@ -12,7 +12,7 @@ use anyhow::Result;
 use maud::{Markup, html};
 
 /// A forward core.
-pub struct Point {
+pub struct CoreCost {
     pub name: String,
     pub label: Option<String>,
     /// HEVC's own core gives the bits of the anchor, so it needs no sweep.
@@ -21,8 +21,8 @@ pub struct Point {
     pub pj_per_block: f64,
 }
 
-struct Row<'a> {
-    point: &'a Point,
+struct CoreWithLoss<'a> {
+    point: &'a CoreCost,
     /// The label of the core, or else of the sweep.
     title: &'a str,
     config: &'a str,
@@ -33,7 +33,7 @@ struct Quantity {
     name: &'static str,
     title: &'static str,
     axis: &'static str,
-    of: fn(&Point) -> f64,
+    of: fn(&CoreCost) -> f64,
 }
 
 const QUANTITIES: [Quantity; 2] = [
@@ -47,7 +47,7 @@ const QUANTITIES: [Quantity; 2] = [
 ];
 
 /// Two plots for each configuration of the sweep. Warns of the transforms that they leave out.
-pub fn plots(points: &[Point], costs: &[Cost], output: &Output, warnings: &mut Vec<String>) -> Result<Markup> {
+pub fn plots(points: &[CoreCost], costs: &[Cost], output: &Output, warnings: &mut Vec<String>) -> Result<Markup> {
     if costs.is_empty() {
         return Ok(Markup::default());
     }
@@ -60,13 +60,13 @@ pub fn plots(points: &[Point], costs: &[Cost], output: &Output, warnings: &mut V
             let cost = costs.iter().find(|cost| cost.config == config && cost.name == point.name);
             let title = point.label.as_ref().unwrap_or(cost.map_or(&point.name, |cost| &cost.title));
             match cost.and_then(|cost| cost.bd_rate).or(point.is_hevc.then_some(0.0)) {
-                Some(bd_rate) => rows.push(Row { point, title, config, bd_rate }),
+                Some(bd_rate) => rows.push(CoreWithLoss { point, title, config, bd_rate }),
                 None => warnings
                     .push(format!("{} is not plotted: the sweep has no BD-rate for it under {config}.", point.name)),
             }
         }
         for quantity in QUANTITIES {
-            let entry = |row: &Row| Entry {
+            let entry = |row: &CoreWithLoss| Entry {
                 label: row.title.into(),
                 cost: (quantity.of)(row.point),
                 loss: row.bd_rate,

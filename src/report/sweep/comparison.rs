@@ -1,7 +1,7 @@
 //! BD figures of each transform against the anchor: per sequence and averaged, with their noise.
 
 use super::curves::{Curve, Metric, Shape};
-use crate::lists::{mean, unique};
+use crate::collections::{mean, unique};
 use crate::media::class::Class;
 use crate::metrics::interpolation::Method;
 use crate::metrics::judgement::{self, Judgement, Terms};
@@ -26,8 +26,10 @@ pub struct Figure {
 impl Figure {
     /// The lowest and the highest BD-rate among the neighbouring sets.
     pub fn range(&self) -> Option<(f64, f64)> {
-        let rates = || self.neighbours.into_iter().flatten();
-        rates().reduce(f64::min).zip(rates().reduce(f64::max)).filter(|_| rates().count() > 1)
+        let rates: Vec<f64> = self.neighbours.into_iter().flatten().collect();
+        let lowest = rates.iter().copied().reduce(f64::min)?;
+        let highest = rates.iter().copied().reduce(f64::max)?;
+        (rates.len() > 1).then_some((lowest, highest))
     }
 }
 
@@ -68,7 +70,12 @@ pub struct Comparison<'a> {
     pub lack: Option<String>,
 }
 
-impl Comparison<'_> {
+impl<'a> Comparison<'a> {
+    /// What the rows of one mean have in common.
+    fn group(&self) -> (&'a str, &'a Candidate) {
+        (self.config, self.transform)
+    }
+
     /// The luma BD-rate, unless a ceiling keeps it from being set against others.
     pub fn comparable_rate(&self) -> Option<f64> {
         self.luma().rate.filter(|_| !self.has_ceiling)
@@ -96,28 +103,50 @@ fn figure(curves: &[Curve], test: &Curve, metric: Metric, qps: &Qps) -> (Figure,
     let [anchor, test] = [&curves[0], test].map(|curve| curve.measured(metric, curves));
     let judge =
         |qps: &[u8]| judgement::judge(&anchor, &test, Terms { method: Method::Pchip, is_in_db: true, qps: Some(qps) });
-    let neighbour = |offset: i8| {
-        let moved = STANDARD.map(|qp| qp.0.saturating_add_signed(offset));
-        (qps.0 == STANDARD).then(|| judge(&moved).rate)?
+    let rate_on_moved_qps = |offset: i8| {
+        if qps.0 != STANDARD {
+            return None;
+        }
+        judge(&STANDARD.map(|qp| qp.0.saturating_add_signed(offset))).rate
     };
-    let judged = judge(&qps.numbers());
-    (Figure { rate: judged.rate, quality: judged.quality, neighbours: [-2, -1, 0, 1, 2].map(neighbour) }, judged)
+    let neighbours = [-2, -1, 0, 1, 2].map(rate_on_moved_qps);
+    let judgement = judge(&qps.numbers());
+    (Figure { rate: judgement.rate, quality: judgement.quality, neighbours }, judgement)
+}
+
+/// The geometric mean over the QPs of the test's time in percent of the anchor's. `None` if any point is missing.
+fn time_percent(anchor: &Curve, test: &Curve, qps: &Qps, seconds: fn(&Point) -> f64) -> Option<f64> {
+    if !test.is_timed_like(anchor) {
+        return None;
+    }
+    let mut percentages = Vec::new();
+    for qp in &qps.0 {
+        percentages.push(100.0 * seconds(test.points.get(qp)?) / seconds(anchor.points.get(qp)?));
+    }
+    geometric_mean(percentages)
+}
+
+/// Each remark once, after the metrics that it holds for. `remarks` are in the order of [`Metric::ALL`].
+fn notes_by_metric(remarks: &[Vec<String>; 5]) -> Vec<String> {
+    let mut notes = Vec::new();
+    for remark in unique(remarks.iter().flatten()) {
+        let concerned = Metric::ALL.into_iter().filter(|&metric| remarks[metric as usize].contains(remark));
+        let titles: Vec<&str> = concerned.map(Metric::title).collect();
+        notes.push(format!("{}: {remark}", titles.join(", ")));
+    }
+    notes
 }
 
 fn compare<'a>(curves: &[Curve<'a>], test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
     let anchor = &curves[0];
-    let exists = |metric: Metric| metric.planes().iter().all(|&plane| plane < test.setup.coded.planes().len());
-    let found =
-        Metric::ALL.map(|metric| if exists(metric) { figure(curves, test, metric, qps) } else { Default::default() });
-    let remarks = found.each_ref().map(|(_, judged)| [&judged.notes[..], &judged.failures].concat());
-    let with_metrics = |text: &String| {
-        let metrics = Metric::ALL.iter().zip(&remarks).filter(|(_, remarks)| remarks.contains(text));
-        format!("{}: {text}", metrics.map(|(metric, _)| metric.title()).collect::<Vec<&str>>().join(", "))
-    };
-    let time = |seconds: fn(&Point) -> f64| {
-        let ratio = |qp: &Qp| Some(100.0 * seconds(test.points.get(qp)?) / seconds(anchor.points.get(qp)?));
-        geometric_mean(qps.0.iter().map(ratio).collect::<Option<Vec<f64>>>()?).filter(|_| test.is_timed_like(anchor))
-    };
+    let plane_count = test.setup.coded.planes().len();
+    let found = Metric::ALL.map(|metric| {
+        let has_its_planes = metric.planes().iter().all(|&plane| plane < plane_count);
+        if has_its_planes { figure(curves, test, metric, qps) } else { Default::default() }
+    });
+    let remarks = found.each_ref().map(|(_, judgement)| [&judgement.notes[..], &judgement.failures].concat());
+    let encode_time = time_percent(anchor, test, qps, |point| point.encode_seconds);
+    let decode_time = time_percent(anchor, test, qps, |point| point.decode_seconds);
     let (_, luma) = &found[Metric::Y as usize];
     Comparison {
         sequence: test.setup.clip.name.clone(),
@@ -129,13 +158,13 @@ fn compare<'a>(curves: &[Curve<'a>], test: &Curve<'a>, qps: &Qps) -> Comparison<
         psnr_interval: None,
         has_ceiling: luma.has_ceiling,
         ceiling: test.highest_luma_psnr().filter(|_| luma.has_ceiling),
-        times: [time(|point| point.encode_seconds), time(|point| point.decode_seconds)],
+        times: [encode_time, decode_time],
         config: &test.setup.config,
         transform: test.transform,
         anchor: anchor.transform,
         qps: as_qps(if luma.rate.is_some() { &luma.rising_qps } else { &luma.qps }),
         counted_qps: as_qps(&luma.qps),
-        notes: unique(remarks.iter().flatten()).into_iter().map(with_metrics).collect(),
+        notes: notes_by_metric(&remarks),
         lack: luma.rate.is_none().then(|| remarks[Metric::Y as usize].join("; ")),
         figures: found.map(|(figure, _)| figure),
         share_of_null: None,
@@ -143,66 +172,92 @@ fn compare<'a>(curves: &[Curve<'a>], test: &Curve<'a>, qps: &Qps) -> Comparison<
     }
 }
 
-fn with_shares(rows: Vec<Comparison>) -> Vec<Comparison> {
-    let share = |row: &Comparison| {
-        let is_alike = |other: &&Comparison| {
-            (&other.sequence, other.config, &other.transform.sizes) == (&row.sequence, row.config, &row.transform.sizes)
-        };
-        let control = rows.iter().filter(is_alike).find(|other| other.transform.is_null())?;
-        Some(100.0 * row.luma().rate? / control.luma().rate.filter(|&rate| rate >= LEAST_CONTROL_LOSS)?)
+/// The luma BD-rate of `row` in percent of its control's, which is among `rows`.
+fn share_of_null(row: &Comparison, rows: &[Comparison]) -> Option<f64> {
+    let is_its_control = |other: &&Comparison| {
+        let is_same_setup = other.sequence == row.sequence && other.config == row.config;
+        is_same_setup && other.transform.sizes == row.transform.sizes && other.transform.is_null()
     };
-    rows.iter().map(|row| Comparison { share_of_null: share(row), ..row.clone() }).collect()
+    let control = rows.iter().find(is_its_control)?;
+    let control_loss = control.luma().rate.filter(|&rate| rate >= LEAST_CONTROL_LOSS)?;
+    Some(100.0 * row.luma().rate? / control_loss)
+}
+
+fn with_shares(rows: Vec<Comparison>) -> Vec<Comparison> {
+    rows.iter().map(|row| Comparison { share_of_null: share_of_null(row, &rows), ..row.clone() }).collect()
 }
 
 pub fn per_sequence<'a>(setups: &[Vec<Curve<'a>>], qps: &Qps) -> Vec<Comparison<'a>> {
-    with_shares(setups.iter().flat_map(|curves| curves[1..].iter().map(|test| compare(curves, test, qps))).collect())
+    let mut rows = Vec::new();
+    for curves in setups {
+        let tests = &curves[1..];
+        rows.extend(tests.iter().map(|test| compare(curves, test, qps)));
+    }
+    with_shares(rows)
 }
 
-/// One row for each configuration and transform. A mean over only some of the sequences is never given.
+/// The value of each row, or `None` if any row lacks it: a mean over only some of the sequences is never given.
+fn of_all(rows: &[&Comparison], value: impl Fn(&Comparison) -> Option<f64>) -> Option<Vec<f64>> {
+    rows.iter().map(|row| value(row)).collect()
+}
+
+/// `metric` is a place in [`Metric::ALL`].
+fn mean_figure(rows: &[&Comparison], metric: usize) -> Figure {
+    let mean_on_set = |set: usize| of_all(rows, |row| row.figures[metric].neighbours[set]).and_then(mean);
+    Figure {
+        rate: of_all(rows, |row| row.figures[metric].rate).and_then(mean),
+        quality: of_all(rows, |row| row.figures[metric].quality).and_then(mean),
+        neighbours: std::array::from_fn(mean_on_set),
+    }
+}
+
+/// `rows` are those of one configuration and transform.
+fn mean_row<'a>(mut rows: Vec<&Comparison<'a>>) -> Comparison<'a> {
+    if let [only] = rows[..] {
+        return only.clone();
+    }
+    rows.retain(|row| !row.is_repeat);
+    let first = rows[0];
+    let has_one_class = rows.iter().all(|row| row.class == first.class);
+    let luma_rates = of_all(&rows, |row| row.luma().rate);
+    let luma_psnrs = of_all(&rows, |row| row.luma().quality);
+    let mean_time = |program: usize| of_all(&rows, |row| row.times[program]).and_then(geometric_mean);
+    let first_lack = rows.iter().find_map(|row| Some(format!("on {}, {}", row.sequence, row.lack.as_ref()?)));
+    let mut notes = Vec::new();
+    for row in &rows {
+        notes.extend(row.notes.iter().map(|note| format!("{}, {note}", row.sequence)));
+    }
+    Comparison {
+        sequence: format!("mean of {}", rows.len()),
+        is_repeat: false,
+        class: first.class.filter(|_| has_one_class),
+        config: first.config,
+        plain_config: first.plain_config.clone(),
+        shape: first.shape,
+        transform: first.transform,
+        anchor: first.anchor,
+        interval: luma_rates.as_deref().and_then(statistics::interval),
+        psnr_interval: luma_psnrs.as_deref().and_then(statistics::interval),
+        has_ceiling: rows.iter().any(|row| row.has_ceiling),
+        ceiling: of_all(&rows, |row| row.ceiling).and_then(mean),
+        times: std::array::from_fn(mean_time),
+        qps: Qps::union(rows.iter().map(|row| &row.qps)),
+        counted_qps: Qps::union(rows.iter().map(|row| &row.counted_qps)),
+        lack: first_lack,
+        figures: std::array::from_fn(|metric| mean_figure(&rows, metric)),
+        share_of_null: None,
+        is_standard: rows.iter().filter_map(|row| row.is_standard).min(),
+        notes,
+    }
+}
+
+/// One row for each configuration and transform.
 pub fn averaged<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
-    let average = |(config, transform): (&'a str, &'a Candidate)| {
-        let mut rows: Vec<&Comparison> =
-            rows.iter().filter(|row| (row.config, row.transform) == (config, transform)).collect();
-        if let [only] = rows[..] {
-            return only.clone();
-        }
-        rows.retain(|row| !row.is_repeat);
-        let all = |value: &dyn Fn(&Comparison) -> Option<f64>| {
-            rows.iter().map(|row| value(row)).collect::<Option<Vec<f64>>>()
-        };
-        let of_all = |value: &dyn Fn(&Comparison) -> Option<f64>| mean(all(value)?);
-        let figure = |i: usize| Figure {
-            rate: of_all(&|row| row.figures[i].rate),
-            quality: of_all(&|row| row.figures[i].quality),
-            neighbours: std::array::from_fn(|set| of_all(&|row| row.figures[i].neighbours[set])),
-        };
-        Comparison {
-            sequence: format!("mean of {}", rows.len()),
-            is_repeat: false,
-            class: rows[0].class.filter(|_| rows.iter().all(|row| row.class == rows[0].class)),
-            config,
-            plain_config: rows[0].plain_config.clone(),
-            shape: rows[0].shape,
-            transform,
-            anchor: rows[0].anchor,
-            interval: all(&|row| row.luma().rate).and_then(|rates| statistics::interval(&rates)),
-            psnr_interval: all(&|row| row.luma().quality).and_then(|values| statistics::interval(&values)),
-            has_ceiling: rows.iter().any(|row| row.has_ceiling),
-            ceiling: of_all(&|row| row.ceiling),
-            times: [0, 1].map(|i| geometric_mean(all(&|row| row.times[i])?)),
-            qps: Qps::union(rows.iter().map(|row| &row.qps)),
-            counted_qps: Qps::union(rows.iter().map(|row| &row.counted_qps)),
-            lack: rows.iter().find_map(|row| Some(format!("on {}, {}", row.sequence, row.lack.as_ref()?))),
-            figures: std::array::from_fn(figure),
-            share_of_null: None,
-            is_standard: rows.iter().filter_map(|row| row.is_standard).min(),
-            notes: rows
-                .iter()
-                .flat_map(|row| row.notes.iter().map(|note| format!("{}, {note}", row.sequence)))
-                .collect(),
-        }
-    };
-    with_shares(unique(rows.iter().map(|row| (row.config, row.transform))).into_iter().map(average).collect())
+    let mut means = Vec::new();
+    for group in unique(rows.iter().map(Comparison::group)) {
+        means.push(mean_row(rows.iter().filter(|row| row.group() == group).collect()));
+    }
+    with_shares(means)
 }
 
 /// The same over the sequences of each class, and last over those of none. Nothing if no sequence has a class.
@@ -213,11 +268,12 @@ pub fn by_class<'a>(rows: &[Comparison<'a>]) -> Vec<Comparison<'a>> {
     if classes == [None] {
         return Vec::new();
     }
-    let of_class = |class: Option<Class>| {
-        averaged(&counted().filter(|row| row.class == class).cloned().collect::<Vec<Comparison>>())
-    };
-    let mut means: Vec<Comparison> = classes.into_iter().flat_map(of_class).collect();
-    means.sort_by_key(|mean| rows.iter().position(|row| (row.config, row.transform) == (mean.config, mean.transform)));
+    let mut means = Vec::new();
+    for class in classes {
+        let members: Vec<Comparison> = counted().filter(|row| row.class == class).cloned().collect();
+        means.extend(averaged(&members));
+    }
+    means.sort_by_key(|mean| rows.iter().position(|row| row.group() == mean.group()));
     means
 }
 
@@ -229,7 +285,6 @@ pub fn with_means<'a>(rows: &[Comparison<'a>], means: &[Comparison<'a>]) -> Vec<
 /// The QPs that any of these figures rests on, for a heading. Without any figure, those that were `planned`.
 pub fn counted_qps(rows: &[Comparison], planned: &Qps) -> Qps {
     let with_figures = rows.iter().filter(|row| row.luma().rate.or(row.luma().quality).is_some());
-    Some(Qps::union(with_figures.map(|row| &row.counted_qps)))
-        .filter(|qps| !qps.0.is_empty())
-        .unwrap_or(planned.clone())
+    let counted = Qps::union(with_figures.map(|row| &row.counted_qps));
+    if counted.0.is_empty() { planned.clone() } else { counted }
 }

@@ -10,8 +10,8 @@ use crate::sweep::plan::Plan;
 use crate::sweep::point::Point;
 use crate::sweep::point::Results;
 use crate::sweep::qp::{Qp, Qps, STANDARD};
-use crate::transform::graph::Counts;
 use anyhow::Result;
+use mrdct_core::transform::graph::Counts;
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 
@@ -69,7 +69,7 @@ impl Shape {
             return Ok(Shape::default());
         }
         let spec = transform.spec()?;
-        let row = transforms::Row::new(&spec, only.unwrap_or(spec.main_size()))?;
+        let row = transforms::TransformFigures::new(&spec, only.unwrap_or(spec.main_size()))?;
         let has_standard_inverse = spec.is("hevc") && !spec.name.suffixes.has_best_inverse;
         Ok(Shape { counts: row.counts, is_pruned: only.is_some() && row.is_pruned(), has_standard_inverse })
     }
@@ -120,7 +120,7 @@ pub fn headline_qps(plan: &Plan) -> Qps {
 
 impl Curve<'_> {
     /// Bits per frame and quality. A point whose mean covers fewer frames than the others' has none.
-    pub fn at(&self, qp: Qp, metric: Metric) -> Option<bd::Point> {
+    pub fn at(&self, qp: Qp, metric: Metric) -> Option<bd::RdPoint> {
         let point = self.points.get(&qp)?;
         let is_comparable = metric.planes().iter().all(|&i| point.lossless[i] == self.always_lossless[i]);
         Some((point.bits_per_frame(), metric.of(point).filter(|_| is_comparable)?))
@@ -143,7 +143,7 @@ impl Curve<'_> {
         }
     }
 
-    pub fn luma(&self) -> impl Iterator<Item = (Qp, bd::Point)> {
+    pub fn luma(&self) -> impl Iterator<Item = (Qp, bd::RdPoint)> {
         self.points.keys().filter_map(|&qp| Some((qp, self.at(qp, Metric::Y)?)))
     }
 

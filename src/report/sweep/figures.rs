@@ -19,7 +19,7 @@ const SHOWN_QP: u8 = 32;
 
 /// The anchor's PSNR against the logarithm of the rate.
 fn interpolated(anchor: &Curve) -> Option<interpolation::Curve> {
-    let mut points: Vec<bd::Point> = anchor.luma().map(|(_, point)| point).collect();
+    let mut points: Vec<bd::RdPoint> = anchor.luma().map(|(_, point)| point).collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points.dedup_by_key(|point| point.0);
     let (x, y): (Vec<f64>, Vec<f64>) = points.iter().map(|(rate, psnr)| (rate.log10(), psnr)).unzip();
@@ -39,7 +39,7 @@ pub fn plots(curves: &[Curve], plan: &Plan, output: &Output) -> Result<Plots> {
                 x: (&'static str, Scale),
                 y: &'static str,
                 caption: &str,
-                place: &dyn Fn(Qp, bd::Point) -> Option<(f64, f64)>| {
+                place: &dyn Fn(Qp, bd::RdPoint) -> Option<(f64, f64)>| {
         let series = |curve: &Curve| {
             let style = plan.transforms.iter().position(|transform| transform == curve.transform).unwrap_or(0);
             Series::new(curve.transform.title(), style, curve.luma().filter_map(|(qp, point)| place(qp, point)))
@@ -51,7 +51,7 @@ pub fn plots(curves: &[Curve], plan: &Plan, output: &Output) -> Result<Plots> {
     let psnr = "Luma PSNR, dB";
     // Once the error is below that of rounding, the curve is almost vertical, and a gap to it is only noise.
     let near_lossless = quality::psnr_from(1, 12, setup.coded.bit_depth).unwrap_or(f64::MAX);
-    let gap = |_: Qp, (rate, psnr): bd::Point| {
+    let gap = |_: Qp, (rate, psnr): bd::RdPoint| {
         Some((rate, psnr - anchor.as_ref()?.at(rate.log10()).filter(|&stock| stock < near_lossless)?))
     };
     let gap_caption =

@@ -2,14 +2,14 @@
 
 use super::comparison::Comparison;
 use super::ranking::Ranking;
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::render::fixed;
 use crate::render::page::Finding;
 use crate::sweep::plan::Plan;
 use crate::sweep::qp::Qps;
 
 /// The means over the sequences on one set of QPs.
-pub struct Figures<'a> {
+pub struct Means<'a> {
     pub qps: &'a Qps,
     pub means: &'a [Comparison<'a>],
 }
@@ -66,7 +66,7 @@ fn ceiling(row: &Comparison, whole: Option<&Comparison>) -> Option<String> {
     Some(text)
 }
 
-fn of_config(config: &str, headline: &Figures, whole: &Figures, ranking: &Ranking) -> Finding {
+fn of_config(config: &str, headline: &Means, whole: &Means, ranking: &Ranking) -> Finding {
     let rows: Vec<&Comparison> = headline.means.iter().filter(|row| row.config == config).collect();
     let order = ranking.order(config);
     let unranked = rows.iter().filter(|row| !row.is_ranked());
@@ -90,7 +90,7 @@ fn of_config(config: &str, headline: &Figures, whole: &Figures, ranking: &Rankin
 }
 
 /// One for each configuration.
-pub fn costs(headline: &Figures, whole: &Figures, ranking: &Ranking) -> Vec<Finding> {
+pub fn costs(headline: &Means, whole: &Means, ranking: &Ranking) -> Vec<Finding> {
     let configs = unique(headline.means.iter().map(|row| row.config));
     configs.into_iter().map(|config| of_config(config, headline, whole, ranking)).collect()
 }

@@ -5,7 +5,7 @@ use super::curves::Curve;
 use super::figures::Plots;
 use super::findings;
 use super::tables::{self, BD_COLUMNS};
-use crate::lists::unique;
+use crate::collections::unique;
 use crate::render::page::Finding;
 use crate::render::printable;
 use crate::render::table::Table;

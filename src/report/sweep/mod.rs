@@ -20,7 +20,7 @@ use anyhow::Result;
 use comparison::Comparison;
 use curves::Curve;
 use figures::Plots;
-use findings::Figures;
+use findings::Means;
 use maud::html;
 use ranking::Ranking;
 use rayon::prelude::*;
@@ -83,8 +83,8 @@ pub fn write(folder: &Folder) -> Result<Report> {
         (folded("How to repeat the run", sections::how_to_repeat(&plan)))
     };
 
-    let whole = Figures { qps: &whole_range, means: &range_means };
-    let mut findings = findings::costs(&Figures { qps: &headline, means: &main_means }, &whole, &ranking);
+    let whole = Means { qps: &whole_range, means: &range_means };
+    let mut findings = findings::costs(&Means { qps: &headline, means: &main_means }, &whole, &ranking);
     let overview = lead::Overview { qps: &headline, rows: &main, means: &main_means, points: &points };
     let summary = overview.terminal(&findings);
     findings.extend(findings::conformance(&plan, &main_means).into_iter().map(Finding::from));

@@ -2,7 +2,7 @@
 //! differences clip by clip, and not from the intervals of the two means.
 
 use super::comparison::Comparison;
-use crate::lists::{mean, unique};
+use crate::collections::{mean, unique};
 use crate::metrics::statistics::{self, Interval, MIN_VALUES};
 use crate::render::fixed;
 use crate::render::page;

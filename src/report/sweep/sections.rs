@@ -101,7 +101,7 @@ pub fn how_to_repeat(plan: &Plan) -> Markup {
     html! {
         pre { "cd " (process::quote(&plan.directory)) "\n" (plan.command) }
         p {
-            "mrdct " (plan.mrdct) " with " (plan.hm.title()) " (build " (plan.hm.version) ", " (plan.hm.flavour) "). Every point was decoded and "
+            "mrdct " (plan.mrdct) " with " (plan.hm.title()) " (build " (plan.hm.version) ", " (plan.hm.kind) "). Every point was decoded and "
             "matched the encoder's reconstruction, and its PSNR was recomputed from the pictures. manifest.json holds the configurations."
         }
         @for program in plan.hm.own.iter().flat_map(|own| [&own.encoder, &own.decoder]) {

@@ -2,13 +2,13 @@
 
 use super::comparison::Comparison;
 use super::curves::{Curve, Metric};
+use crate::collections::mean;
 use crate::hm::log::Picture;
-use crate::lists::mean;
 use crate::media::class::Class;
 use crate::render::table::{Builder, Table};
 use crate::sweep::point::Point;
 use crate::sweep::qp::{Qp, Qps};
-use crate::transform::SIZES;
+use mrdct_core::transform::SIZES;
 
 /// The columns of [`bd`] that every reader gets.
 pub const BD_COLUMNS: &[&str] = &[

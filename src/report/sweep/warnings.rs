@@ -1,8 +1,8 @@
 //! What stands in the way of quoting a sweep's figures, and lesser notes on how they came about.
 
 use super::curves::{Curve, Metric};
+use crate::collections::{mean, unique};
 use crate::hm::setup::Setup;
-use crate::lists::{mean, unique};
 use crate::metrics::statistics::MIN_VALUES;
 use crate::render::{counted, fixed};
 use crate::sweep::candidate::control_name;
@@ -133,7 +133,7 @@ fn of_own_hm(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     let origin = format!(
         "These points come from {} ({}), and stock is its own code. \"Standard HEVC\" holds only if your changes keep to the standard.",
         plan.hm.title(),
-        plan.hm.flavour
+        plan.hm.kind
     );
     [vec![origin], grouped(idle)].concat()
 }

@@ -1,9 +1,107 @@
-//! What a sweep stores, as types of their own, so that the plan in memory can change without changing a file.
+//! The versions of what a sweep stores: its `manifest.json`, its `results.json`, and the cache's `point.json`.
 //!
-//! Later versions only added fields. Each says what its absence in an earlier version means.
+//! [`Plan`], [`Point`] and the types in them are stored as they are, so the names of their fields are a part of these
+//! formats. Later versions only added fields, and a field that an earlier version lacks is `None` or has a default.
 
-mod manifest;
-mod point;
+use super::candidate::ANCHOR;
+use super::plan::Plan;
+use super::point::{Point, Results};
+use crate::system::files::{self, At};
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
 
-pub use manifest::{read_manifest, write_manifest};
-pub use point::{read_entry, read_results, write_entry, write_results};
+/// The versions that are written.
+const MANIFEST_FORMAT: u32 = 5;
+const POINT_FORMAT: u32 = 3;
+
+#[derive(Serialize)]
+struct Manifest<'a> {
+    format: u32,
+    #[serde(flatten)]
+    plan: &'a Plan,
+}
+
+#[derive(Serialize, Deserialize)]
+struct CachedPoint {
+    format: u32,
+    key: String,
+    point: Point,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredResults {
+    format: u32,
+    points: Results,
+}
+
+pub fn write_manifest(path: &Path, plan: &Plan) -> Result<()> {
+    files::write_json(path, &Manifest { format: MANIFEST_FORMAT, plan })
+}
+
+pub fn read_manifest(path: &Path) -> Result<Plan> {
+    let plan: Plan = files::read_json(path, MANIFEST_FORMAT)?;
+    check(&plan).at(path)?;
+    Ok(plan)
+}
+
+/// What the rest of the program relies on, and a file that was edited may lack.
+fn check(plan: &Plan) -> Result<()> {
+    let has_anchor = plan.transforms.first().is_some_and(|first| first.name == ANCHOR);
+    ensure!(
+        has_anchor && !plan.setups.is_empty() && !plan.qps.0.is_empty(),
+        "it lacks the clips, the QPs or the anchor"
+    );
+    for setup in &plan.setups {
+        ensure!(setup.step > 0 && setup.clip.frames > 0, "it has a clip without frames");
+        setup.clip.format.checked()?;
+        setup.coded.checked()?;
+    }
+    Ok(())
+}
+
+/// Version 1 names no build in a point. There it is `usual_build`, that of the manifest or of the key.
+fn with_build(mut point: Point, usual_build: &str) -> Point {
+    if point.build.is_empty() {
+        point.build = usual_build.into();
+    }
+    point
+}
+
+/// The point, if it was stored under this key.
+pub fn read_entry(path: &Path, key: &str, usual_build: &str) -> Option<Point> {
+    let cached: CachedPoint = files::read_json(path, POINT_FORMAT).ok()?;
+    (cached.key == key).then(|| with_build(cached.point, usual_build))
+}
+
+pub fn write_entry(path: &Path, key: &str, point: &Point) -> Result<()> {
+    files::write_json(path, &CachedPoint { format: POINT_FORMAT, key: key.into(), point: point.clone() })
+}
+
+pub fn read_results(path: &Path, usual_build: &str) -> Result<Results> {
+    let stored: StoredResults = files::read_json(path, POINT_FORMAT)?;
+    Ok(stored.points.into_iter().map(|(name, point)| (name, with_build(point, usual_build))).collect())
+}
+
+pub fn write_results(path: &Path, results: &Results) -> Result<()> {
+    files::write_json(path, &StoredResults { format: POINT_FORMAT, points: results.clone() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A field that is renamed, added or dropped changes the text, and then needs a new version.
+    #[test]
+    fn the_latest_formats_are_written_back_byte_for_byte() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("stored.json");
+        let rewritten = |text: &str, rewrite: &dyn Fn() -> Result<()>| {
+            files::write(&path, text).unwrap();
+            rewrite().unwrap();
+            assert_eq!(files::read_lossy(&path).unwrap(), text);
+        };
+        rewritten(include_str!("manifest-5.json"), &|| write_manifest(&path, &read_manifest(&path)?));
+        rewritten(include_str!("results-3.json"), &|| write_results(&path, &read_results(&path, "")?));
+    }
+}

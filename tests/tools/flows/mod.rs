@@ -210,25 +210,29 @@ fn compare(extension: &str, write: fn(&mut Writer) -> String, run: fn(&Sandbox, 
 }
 
 #[test]
-#[ignore = "needs Python: scripts/test"]
+#[ignore = "needs Python"]
 fn flows_in_c_compute_what_gcc_does() {
     compare("c", c::write, c::run);
 }
 
 #[test]
-#[ignore = "needs Python and NumPy: scripts/test"]
+#[ignore = "needs Python and NumPy"]
 fn flows_in_python_compute_what_python_does() {
     compare("py", python::write, python::run);
 }
 
 #[test]
-#[ignore = "needs Octave: scripts/test all"]
-fn flows_in_matlab_compute_what_octave_does() {
-    compare("m", matlab::write, matlab::run);
-}
-
-#[test]
-#[ignore = "needs Python and Icarus Verilog: scripts/test"]
+#[ignore = "needs Python and Icarus Verilog"]
 fn flows_in_verilog_compute_what_icarus_does() {
     compare("v", verilog::write, verilog::run);
+}
+
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs Octave"]
+    fn flows_in_matlab_compute_what_octave_does() {
+        compare("m", matlab::write, matlab::run);
+    }
 }

@@ -1,0 +1,28 @@
+use crate::common::{MRDCT, ROOT, Sandbox, row, run};
+use crate::figures::assert_published;
+use std::path::Path;
+
+#[test]
+#[ignore = "needs HM, ffmpeg, Icarus Verilog, Poppler and pip"]
+fn the_tutorials_commands_give_the_published_figures_a_plot_a_table_and_verilog() {
+    let sandbox = Sandbox::with_hm();
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/tutorial.md")).unwrap();
+    let script: String = page.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
+    let path = format!("{}:{}", Path::new(MRDCT).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let printed = run(sandbox.command("sh -ec").arg(script).env("PATH", path)).ok();
+    let printed = printed.says("a graph of 16 additions").says("from HM");
+    for line in page.split("```text\n").nth(1).unwrap().split("```").next().unwrap().lines() {
+        assert!(printed.stdout.contains(line), "{line}\n{}", printed.stdout);
+    }
+    assert!(!printed.stderr.contains("footage like these"));
+
+    let mut figures = sandbox.csv("ranking/bd.csv");
+    figures.retain(|row| row["transform"] != *"idea");
+    assert_published("samples", &figures);
+    row(&sandbox.csv("ranking/ranking.csv"), "transform=idea rival=mrdct clips=16");
+    assert!(sandbox.read("idea.svg").contains("16 additions"));
+    sandbox.run("pdftotext frontier.pdf -").ok().says("idea");
+    assert!(sandbox.read("ranking.tex").contains("& idea &"));
+    assert!(sandbox.read("matrix.tex").contains("\\begin"));
+    assert_eq!(sandbox.files("rtl").iter().filter(|name| name.ends_with("8bit.v")).count(), 2);
+}
