@@ -23,7 +23,7 @@ LIFTS = ["lift10", "lift14", "lift18", "lift24", "lift28"]
 RIVALS = ["pairwise", "lodct", "oliveira", "avc"]
 MULTIPLIERLESS = [*PAPER, "imrdct", *RIVALS, *LIFTS]
 PRUNED = ["mrdct-k4", "bas2009-k4", "pairwise-k4"]
-# Each graph with as few fractional bits as a budget of docs/hardware.md allows. The last three are beyond all budgets.
+# Each graph with as few fractional bits as a budget of docs/findings/hardware.md allows. The last three are beyond all budgets.
 ROUNDED = [f"lift28-round{bits}" for bits in [2, 1, 0]] + [f"h264-round2=file:{ROOT}/examples/h264.txt-round2"]
 ROUNDED += ["lift24-round0", "oliveira-round2", "lift18-round0", "lodct-round0", "lift14-round0", "rdct-round1"]
 ROUNDED += ["pairwise-round1", "lift10-round0", "mrdct-round1"]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-PAGE = Path(__file__).parents[2] / "docs/python.md"
+PAGE = Path(__file__).parents[2] / "docs/guides/python.md"
 
 
 @pytest.mark.skipif(not PAGE.exists(), reason="not in a checkout")

@@ -17,32 +17,32 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The reference, for one clip or several: a table with a rate and a PSNR column, or a folder of logs from HM, VTM or SHM
+    /// The anchor, for one sequence or several: a table with a rate and a PSNR column, or a folder of logs from HM, VTM or SHM
     anchor: PathBuf,
     /// The curves to compare with it
     test: PathBuf,
     /// The interpolation between the points
     #[arg(long, default_value = "pchip", ignore_case = true)]
     method: Method,
-    /// The rate column's header, or its number from 1. Given twice, the second is for the test
+    /// The rate column's header, or its number from 1. If given twice, the first applies to ANCHOR and the second to TEST
     #[arg(long, value_name = "NAME|N")]
     rate_column: Vec<String>,
-    /// The quality column's header, or its number from 1. Given twice, the second is for the test
+    /// The quality column's header, or its number from 1. If given twice, the first applies to ANCHOR and the second to TEST
     #[arg(long, value_name = "NAME|N")]
     quality_column: Vec<String>,
-    /// The column that names the sequences, by header or number. Given twice, the second is for the test
+    /// The column that names the sequences, by header or number. If given twice, the first applies to ANCHOR and the second to TEST
     #[arg(long, value_name = "NAME|N")]
     sequence_column: Vec<String>,
-    /// The column that names the transforms or codecs, by header or number. Given twice, the second is for the test
+    /// The column that names the transforms or codecs, by header or number. If given twice, the first applies to ANCHOR and the second to TEST
     #[arg(long, value_name = "NAME|N")]
     transform_column: Vec<String>,
-    /// Of several transforms or codecs, take this one. Given twice, the second is for the test
+    /// Of several transforms or codecs, take this one. If given twice, the first applies to ANCHOR and the second to TEST
     #[arg(long, value_name = "NAME")]
     transform: Vec<String>,
-    /// Of several configurations, take this one. Given twice, the second is for the test
+    /// Of several configurations, take this one. If given twice, the first applies to ANCHOR and the second to TEST
     #[arg(long, value_name = "NAME")]
     config: Vec<String>,
-    /// Of a scalable stream's layers, take this one, with its own rate alone. Given twice, the second is for the test
+    /// Of a scalable stream's layers, take this one, with its own rate alone. If given twice, the first applies to ANCHOR and the second to TEST
     #[arg(long, value_name = "N")]
     layer: Vec<String>,
     /// Print JSON

@@ -10,7 +10,7 @@ use anyhow::Result;
 pub enum Command {
     /// Show where the cache is and what it holds
     List,
-    /// Delete the finished encodes and converted clips. Sweep folders keep their results
+    /// Delete the finished encodes and converted sequences. Sweep folders keep their results
     Clean {
         /// Delete HM and the samples' downloads too
         #[arg(long)]

@@ -14,7 +14,7 @@ pub struct Arguments {
     /// The transforms to evaluate
     #[arg(value_name = "NAME", required = true)]
     names: Vec<String>,
-    /// Clips for HM, as for `sweep` [default: a synthetic clip]
+    /// Sequences for HM, as for `sweep` [default: a synthetic sequence]
     #[arg(long, value_name = "CLIP", num_args = 1..)]
     clips: Vec<PathBuf>,
     /// Images or folders of them, for the image experiment
@@ -23,7 +23,7 @@ pub struct Arguments {
     /// A standard-cell library in Liberty format, for area, speed and power. Give it once for each of its files
     #[arg(long, value_name = "FILE")]
     liberty: Vec<PathBuf>,
-    /// QPs, such as 22,27,32,37 or 20..39. That range also shows how noisy each BD-rate is
+    /// QPs, such as 22,27,32,37 or 20..39. With 20..39 the report also shows how noisy each BD-rate is
     #[arg(long, default_value = "22,27,32,37", allow_hyphen_values = true)]
     qp: Qps,
     /// The folder for the results

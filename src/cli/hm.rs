@@ -25,7 +25,7 @@ pub enum Command {
     Patch {
         /// The top folder of the tree
         dir: PathBuf,
-        /// Remove them again
+        /// Remove the patch from the tree
         #[arg(long)]
         revert: bool,
     },

@@ -39,7 +39,7 @@ pub enum Command {
         /// The seed of the random blocks
         #[arg(long, value_name = "N", default_value_t = 1)]
         seed: u64,
-        /// Take HM's blocks from this file of --TransformTrace [default: encode the synthetic clip]
+        /// Take HM's blocks from this file of --TransformTrace [default: encode the synthetic sequence]
         #[arg(long, value_name = "FILE")]
         trace: Option<PathBuf>,
         /// Leave out the blocks from HM

@@ -52,7 +52,7 @@ fn examples_and_names(commands: &str) -> String {
 #[command(name = "mrdct", version, after_help = examples_and_names(
     "samples scenes\nsweep Clip_416x240_50.yuv --frames 5\nevaluate file:my.txt --clips clip.y4m --images photos\ntransforms mrdct-k4"))]
 enum Command {
-    /// Encode clips in HM with each transform at each QP, check the results, and compare them with stock HM
+    /// Encode sequences in HM with each transform at each QP, check the results, and compare them with stock HM
     #[command(after_help = examples_and_names(
         "sweep BasketballPass_416x240_50.yuv --qp 22,27,32,37 --config ai,ai-only8 --out results\n\
          sweep clip.y4m --transforms mine=file:my.txt-k4,mrdct-k4,null --frames 8 -- --RDOQ=0\n\
@@ -60,10 +60,10 @@ enum Command {
          sweep clip.y4m --hm ~/my-hm --qp 22,27,32,37\n\
          sweep *.yuv --slurm --sbatch '--partition=long --time=2-0' --out /shared/results"))]
     Sweep(sweep::Arguments),
-    /// Get 16 real scenes to sweep, as small Y4M files. It needs pip and ffmpeg, and the first time a network
+    /// Download 16 public sequences as small Y4M files. It needs pip and ffmpeg, and a network on the first run
     #[command(after_help = examples("samples scenes\nsweep scenes --frames 1 --config ai-only8 --qp 22,27,32,37"))]
     Samples {
-        /// The folder that gets the scenes and their credits
+        /// The folder that gets the sequences and their credits
         dir: PathBuf,
     },
     /// Redraw a sweep's tables, plots and page without encoding
@@ -75,7 +75,7 @@ enum Command {
     /// Run a planned sweep under any scheduler
     #[command(subcommand, after_help = examples("sweep clip.y4m --plan-only --out run\njobs list run\njobs run run 17\njobs collect run"))]
     Jobs(jobs::Command),
-    /// BD-rate and BD-PSNR of one clip or several, from tables or from folders of logs
+    /// BD-rate and BD-PSNR of one sequence or several, from tables or from folders of logs
     #[command(after_help = examples("bd anchor.csv test.csv\nbd anchor.csv test.csv --method akima --quality-column vmaf --json\nbd a.txt b.txt --rate-column 2 --quality-column 3\nbd logs/anchor logs/test\nbd run/points.csv run/points.csv --config ai --transform mrdct"))]
     Bd(bd::Arguments),
     /// Operation counts, figures of merit, matrices and flow graphs

@@ -11,10 +11,10 @@ pub struct Arguments {
     /// Your own HM tree, patched with `mrdct hm patch` and built. Its programs and cfg files are used, and stock is its own code
     #[arg(long, value_name = "TREE", help_heading = "Your own HM")]
     hm: Option<PathBuf>,
-    /// Its encoder, where the tree holds several or none
+    /// The path of its encoder, if the tree holds several or none
     #[arg(long, value_name = "PROGRAM", requires = "hm", help_heading = "Your own HM")]
     encoder: Option<PathBuf>,
-    /// Its decoder, likewise
+    /// The path of its decoder, if the tree holds several or none
     #[arg(long, value_name = "PROGRAM", requires = "hm", help_heading = "Your own HM")]
     decoder: Option<PathBuf>,
 }

@@ -76,13 +76,13 @@ pub struct Arguments {
     /// The most bits that a word may gain in one pass, with nothing rounded [default: 14, or 40 from the recursion]
     #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u32).range(1..))]
     max_growth: Option<u32>,
-    /// Training clips. HM then chooses among the candidates, with every luma block at that size [default: maximise the coding gain]
+    /// Training sequences. The search then ranks its candidates in HM, with every luma block at --size [default: maximise the coding gain]
     #[arg(long, value_name = "CLIP", num_args = 1..)]
     clips: Vec<PathBuf>,
-    /// Code the first N frames of each clip [default: all]
+    /// Code the first N frames of each sequence [default: all]
     #[arg(long, value_name = "N", requires = "clips")]
     frames: Option<NonZeroUsize>,
-    /// The configuration that HM judges under, as for `sweep` but without -onlyN
+    /// The configuration in which HM ranks the candidates, as for `sweep` but without -onlyN
     #[arg(long, default_value = "ai", requires = "clips")]
     config: Config,
     /// How long to search, in percent of the default

@@ -22,7 +22,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The clips: raw .yuv, Y4M, HM's per-sequence .cfg, anything that ffmpeg reads, a picture, a pattern of frames such as f_%03d.png, or a folder of clips [default: a synthetic clip]
+    /// The sequences: raw .yuv, Y4M, HM's per-sequence .cfg, anything that ffmpeg reads, a picture, a pattern of frames such as f_%03d.png, or a folder of sequences [default: a synthetic sequence]
     #[arg(value_name = "CLIP")]
     clips: Vec<PathBuf>,
     /// The transforms to compare with stock, which always runs [default: mrdct,mrdct-k4,null, at the size of any -onlyN]
@@ -48,23 +48,23 @@ pub struct Arguments {
 #[derive(clap::Args)]
 pub struct Coding {
     /// Configurations: ai (all intra), ra (random access), ldb or ldp (low delay), or your own HM cfg files. Add -ctc for the common test conditions, and -only8, -only16 or
-    /// -only32 to hold every luma block at that size
+    /// -only32 to force every luma block to that size
     #[arg(long, value_delimiter = ',', default_value = "ai")]
     config: Vec<Config>,
     /// Code the first N frames [default: all]
     #[arg(long, value_name = "N")]
     frames: Option<NonZeroUsize>,
     /// The picture size [default: from the file's name]
-    #[arg(long, value_name = "WxH", help_heading = "Raw clips")]
+    #[arg(long, value_name = "WxH", help_heading = "Raw sequences")]
     size: Option<Size>,
     /// Frames per second, such as 50 or 30000/1001 [default: from name or header, or 30]
-    #[arg(long, value_name = "R", help_heading = "Raw clips")]
+    #[arg(long, value_name = "R", help_heading = "Raw sequences")]
     fps: Option<Fps>,
     /// Bits for each sample, from 8 to 12 [default: from the file's name, or 8]
-    #[arg(long, value_name = "B", value_parser = clap::value_parser!(u32).range(8..=12), help_heading = "Raw clips")]
+    #[arg(long, value_name = "B", value_parser = clap::value_parser!(u32).range(8..=12), help_heading = "Raw sequences")]
     bit_depth: Option<u32>,
     /// The chroma format: 400, 420, 422 or 444 [default: from the file's name, or 420]
-    #[arg(long, help_heading = "Raw clips")]
+    #[arg(long, help_heading = "Raw sequences")]
     chroma: Option<Chroma>,
     /// The number of encodes that run at the same time [default: one for each core]
     #[arg(long, short, value_name = "N", conflicts_with = "slurm")]
@@ -83,13 +83,13 @@ pub struct Coding {
     /// Keep the bitstreams
     #[arg(long)]
     keep_streams: bool,
-    /// Keep the reconstructed clips
+    /// Keep the reconstructed sequences
     #[arg(long)]
     keep_recon: bool,
     /// Replace a different sweep in the output folder, and other files of the same names
     #[arg(long)]
     overwrite: bool,
-    /// Take no finished point: for an HM that reads an environment variable or a file of its own
+    /// Ignore the cache, and encode every point. Use it if your HM reads an environment variable or a file that has changed
     #[arg(long)]
     encode_again: bool,
     /// Further options for HM's encoder

@@ -20,7 +20,7 @@ const MANAGED: [(&[&str], &str); 9] = [
     ),
     (
         &["InputFile", "InputPathPrefix", "FrameSkip", "FirstValidFrame", "LastValidFrame"],
-        "a clip, or a per-sequence cfg file as the clip",
+        "a sequence, or a per-sequence cfg file as the sequence",
     ),
     (&["BitstreamFile", "ReconFile", "OutputBitDepth", "OutputBitDepthC"], "--keep-streams and --keep-recon"),
     (&["SEIDecodedPictureHash", "ConformanceWindowMode"], "nothing: the sweep's checks depend on it"),

@@ -65,7 +65,7 @@ pub(super) fn build(tree: &BuildTree, release: &[PathBuf; 2], pristine: &Path, p
 
     progress.note("Profile-guided build, 1 of 4: compiling HM with counters");
     compile("-fprofile-generate")?;
-    progress.note("Profile-guided build, 2 of 4: training on the built-in clip");
+    progress.note("Profile-guided build, 2 of 4: training on the built-in sequence");
     let programs = tree.programs();
     TRAINING.par_iter().try_for_each(|encode| run(&programs, encode).map(drop))?;
     progress.note("Profile-guided build, 3 of 4: compiling HM with the profile");

@@ -197,7 +197,7 @@ fn without_unknown(overrides: Settings, known: &KnownOptions, clip: &Clip, all: 
             "FirstValidFrame" | "LastValidFrame" => (
                 !known.has("TemporalFilter") || is_as_usual(all, "TemporalFilter", 0) || is_whole_file(clip)?,
                 "Its temporal filter would read frames that are not coded. \
-                 Cut the clip to those that are, or end the command with: -- --TemporalFilter=0",
+                 Cut the sequence to those that are, or end the command with: -- --TemporalFilter=0",
             ),
             "FrameSkip" => (value == "0", "It cannot skip frames"),
             _ => (false, "Without it, the result would not be what was asked for"),
@@ -246,7 +246,7 @@ fn check_comparable(settings: &Settings, input: Format, coded: Format) -> Result
     ];
     for (name, usual) in usual {
         let refusal =
-            || format!("HM's {name} is not supported: the sweep could not check the pictures against the clip");
+            || format!("HM's {name} is not supported: the sweep could not check the pictures against the sequence");
         ensure!(is_as_usual(settings, name, usual), Usage(refusal()));
     }
     Ok(())

@@ -95,8 +95,7 @@ pub fn open_all(paths: &[PathBuf], request: ClipOptions, standard: &[Sequence], 
     for one in &footage {
         let contradictions = contradictions(one, request.flags).at(&one.path)?;
         if let Some(first) = contradictions.first().filter(|_| footage.len() > 1) {
-            let advice =
-                "A flag holds for every raw clip, so put each clip's format into its name, and leave the flag out";
+            let advice = "A flag holds for every raw sequence, so put each sequence's format into its name, and leave the flag out";
             bail!(Usage(format!("{}: {first}. {advice}", one.path.display())));
         }
         let mut clip = open(one, request, standard, cache)?;
@@ -109,7 +108,7 @@ pub fn open_all(paths: &[PathBuf], request: ClipOptions, standard: &[Sequence], 
     name_apart(&mut clips);
     for clip in &mut clips {
         if request.flags.over(clip.format) != clip.format {
-            let cause = "--size, --bit-depth and --chroma describe raw clips, and convert nothing";
+            let cause = "--size, --bit-depth and --chroma describe raw sequences, and convert nothing";
             ensure!(has_raw, Usage(format!("{} is {}. {cause}", clip.name, clip.format)));
             clip.notes.push(format!("its own header counts: {cause}"));
         }
@@ -178,7 +177,7 @@ fn scan(
         count += 1;
         frames::check_depth(&frame, format).with_context(|| format!("frame {count}"))?;
         hash.update(&frame);
-        copy.write_all(&frame).context("cannot write the converted clip to the cache")?;
+        copy.write_all(&frame).context("cannot write the converted sequence to the cache")?;
     }
     ensure!(count > 0, "it holds no frame");
     enough(count, wanted)?;
@@ -345,7 +344,7 @@ fn from_y4m(path: &Path, request: ClipOptions, cache: &Cache) -> Result<Clip> {
 fn built_in(request: ClipOptions, cache: &Cache) -> Result<Clip> {
     const MAX_FRAMES: usize = 1000;
     let frames = request.frames.unwrap_or(synthetic::DEFAULT_FRAMES);
-    ensure!(frames <= MAX_FRAMES, Usage(format!("the built-in clip ends after {MAX_FRAMES} frames")));
+    ensure!(frames <= MAX_FRAMES, Usage(format!("the built-in sequence ends after {MAX_FRAMES} frames")));
     let clip = converted(
         synthetic::FORMAT,
         request.flags.fps.or(Some(synthetic::FPS)),

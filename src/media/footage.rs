@@ -111,7 +111,9 @@ fn why_left_out(path: &Path) -> Option<&'static str> {
         _ if path.is_dir() => Some("it is a subfolder"),
         _ if files::name(path).starts_with('.') => Some("it is hidden"),
         Some(Kind::Configuration) => Some("it is a configuration"),
-        None if kind(path, Hints::default()).ok() != Some(Kind::Y4m) => Some("it has no clip's or picture's extension"),
+        None if kind(path, Hints::default()).ok() != Some(Kind::Y4m) => {
+            Some("its extension is not that of a sequence or a picture")
+        }
         _ => None,
     }
 }
@@ -147,7 +149,7 @@ impl Found {
             }
         }
         let lines: String = left_out.iter().map(|line| format!("\n  {line}")).collect();
-        ensure!(self.footage.len() > before, "{}: this folder holds no clip or picture{lines}", folder.display());
+        ensure!(self.footage.len() > before, "{}: this folder holds no sequence or picture{lines}", folder.display());
         self.remarks.extend(left_out);
         Ok(())
     }
@@ -158,7 +160,7 @@ impl Found {
         let paths: Vec<&Path> = pictures.map(|footage| footage.path.as_path()).collect();
         for (pattern, count) in Pattern::among(&paths, LIKELY_FRAMES) {
             self.remarks.push(format!(
-                "{count} numbered pictures count as {count} scenes. If they are the frames of one clip, name it {}",
+                "{count} numbered pictures count as {count} sequences. If they are the frames of one sequence, name it {}",
                 process::quote(pattern.path())
             ));
         }

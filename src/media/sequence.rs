@@ -38,7 +38,7 @@ impl Sequence {
         let sequence = Sequence::of(&settings)?;
         if let Some((name, value)) = settings.0.iter().find(|(name, _)| !OF_THE_CLIP.contains(&name.as_str())) {
             bail!(
-                "{name} is a setting of the encoder, not of the clip. Move it to the file after --config, \
+                "{name} is a setting of the encoder, not of the sequence. Move it to the file after --config, \
                  or end the command with: -- --{name}={value}"
             );
         }
@@ -86,7 +86,7 @@ pub fn standard(hm_source: &Path) -> Result<(Vec<Sequence>, Vec<String>)> {
         for path in files::list(&hm_source.join("cfg").join(folder))?.iter().filter(|path| path.is_file()) {
             match Settings::read(path).and_then(|settings| Sequence::of(&settings)) {
                 Ok(sequence) => sequences.push(sequence),
-                Err(error) => remarks.push(format!("No clip is known from {}: {error:#}.", path.display())),
+                Err(error) => remarks.push(format!("No sequence is known from {}: {error:#}.", path.display())),
             }
         }
     }

@@ -119,7 +119,7 @@ fn agrees(frame: &Frame, logged: &Picture) -> Result<()> {
         let shown = |psnr: Option<f64>| psnr.map_or("lossless".into(), |psnr| format!("{psnr:.4} dB"));
         ensure!(
             ours.zip(theirs).map_or(*ours == theirs, |(ours, theirs)| (ours - theirs).abs() < LOG_PRECISION),
-            "picture {}, {plane}: {} against the clip, but HM's log says {}",
+            "picture {}, {plane}: {} against the sequence, but HM's log says {}",
             logged.poc,
             shown(*ours),
             shown(theirs)

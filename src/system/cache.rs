@@ -35,7 +35,7 @@ impl Part {
             Part::Hm => ("hm", "HM's source and builds"),
             Part::Samples => ("samples", "the files that `mrdct samples` downloaded"),
             Part::Points => ("points", "finished encodes"),
-            Part::Inputs => ("inputs", "converted clips, configurations and matrices"),
+            Part::Inputs => ("inputs", "converted sequences, configurations and matrices"),
             Part::Work => ("work", "encodes that are running or were interrupted"),
         }
     }

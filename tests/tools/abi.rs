@@ -65,8 +65,9 @@ fn the_shared_library_works_and_is_linked_only_on_request() {
 }
 
 #[test]
-fn both_libraries_export_the_functions_of_the_header() {
+fn the_libraries_are_small_and_export_the_functions_of_the_header() {
     let sandbox = installed();
+    assert!(sandbox.bytes("my prefix/lib/libmrdct.a").len() <= 15_000_000);
     let header = sandbox.read("my prefix/include/mrdct.h");
     assert_eq!(header, include_str!("../../cpp_shim/mrdct.h"));
     let function = regex_lite::Regex::new(r"(mrdct_\w+)\(").unwrap();

@@ -65,7 +65,7 @@ fn a_pruned_transform_gets_a_ceiling_and_a_rate_on_its_rising_part() {
     let full = row(&both, "transform=mrdct adds=14 config=ai one_size_config=ai-only8 ceiling_psnr_y=");
     assert!(full.number("one_size_bd_rate_y") > 2.0 * full.number("bd_rate_y"));
     let page = sandbox.read("out/report.html");
-    assert!(page.contains("answer different questions") && page.contains("meets a ceiling"));
+    assert!(page.contains("answer different questions") && page.contains("has a ceiling"));
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn means_have_intervals_and_pairs_are_ranked() {
     check(row(&ranking, "transform=rdct rival=mrdct clips=3 wins=3"), ["difference", "low", "high"], &differences);
     row(&ranking, "transform=mrdct rival=rdct wins=0");
     assert_eq!(ranking.len(), 5 * 4);
-    assert!(said.contains("points less than mrdct (") && said.contains("these runs cannot tell them apart"), "{said}");
+    assert!(said.contains("points below that of mrdct (") && said.contains("not significant"), "{said}");
     row(&sandbox.csv("out/additions_against_bd_rate.csv"), "transform=rdct adds=22 on_frontier=yes");
     row(&sandbox.csv("out/additions_against_bd_rate.csv"), "transform=dct on_frontier=no");
     assert!(sandbox.read("out/plots/differences_ai-only8.svg").contains("mrdct − rdct"));

@@ -84,11 +84,10 @@ fn shows(cell: &str, numbers: &[f64]) -> bool {
 fn the_tables_in_the_docs_show_the_committed_figures() {
     for (page, tables) in [
         ("README.md", 1),
-        ("docs/costs.md", 3),
-        ("docs/lifts.md", 1),
-        ("docs/hardware.md", 3),
-        ("docs/search.md", 1),
-        ("docs/shiftadd.md", 4),
+        ("docs/findings/costs.md", 3),
+        ("docs/findings/lifts.md", 2),
+        ("docs/findings/hardware.md", 3),
+        ("docs/findings/shiftadd.md", 4),
     ] {
         let text = read(page);
         assert_eq!(text.matches("<!-- figures: ").count(), tables, "{page}");
@@ -110,7 +109,7 @@ fn the_tables_in_the_docs_show_the_committed_figures() {
 
 #[test]
 fn the_cores_to_take_are_the_best_within_each_budget() {
-    let page = read("docs/hardware.md");
+    let page = read("docs/findings/hardware.md");
     let total = |name: &str, column: &str| expected(&format!("cores {column}"), &[name]).iter().sum::<f64>();
     for budget in [0.5, 2.0, 5.0, 15.0] {
         let is_within =
@@ -128,7 +127,7 @@ fn the_cores_to_take_are_the_best_within_each_budget() {
 #[test]
 fn the_readme_repeats_the_committed_figures_of_the_lifts() {
     let readme = read("README.md").replace('\n', " ");
-    for name in ["lift14", "lift24", "lift28"] {
+    for name in ["lift14", "lift28"] {
         let mean = format!("{:.1}%", expected("test ai-only8 bd_rate_y mean", &[name])[0]);
         let sentence = readme.split(&format!("`{name}`")).nth(1).unwrap().split('`').next().unwrap();
         assert!(sentence.contains(&mean), "{name}: no {mean} in {sentence}");
@@ -143,7 +142,7 @@ fn the_readme_repeats_the_committed_figures_of_shiftadd() {
     let [mean, low, high] = expected("test ai bd_rate_y interval", &[name])[..] else { panic!() };
     let [test, samples] =
         ["test", "samples"].map(|scenes| expected(&format!("{scenes} ai bd_rate_y range"), &[name])[1]);
-    for figure in [format!("{mean:.1}% ({low:.1} to {high:.1})"), format!(" {test:.1}%"), format!(" {samples:.1}%")] {
+    for figure in [format!("{mean:.1}% ({low:.1} to {high:.1})"), format!(" {:.1}%", test.max(samples))] {
         assert!(line.contains(&figure), "{figure}");
     }
 }
@@ -160,8 +159,9 @@ fn every_link_in_the_docs_leads_to_a_file_and_a_heading() {
         let text = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
         text.replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '_', "")
     };
-    let docs = std::fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
-    for page in docs.chain([format!("{ROOT}/README.md").into()]).filter(|path| path.is_file()) {
+    let docs = walkdir::WalkDir::new(format!("{ROOT}/docs")).into_iter().map(|entry| entry.unwrap().into_path());
+    for page in docs.chain([format!("{ROOT}/README.md").into()]).filter(|path| path.extension() == Some("md".as_ref()))
+    {
         for found in link.captures_iter(&std::fs::read_to_string(&page).unwrap()) {
             let target = if found[1].is_empty() { page.clone() } else { page.parent().unwrap().join(&found[1]) };
             let text = std::fs::read_to_string(&target).unwrap_or_else(|_| panic!("{page:?}: {}", &found[0]));

@@ -92,10 +92,10 @@ fn a_folder_is_its_clips_and_all_else_in_it_is_named() {
     let sandbox = Sandbox::with_hm();
     let others = ["README.txt", "md5sums", "._a.png", "older/b.png", "clip.cfg"];
     others.iter().for_each(|name| sandbox.write(&format!("clips/{name}"), "some text\n".repeat(99)));
-    plan(&sandbox, "clips").fails(1, "holds no clip").says("README.txt");
+    plan(&sandbox, "clips").fails(1, "holds no sequence").says("README.txt");
     sandbox.shell(&format!("mv clip_64x64_25.yuv clips; {} clips/p%02d.PNG", pattern("48x32", 3))).ok();
     let sweep = sandbox.run("mrdct sweep clips --qp 30 --config ldp --transforms stock --out out").ok();
-    let sweep = sweep.says("If they are the frames of one clip, name it 'clips/p%02d.PNG'").says("coded all intra");
+    let sweep = sweep.says("If they are the frames of one sequence, name it 'clips/p%02d.PNG'").says("coded all intra");
     let points = sandbox.points("out");
     assert_eq!(points.len(), 4);
     row(&points, "sequence=clip_64x64_25 frames=2");

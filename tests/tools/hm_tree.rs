@@ -15,16 +15,18 @@ pub fn contents(sandbox: &Sandbox) -> Vec<(String, Vec<u8>)> {
     sandbox.files("tree").into_iter().map(|name| (name.clone(), sandbox.bytes(&name))).collect()
 }
 
-/// With HM's own CMake files. Only to save time, it is unoptimised, and in one piece where HM allows that.
-fn build(sandbox: &Sandbox, name: &str) {
+/// With HM's own CMake files. Only to save time, it is in one piece where HM allows that. The programs go to `name`.
+pub fn build_plainly(sandbox: &Sandbox, name: &str, optimisation: &str, programs: &str) {
     sandbox.write(
         "quick.cmake",
         "cmake_language(DEFER CALL set_target_properties TLibDecoder PROPERTIES UNITY_BUILD OFF)",
     );
-    let quick = "-DCMAKE_CXX_FLAGS_RELEASE=-w -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0";
+    let quick = format!(
+        "-DCMAKE_CXX_FLAGS_RELEASE='-w {optimisation}' -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0"
+    );
     let script = format!(
         "cmake -S tree -B build -DCMAKE_BUILD_TYPE=Release {quick} -DCMAKE_PROJECT_INCLUDE=$PWD/quick.cmake
-         make -C build -j2 TAppEncoder TAppDecoder
+         make -C build -j2 {programs}
          mkdir {name} && find tree/bin -name TAppEncoder -o -name TAppDecoder | xargs -I@ mv @ {name}"
     );
     sandbox.shell(&script).ok();
@@ -45,7 +47,7 @@ fn encode(sandbox: &Sandbox, build: &str, config: &str, options: &str) -> Vec<u8
 fn the_splice_against_an_unpatched_hm() {
     let sandbox = with_tree();
     std::os::unix::fs::symlink(&*HM, sandbox.path("ours")).unwrap();
-    build(&sandbox, "unpatched");
+    build_plainly(&sandbox, "unpatched", "-O0", "TAppEncoder TAppDecoder");
     for config in ["intra_main", "lowdelay_main10"] {
         let expected = encode(&sandbox, "unpatched", config, "");
         for options in ["", "--Transform=stock", "--Transform=hevc", "--Transform=HEVC@4+8+16+32"] {

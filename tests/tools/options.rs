@@ -74,7 +74,7 @@ fn rate_control_gives_points_and_a_reason() {
     sandbox
         .run(&format!("{sweep} -- --RateControl=1 --TargetBitrate=300000"))
         .ok()
-        .says("rate control is on, so QP does not move the points. That is for mrdct on QP 22, 27, 32, 37");
+        .says("rate control is on, so QP does not move the points. This concerns mrdct on QP 22, 27, 32, 37");
     assert_eq!(sandbox.points("out").len(), 8);
     row(&sandbox.csv("out/bd.csv"), "bd_rate_y= bd_psnr_y= bd_rate_yuv= spread_y=");
 }
@@ -85,7 +85,7 @@ fn a_stream_without_a_level_is_not_called_standard_without_more() {
     let sandbox = Sandbox::with_hm();
     sandbox.run(SWEEP).ok();
     assert!(sandbox.read("mrdct-sweep/report.html").contains("state no level"));
-    assert!(sandbox.read("mrdct-sweep/report.html").contains("Standard HEVC, but for the missing level"));
+    assert!(sandbox.read("mrdct-sweep/report.html").contains("Standard HEVC, except for the missing level"));
     sandbox.run(&format!("{SWEEP} -- --Level=3.1")).ok();
     assert!(!sandbox.read("mrdct-sweep/report.html").contains("no level"));
     row(&sandbox.points("mrdct-sweep"), "level=3.1 standard_hevc=yes");

@@ -38,7 +38,7 @@ fn a_tree_is_swept_unchanged_then_edited_and_then_with_make() {
 }
 
 fn the_manual_gives_the_points_of_the_cached_build(sandbox: &Sandbox) {
-    let page = std::fs::read_to_string(format!("{ROOT}/docs/own-hm.md")).unwrap();
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/guides/own-hm.md")).unwrap();
     let script: String = page.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
     // Only to save time, the clip is smaller than the manual's, and the compiler does not optimise.
     let script = script.replace("416x240", "64x64").replace("-wdt 416 -hgt 240", "-wdt 64 -hgt 64");
@@ -160,7 +160,7 @@ fn a_tree_that_cannot_be_used_says_what_to_run() {
     sweep("my-hm -- --QuadtreeTUMaxDepthIntra=1 --UseBLambdaForNonKeyLowDelayPictures=1").ok();
     sandbox.run(&format!("{SWEEP} --encoder my-hm/bin/TAppEncoder")).fails(2, "--hm");
     sandbox.write("my-hm/cfg/per-sequence/notes.txt", "Our clips are on the server\n");
-    sweep("my-hm").ok().says("No clip is known from");
+    sweep("my-hm").ok().says("No sequence is known from");
 
     // A second build differs by a byte. A debug build and a copy of the first are no rivals.
     sandbox.shell("cd my-hm/bin; cp TAppEncoder TAppEncoderStatic; cp TAppEncoder TAppEncoderStaticd; echo >>TAppEncoderStaticd").ok();

@@ -36,7 +36,7 @@ fn the_page_opens_with_curves_and_one_table_and_the_terminal_ends_with_that_tabl
     let (open, folded) = page.split_once("<details").unwrap();
     assert_eq!((open.matches("<img").count(), open.matches("<table").count()), (1, 1));
     assert!(open.find("PSNR against rate").unwrap() < open.find("<table").unwrap());
-    assert!(open.contains("With 3 scenes, each interval holds only for footage like these"));
+    assert!(open.contains("With 3 sequences, each interval holds only for similar content"));
     assert!(folded.contains("state no level") && folded.contains("Filled points are the frontier"));
 }
 

@@ -75,7 +75,7 @@ fn the_manual_names_every_base_that_the_help_lists() {
     let help = Sandbox::new().run("mrdct --help").ok().stdout;
     let listing = help.split("The bases:\n").nth(1).unwrap().split("The suffixes").next().unwrap();
     let bases: Vec<&str> = listing.lines().filter_map(|line| line.split_whitespace().next()).collect();
-    let manual = std::fs::read_to_string(format!("{}/docs/transforms.md", crate::common::ROOT)).unwrap();
+    let manual = std::fs::read_to_string(format!("{}/docs/reference/transforms.md", crate::common::ROOT)).unwrap();
     assert!(bases.contains(&"lift28"), "{help}");
     assert_eq!(bases.into_iter().find(|base| !manual.contains(&format!("`{base}`"))), None);
 }

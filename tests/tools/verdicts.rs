@@ -34,7 +34,7 @@ fn a_transform_with_a_ceiling_is_neither_ranked_nor_on_a_frontier() {
     let transforms = "mrdct,rdct,mrdct-k7,hevc-k6,lift28-enc";
     let sweep = sandbox
         .run(&format!("mrdct sweep clips --config ai-only8 --qp 22,27,32,37 --transforms {transforms} --out out"));
-    assert!(!sweep.ok().says("lift28-enc meets a ceiling").stdout.contains("No BD-rate"));
+    assert!(!sweep.ok().says("lift28-enc has a ceiling").stdout.contains("No BD-rate"));
     assert!(sandbox.read("out/report.html").split("<details").next().unwrap().contains("in their order and sign"));
     let means = sandbox.csv("out/bd_mean.csv");
     assert!(row(&means, "transform=mrdct-k7").number("bd_rate_y") > 0.0);

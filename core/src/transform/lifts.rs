@@ -1,4 +1,4 @@
-//! The lifting graphs that `mrdct search` found. docs/lifts.md has the command. Every division is exact.
+//! The lifting graphs that `mrdct search` found. docs/findings/lifts.md has the command. Every division is exact.
 //! Their bits depend on the order of the operands too, so nothing here may ever change.
 
 use super::lane::RealLane;

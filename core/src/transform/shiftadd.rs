@@ -1,4 +1,4 @@
-//! `shiftadd`: lifting steps near the DCT at each of HEVC's sizes. docs/shiftadd.md says how they were found.
+//! `shiftadd`: lifting steps near the DCT at each of HEVC's sizes. docs/findings/shiftadd.md says how they were found.
 //! Their bits depend on the order of the operands too, so nothing here may ever change.
 
 use super::lane::RealLane;

@@ -27,7 +27,11 @@ fn more_bits(rate: f64) -> String {
 }
 
 fn cost(row: &Comparison, rate: f64, qps: &Qps) -> String {
-    let mut text = format!("{} needs {} than stock", name(row), more_bits(rate));
+    let is_level = row.interval.is_some_and(|interval| interval.low <= 0.0 && interval.high >= 0.0);
+    let mut text = match is_level {
+        true => format!("{} does not differ significantly from stock: {}%", name(row), fixed(rate, 2)),
+        false => format!("{} needs {} than stock", name(row), more_bits(rate)),
+    };
     if let Some(interval) = row.interval {
         text += &format!(" ({} to {})", fixed(interval.low, 2), fixed(interval.high, 2));
     } else if let Some((low, high)) = row.luma().range() {
@@ -47,7 +51,7 @@ fn cost(row: &Comparison, rate: f64, qps: &Qps) -> String {
 /// `whole` is its row on all the sweep's QPs.
 fn ceiling(row: &Comparison, whole: Option<&Comparison>) -> Option<String> {
     let mut text = format!(
-        "{} meets a ceiling: its luma PSNR reaches only {} dB in this sweep.",
+        "{} has a ceiling: its luma PSNR stops rising at {} dB in this sweep.",
         row.transform.title(),
         fixed(row.ceiling?, 1)
     );
@@ -61,7 +65,9 @@ fn ceiling(row: &Comparison, whole: Option<&Comparison>) -> Option<String> {
         Some((rate, qps)) => {
             text += &format!(" On the rising part of its curve, QP {qps}, it needs {}.", more_bits(rate))
         }
-        None => text += " Too little of its curve rises beside stock's for a BD-rate; higher QPs may give one.",
+        None => {
+            text += " It has no BD-rate, since too few of its points lie below the ceiling. Higher QPs may give one."
+        }
     }
     Some(text)
 }
@@ -82,7 +88,7 @@ fn of_config(config: &str, headline: &Means, whole: &Means, ranking: &Ranking) -
             text => text,
         }
     };
-    let how = if order.is_empty() { "" } else { ", best first, with 95% intervals over the clips" };
+    let how = if order.is_empty() { "" } else { ", best first, with 95% intervals over the sequences" };
     Finding {
         text: format!("Under {config}, for the same luma PSNR ({}, QP {}){how}:", rows[0].sequence, headline.qps),
         items: order.iter().chain(unranked).enumerate().map(line).collect(),
@@ -101,7 +107,7 @@ pub fn gaps(rows: &[Comparison], qps: &Qps) -> Vec<String> {
         let rows = || rows.iter().filter(|row| row.lack.as_ref() == Some(reason));
         let transforms = unique(rows().map(|row| row.transform.title())).join(", ");
         let setups = unique(rows().map(|row| format!("{}, {}", row.sequence, row.config))).join("; ");
-        format!("No BD-rate: {reason}. That is for {transforms} on QP {qps} ({setups}).")
+        format!("No BD-rate: {reason}. This concerns {transforms} on QP {qps} ({setups}).")
     };
     unique(rows.iter().filter(|row| row.ceiling.is_none()).filter_map(|row| row.lack.as_ref()))
         .into_iter()
@@ -120,15 +126,16 @@ pub fn conformance(plan: &Plan, means: &[Comparison]) -> Vec<String> {
     standard.retain(|name| !other.contains(name));
     if !other.is_empty() {
         findings.push(format!(
-            "Not standard HEVC: the streams of {}. Other decoders play them wrongly, without complaint.",
+            "Not standard HEVC: the streams of {}. Other decoders give wrong pictures, and report no error.",
             other.join(", ")
         ));
     }
     let control = means
         .iter()
         .any(|row| row.transform.is_null() && standard.contains(&row.transform.title()))
-        .then_some(" Those of the control hold no block that needs its inverse.");
-    let but = if plan.setups.iter().any(|setup| setup.level().is_none()) { ", but for the missing level" } else { "" };
+        .then_some(" The control's streams hold no block that needs its inverse.");
+    let but =
+        if plan.setups.iter().any(|setup| setup.level().is_none()) { ", except for the missing level" } else { "" };
     findings.push(format!(
         "Standard HEVC{but}: the streams of {}.{}",
         [&[plan.transforms[0].title()], &standard[..]].concat().join(", "),

@@ -50,8 +50,8 @@ impl Overview<'_> {
         html! {
             div.figures { @for (curves, plots) in setups.iter().zip(plots) { @if is_shown(curves) { (plots.rd) } } }
             @if !setups.iter().all(|curves| is_shown(curves)) { p.note {
-                @if has_means { "Of all scenes, this one's BD-rates lie nearest to the means. " }
-                "\"All curves\" below has the other scenes."
+                @if has_means { "This is the sequence whose BD-rates are nearest to the means. " }
+                "\"All curves\" below has the other sequences."
             } }
         }
     }

@@ -38,8 +38,7 @@ impl Pair<'_> {
         let [points, least, most] =
             [self.difference()?, interval.high, interval.low].map(|value| fixed(-value, decimals));
         Some(format!(
-            "{} needs {points} points less than {} ({least} to {most}), and wins on {} of {}.",
-            self.transform,
+            "Its BD-rate is {points} percentage points below that of {} ({least} to {most}), and is lower on {} of {} sequences.",
             self.rival,
             self.wins(),
             self.differences.len()
@@ -103,8 +102,8 @@ impl<'a> Ranking<'a> {
         let ties = pairs.iter().take_while(|pair| pair.advantage().is_none()).count();
         let tie = match &pairs[..ties] {
             [] => None,
-            [next] => Some(format!("Against {}, these runs cannot tell them apart.", next.rival)),
-            tied => Some(format!("Against the next {}, these runs cannot tell them apart.", tied.len())),
+            [next] => Some(format!("Its difference from {} is not significant.", next.rival)),
+            tied => Some(format!("Its differences from the next {} transforms are not significant.", tied.len())),
         };
         tie.into_iter().chain(pairs.get(ties).and_then(|pair| pair.advantage())).collect::<Vec<String>>().join(" ")
     }
@@ -128,7 +127,7 @@ impl<'a> Ranking<'a> {
             @if !configs.is_empty() {
                 h3 { "Ranking" }
                 p.note {
-                    "Intervals are Student's, at 95%, over the clips; they need " (MIN_VALUES) " clips. Each holds for its own pair, so "
+                    "Intervals are Student's, at 95%, over the sequences; they need " (MIN_VALUES) " sequences. Each holds for its own pair, so "
                     "among many pairs about one in 20 misleads. ranking.csv has every pair."
                 }
             }
@@ -148,7 +147,7 @@ impl<'a> Ranking<'a> {
         };
         let rows = self.order(config).into_iter().filter_map(estimate).collect();
         let plot = IntervalPlot { title: format!("Mean loss, {config}"), x: "Luma BD-rate, %", rows };
-        let caption = "Each mean with its interval; the small dots are the clips. Intervals that overlap here can still be told apart in pairs.";
+        let caption = "Each mean with its interval; the small dots are the sequences. Two transforms can differ significantly although their intervals overlap.";
         page::plot(output, &format!("ranking_{}", naming::safe_name(config)), plot.svg()?, caption)
     }
 
@@ -169,7 +168,7 @@ impl<'a> Ranking<'a> {
             x: "Difference in BD-rate, points",
             rows,
         };
-        let caption = "Each transform minus the one ranked before it, clip by clip. Where the interval crosses zero, these runs cannot tell them apart.";
+        let caption = "Each transform minus the one ranked before it, sequence by sequence. Where the interval includes zero, the difference is not significant.";
         page::plot(output, &format!("differences_{}", naming::safe_name(config)), plot.svg()?, caption)
     }
 }

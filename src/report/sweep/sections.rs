@@ -107,7 +107,7 @@ pub fn how_to_repeat(plan: &Plan) -> Markup {
         @for program in plan.hm.own.iter().flat_map(|own| [&own.encoder, &own.decoder]) {
             p { (program.path.display()) br; span.note { "SHA-256: " (program.sha256) } }
         }
-        (folded("Clips and configurations", setups))
+        (folded("Sequences and configurations", setups))
         @for transform in &plan.transforms {
             @if let Some(label) = &transform.label { p { (label) " is " (transform.name) "." } }
             @if let Some(text) = transform.file_text() { p { "The " @if transform.graph.is_some() { "graph" } @else { "matrix" } " of " (transform.name) ":" } pre { (text) } }

@@ -11,8 +11,8 @@ use crate::sweep::qp::{Qp, Qps};
 
 /// Runs shorter than this move by several tenths of a percent on rounding alone.
 const FEW_FRAMES: usize = 10;
-/// The mean over fewer scenes than these can be far from that of other footage, and outside its own interval.
-const FEW_SCENES: usize = 10;
+/// The mean over fewer sequences than these can be far from that of other footage, and outside its own interval.
+const FEW_SEQUENCES: usize = 10;
 /// In dB. Chroma that loses this much more than luma is worth a warning.
 const CHROMA_MARGIN: f64 = 1.0;
 /// More sequences than these are counted, and not named.
@@ -60,26 +60,25 @@ fn chroma(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     worst.map(warning).collect()
 }
 
-fn of_scenes(plan: &Plan) -> Vec<String> {
+fn of_sequences(plan: &Plan) -> Vec<String> {
     if plan.setups.iter().any(|setup| setup.clip.source.is_none()) {
-        return vec!["The clip is synthetic. It shows that the tools work; do not publish its figures.".into()];
+        return vec!["The sequence is synthetic. It shows that the tools work; do not publish its figures.".into()];
     }
     let originals = plan.setups.iter().filter(|setup| plan.original_of(&setup.clip).is_none());
-    let scenes = unique(originals.map(|setup| &setup.clip.name)).len();
+    let sequences = unique(originals.map(|setup| &setup.clip.name)).len();
     let repeats = plan.setups.iter().filter_map(|setup| {
         let remark = format!("the same frames as {}, which every mean counts once", plan.original_of(&setup.clip)?);
         Some((setup.clip.name.clone(), remark))
     });
-    let figures = if scenes < MIN_VALUES { "the figures hold" } else { "each interval holds" };
-    let these = if scenes == 1 { "this" } else { "these" };
+    let figures = if sequences < MIN_VALUES { "the figures hold" } else { "each interval holds" };
     let few = format!(
-        "With {}, {figures} only for footage like {these}. Use {FEW_SCENES} or more; `mrdct samples` gives 16.",
-        counted(scenes, "scene")
+        "With {}, {figures} only for similar content. Use {FEW_SEQUENCES} or more; `mrdct samples` gives 16.",
+        counted(sequences, "sequence")
     );
     let stills = plan.setups.iter().filter(|setup| !setup.is_intra && setup.coded_frames() == 1);
     let remark = "a single frame is coded all intra, whatever the configuration";
     let stills = grouped(stills.map(|setup| (setup.title(), remark.into())).collect());
-    [grouped(repeats.collect()), Vec::from_iter((scenes < FEW_SCENES).then_some(few)), stills].concat()
+    [grouped(repeats.collect()), Vec::from_iter((sequences < FEW_SEQUENCES).then_some(few)), stills].concat()
 }
 
 /// What the page keeps folded.
@@ -144,7 +143,7 @@ fn missing_controls(plan: &Plan) -> Vec<String> {
     let all = unique(plan.transforms[1..].iter().map(|transform| &transform.sizes[..]));
     let advice = |sizes: &[usize]| {
         format!(
-            "HM avoids blocks that code badly, so a small loss proves little. Add the control {} to --transforms.",
+            "HM avoids a block size that codes badly, so even a bad transform shows a small loss. Add the control {} to --transforms.",
             control_name(sizes)
         )
     };
@@ -193,7 +192,7 @@ pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     [
         warnings,
         of_own_hm(plan, setups),
-        of_scenes(plan),
+        of_sequences(plan),
         missing_controls(plan),
         chroma(plan, setups),
         lossless(plan, setups),

@@ -50,10 +50,10 @@ fn check(plan: &Plan) -> Result<()> {
     let has_anchor = plan.transforms.first().is_some_and(|first| first.name == ANCHOR);
     ensure!(
         has_anchor && !plan.setups.is_empty() && !plan.qps.0.is_empty(),
-        "it lacks the clips, the QPs or the anchor"
+        "it lacks the sequences, the QPs or the anchor"
     );
     for setup in &plan.setups {
-        ensure!(setup.step > 0 && setup.clip.frames > 0, "it has a clip without frames");
+        ensure!(setup.step > 0 && setup.clip.frames > 0, "it has a sequence without frames");
         setup.clip.format.checked()?;
         setup.coded.checked()?;
     }

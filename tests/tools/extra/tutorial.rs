@@ -6,7 +6,7 @@ use std::path::Path;
 #[ignore = "needs HM, ffmpeg, Icarus Verilog, Poppler and pip"]
 fn the_tutorials_commands_give_the_published_figures_a_plot_a_table_and_verilog() {
     let sandbox = Sandbox::with_hm();
-    let page = std::fs::read_to_string(format!("{ROOT}/docs/tutorial.md")).unwrap();
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/guides/tutorial.md")).unwrap();
     let script: String = page.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
     let path = format!("{}:{}", Path::new(MRDCT).parent().unwrap().display(), std::env::var("PATH").unwrap());
     let printed = run(sandbox.command("sh -ec").arg(script).env("PATH", path)).ok();
@@ -14,7 +14,7 @@ fn the_tutorials_commands_give_the_published_figures_a_plot_a_table_and_verilog(
     for line in page.split("```text\n").nth(1).unwrap().split("```").next().unwrap().lines() {
         assert!(printed.stdout.contains(line), "{line}\n{}", printed.stdout);
     }
-    assert!(!printed.stderr.contains("footage like these"));
+    assert!(!printed.stderr.contains("similar content"));
 
     let mut figures = sandbox.csv("ranking/bd.csv");
     figures.retain(|row| row["transform"] != *"idea");
