@@ -19,11 +19,12 @@ pub struct Point {
     pub ssim: Option<f64>,
     /// The luma PSNR of the one frame that is kept as a picture.
     pub shown_psnr: Option<f64>,
-    /// The decoder's inverse transforms of 4x4 to 32x32 in all planes, and how many were not HM's own.
+    /// The decoder's inverse transforms of 4x4 to 32x32 in all planes.
     pub blocks: [u64; 4],
-    pub replaced: u64,
     /// The same in luma alone. The first release did not count them, and its `blocks` include empty ones in 4:2:2.
     pub luma_blocks: Option<[u64; 4]>,
+    /// How many of `blocks` were not HM's own.
+    pub replaced: u64,
     pub profile: String,
     /// The kind and the revision of HM's build, on which the times depend.
     /// Version 1 of the record has no `build`, so its reader fills that in.

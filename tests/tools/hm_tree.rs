@@ -2,6 +2,7 @@
 
 use crate::common::{HM, MRDCT, ROOT, Sandbox, frames, run};
 use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
 
 const ENCODE: &str = "-i clip_64x64_25.yuv -wdt 64 -hgt 64 -fr 25 -f 2 -q 27 --SEIDecodedPictureHash=1";
 
@@ -15,19 +16,39 @@ pub fn contents(sandbox: &Sandbox) -> Vec<(String, Vec<u8>)> {
     sandbox.files("tree").into_iter().map(|name| (name.clone(), sandbox.bytes(&name))).collect()
 }
 
-/// With HM's own CMake files. Only to save time, it is in one piece where HM allows that. The programs go to `name`.
-pub fn build_plainly(sandbox: &Sandbox, name: &str, optimisation: &str, programs: &str) {
-    sandbox.write(
-        "quick.cmake",
-        "cmake_language(DEFER CALL set_target_properties TLibDecoder PROPERTIES UNITY_BUILD OFF)",
-    );
-    let quick = format!(
-        "-DCMAKE_CXX_FLAGS_RELEASE='-w {optimisation}' -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0"
-    );
+/// Returns a file for CMAKE_TOOLCHAIN_FILE. Only to save time, it has each library compiled as one unit. The files that
+/// the tests edit, and one that HM needs so, are compiled alone.
+pub fn unity_build(sandbox: &Sandbox) -> PathBuf {
+    let settings = r#"
+        set(CMAKE_UNITY_BUILD ON)
+        set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+        set(CMAKE_PROJECT_HM_INCLUDE "${CMAKE_CURRENT_LIST_DIR}/alone.cmake")"#;
+    let alone = r#"
+        function(compile_alone)
+          foreach(file Lib/TLibCommon/TComTrQuant Lib/TLibDecoder/SEIread Lib/TLibEncoder/TEncSlice
+                       App/TAppEncoder/TAppEncCfg App/TAppDecoder/TAppDecCfg)
+            get_filename_component(folder source/${file} DIRECTORY)
+            set_source_files_properties(source/${file}.cpp DIRECTORY ${folder} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+          endforeach()
+        endfunction()
+        cmake_language(DEFER CALL compile_alone)"#;
+    sandbox.write("unity.cmake", settings);
+    sandbox.write("alone.cmake", alone);
+    sandbox.path("unity.cmake")
+}
+
+/// Compiles the files that the patch touches from the tree `sources`, and links them with all other objects of the CMake
+/// build in `build`. The programs go to the folder `out`.
+pub fn link_with_objects(sandbox: &Sandbox, sources: &str, build: &str, flags: &str, libraries: &str, out: &str) {
     let script = format!(
-        "cmake -S tree -B build -DCMAKE_BUILD_TYPE=Release {quick} -DCMAKE_PROJECT_INCLUDE=$PWD/quick.cmake
-         make -C build -j2 {programs}
-         mkdir {name} && find tree/bin -name TAppEncoder -o -name TAppDecoder | xargs -I@ mv @ {name}"
+        r#"for source in Lib/TLibCommon/TComTrQuant App/TAppEncoder/TAppEncCfg App/TAppDecoder/TAppDecCfg; do
+               c++ {flags} -I{sources}/source/Lib -c {sources}/source/$source.cpp 2>/dev/null
+           done
+           others() {{ find {build}/source/$1 -name '*.o' ! -name TComTrQuant.cpp.o ! -name 'TApp*Cfg.cpp.o'; }}
+           rm -f hm.a && ar qc hm.a $(others Lib) TComTrQuant.o && mkdir -p {out}
+           for part in Enc Dec; do
+               c++ $(others App/TApp${{part}}oder) TApp${{part}}Cfg.o hm.a {libraries} -o {out}/TApp${{part}}oder
+           done"#
     );
     sandbox.shell(&script).ok();
 }
@@ -42,12 +63,12 @@ fn encode(sandbox: &Sandbox, build: &str, config: &str, options: &str) -> Vec<u8
     sandbox.bytes("stream.bin")
 }
 
-#[test]
-#[ignore = "needs HM and ffmpeg"]
-fn the_splice_against_an_unpatched_hm() {
+/// `build` is the folder of a CMake build of HM. The files that the patch does not touch need no second compilation.
+pub fn check_the_splice_against_an_unpatched_hm(build: &Path) {
     let sandbox = with_tree();
     std::os::unix::fs::symlink(&*HM, sandbox.path("ours")).unwrap();
-    build_plainly(&sandbox, "unpatched", "-O0", "TAppEncoder TAppDecoder");
+    link_with_objects(&sandbox, "tree", &format!("'{}'", build.display()), "-w", "", "unpatched");
+    assert!(!sandbox.run("unpatched/TAppEncoder --help").says("QuadtreeTU").stdout.contains("mrdct"));
     for config in ["intra_main", "lowdelay_main10"] {
         let expected = encode(&sandbox, "unpatched", config, "");
         for options in ["", "--Transform=stock", "--Transform=hevc", "--Transform=HEVC@4+8+16+32"] {

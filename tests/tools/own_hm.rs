@@ -1,7 +1,9 @@
 //! Sweeps with a lab's own HM: a copy of HM 18.0 that is patched, edited and built as a lab would.
 
 use crate::common::{HM, MRDCT, ROOT, Row, Sandbox, row, run};
-use crate::hm_tree::edit_beside_each_landmark;
+use crate::hm_tree::{
+    check_the_splice_against_an_unpatched_hm, edit_beside_each_landmark, link_with_objects, unity_build,
+};
 use std::path::Path;
 
 const SWEEP: &str = "mrdct sweep clip_64x64_25.yuv --qp 32 --transforms mrdct";
@@ -26,12 +28,13 @@ fn measured(sandbox: &Sandbox, out: &str) -> Vec<Row> {
 
 /// One test, so that each tree takes the object files of the one before.
 #[test]
-#[ignore = "needs HM"]
-fn a_tree_is_swept_unchanged_then_edited_and_then_with_make() {
+#[ignore = "needs HM and ffmpeg"]
+fn a_tree_is_swept_unchanged_compared_with_an_unpatched_one_then_edited_and_then_with_make() {
     let sandbox = Sandbox::with_hm();
     sandbox.shell("cp -R cache/hm/source/. my-hm && cp clip_64x64_25.yuv clip_64x64.yuv").ok();
     sandbox.shell(r"find my-hm/source my-hm/CMakeLists.txt -type f -exec sed -i 's/\r*$/\r/' {} +").ok();
     the_manual_gives_the_points_of_the_cached_build(&sandbox);
+    check_the_splice_against_an_unpatched_hm(&sandbox.path("my-hm/build"));
     edits_give_new_points_and_only_known_options_are_passed(&sandbox);
     the_printed_additions_are_enough_without_cmake(&sandbox);
     a_makefile_is_patched_built_and_reverted(&sandbox);
@@ -45,7 +48,8 @@ fn the_manual_gives_the_points_of_the_cached_build(sandbox: &Sandbox) {
     sandbox.write("bin/quick-c++", "#!/bin/sh\nexec c++ \"$@\" -O0\n");
     sandbox.shell("chmod +x bin/quick-c++").ok();
     let path = format!("{}:{}", Path::new(MRDCT).parent().unwrap().display(), std::env::var("PATH").unwrap());
-    run(sandbox.command("sh -ec").arg(script).env("PATH", path).env("CXX", sandbox.path("bin/quick-c++")))
+    let quickly = [("CXX", sandbox.path("bin/quick-c++")), ("CMAKE_TOOLCHAIN_FILE", unity_build(sandbox))];
+    run(sandbox.command("sh -ec").arg(script).env("PATH", path).envs(quickly))
         .ok()
         .says("Transform                              : mrdct-k4")
         .says("(OK)")
@@ -101,20 +105,10 @@ fn the_printed_additions_are_enough_without_cmake(sandbox: &Sandbox) {
         .map(|title| printed.lines().find_map(|line| line.trim().strip_prefix(title)).unwrap().trim());
     sandbox.run(&format!("{SWEEP} --hm bare")).fails(1, "additions that `mrdct hm patch` prints");
 
-    // The objects that the patch does not touch are the last build's. The first flags are those of HM's older makefiles.
-    let script = format!(
-        r#"for source in Lib/TLibCommon/TComTrQuant App/TAppEncoder/TAppEncCfg App/TAppDecoder/TAppDecCfg; do
-               rm $(find bare/build -name "${{source##*/}}.cpp.o")
-               c++ -Wall -Wshadow -Werror -Ibare/source/Lib {include} {flags} -c bare/source/$source.cpp 2>/dev/null
-           done
-           c++ -Wall -Wshadow -Werror {include} {flags} -c {shim}
-           ar rc hm.a $(find bare/build/source/Lib -name '*.o') TComTrQuant.o
-           for part in Enc Dec; do
-               c++ $(find bare/build/source/App/TApp${{part}}oder -name '*.o') TApp${{part}}Cfg.o hm.a mrdct_hm.o {library} \
-                   -o bare/bin/TApp${{part}}oderStatic
-           done"#
-    );
-    sandbox.shell(&script).ok();
+    // The first flags are those of HM's older makefiles.
+    let flags = format!("-Wall -Wshadow -Werror {include} {flags}");
+    sandbox.shell(&format!("c++ {flags} -c {shim}")).ok();
+    link_with_objects(sandbox, "bare", "bare/build", &flags, &format!("mrdct_hm.o {library}"), "bare/bin");
     sandbox.run(&format!("{SWEEP} --hm bare --out bare-out")).ok().says("0 cached");
     assert_eq!(measured(sandbox, "bare-out"), measured(sandbox, "out"));
 }
@@ -124,6 +118,7 @@ fn a_makefile_is_patched_built_and_reverted(sandbox: &Sandbox) {
     let linux = "'a lab/build/linux'";
     sandbox.run("mrdct hm patch bare --revert").ok();
     sandbox.shell(&format!("mv bare 'a lab'; rm 'a lab'/bin/*; cp -R '{ROOT}/tests/cases/makefiles' {linux}")).ok();
+    sandbox.shell("find 'a lab/build' -name TComTrQuant.cpp.o -delete -o -name 'TApp*Cfg.cpp.o' -delete").ok();
     let base = "a lab/build/linux/common/makefile.base";
     let pristine = sandbox.bytes(base);
     sandbox.run("mrdct hm patch 'a lab'").ok().says("Patched 4 files").says("Build as usual");

@@ -51,13 +51,16 @@ fn images_lose_more_with_fewer_fractional_bits() {
     assert!(psnr("lift28-round0") < psnr("lift28") - 5.0);
 }
 
+fn assert_two_pairs_of_cores_agree(sandbox: &Sandbox, names: &str) {
+    let said = sandbox.run(&format!("mrdct hw verify {names} --blocks 50 --input-bits 9")).ok().stdout;
+    assert_eq!(said.matches("Verilog, bit for bit").count(), 4, "{said}");
+}
+
 #[test]
 #[ignore = "needs HM and Icarus Verilog"]
 fn hm_and_the_verilog_give_the_same_bits() {
     let sandbox = with_graphs(Sandbox::with_hm());
-    let names = "lift28-round2 file:offsets.txt-k4-round0 hevc hevc@4";
-    let said = sandbox.run(&format!("mrdct hw verify {names} --blocks 50 --input-bits 9")).ok().stdout;
-    assert_eq!(said.matches("Verilog, bit for bit").count(), 8, "{said}");
+    assert_two_pairs_of_cores_agree(&sandbox, "file:offsets.txt-k4-round0 hevc@4");
 
     let encoder = "-c cache/hm/source/cfg/encoder_intra_main10.cfg -i clip_64x64_25.yuv -wdt 64 -hgt 64 -fr 25 -f 1";
     for name in ["lift28-round2", "hevc"] {
@@ -91,6 +94,12 @@ fn a_sweep_keeps_how_a_file_rounds() {
 
 mod extra {
     use super::*;
+
+    #[test]
+    #[ignore = "needs HM and Icarus Verilog"]
+    fn hm_and_the_verilog_of_the_large_8x8_cores_give_the_same_bits() {
+        assert_two_pairs_of_cores_agree(&Sandbox::with_hm(), "lift28-round2 hevc");
+    }
 
     #[test]
     #[ignore = "needs x264"]

@@ -45,13 +45,6 @@ fn hm_and_the_cache_follow_the_graph_of_each_size() {
 }
 
 #[test]
-#[ignore = "needs HM and Icarus Verilog"]
-fn hm_and_the_verilog_agree_at_16_points() {
-    let said = Sandbox::with_hm().run("mrdct hw verify shiftadd-round3@16 --blocks 10 --input-bits 9").ok().stdout;
-    assert_eq!(said.matches("Verilog, bit for bit").count(), 2, "{said}");
-}
-
-#[test]
 fn a_search_from_the_recursion_comes_close_to_the_dct() {
     let sandbox = Sandbox::new();
     // The DCT has 9.455 and 9.774 dB, and the recursion with no search 9.41 and 9.70.
@@ -77,4 +70,15 @@ fn a_search_from_the_recursion_trains_on_clips() {
     sandbox.run("mrdct search --size 32 --adds 220 --effort 1 --clips clip_64x64_25.yuv --frames 1 --out found").ok();
     let doubled = row(&sandbox.csv("found/training/bd.csv"), "transform=oliveira@32").number("bd_rate_y");
     assert!(sandbox.csv("found/frontier.csv")[0].number("bd_rate_y") < doubled / 2.0);
+}
+
+mod extra {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs HM and Icarus Verilog"]
+    fn hm_and_the_verilog_agree_at_16_points() {
+        let said = Sandbox::with_hm().run("mrdct hw verify shiftadd-round3@16 --blocks 10 --input-bits 9").ok().stdout;
+        assert_eq!(said.matches("Verilog, bit for bit").count(), 2, "{said}");
+    }
 }

@@ -1,7 +1,7 @@
 //! Our BD-rates on the public sequences, against an HM that computes the transform in floating point.
 
 use crate::common::{ROOT, Sandbox, row};
-use crate::hm_tree::{build_plainly, with_tree};
+use crate::hm_tree::{unity_build, with_tree};
 use rayon::prelude::*;
 
 /// It takes over inside `xTrMxN` and `xITrMxN`, so it also shares no place in HM with our patch.
@@ -17,7 +17,12 @@ fn build_reference(sandbox: &Sandbox) {
                    /^Void xITrMxN/{{n;s/{{/{{ {inverse}/}}' tree/source/Lib/TLibCommon/TComTrQuant.cpp"#
     );
     sandbox.shell(&script).ok();
-    build_plainly(sandbox, "reference", "-O1", "TAppEncoder");
+    let build = format!(
+        "cmake -S tree -B build -DCMAKE_BUILD_TYPE=Release '-DCMAKE_CXX_FLAGS_RELEASE=-w -O1' --toolchain '{}'
+         make -C build -j2 TAppEncoder",
+        unity_build(sandbox).display()
+    );
+    sandbox.shell(&build).ok();
 }
 
 /// Runs the commands of the anchor's encodes with the reference encoder, and leaves their logs in the folder `name`.
@@ -25,7 +30,7 @@ fn encode_with_reference(sandbox: &Sandbox, commands: &[&str], name: &str, rows:
     commands.par_iter().enumerate().for_each(|(number, line)| {
         let words = shlex::split(line).unwrap();
         let arguments = words[1..].iter().filter(|word| !word.starts_with("--Transform"));
-        let mut encoder = sandbox.command(&format!("'{}'", sandbox.path("reference/TAppEncoder").display()));
+        let mut encoder = sandbox.command(&format!("'{}'", sandbox.path("tree/bin/TAppEncoderStatic").display()));
         encoder.args(arguments).args(["-b", "/dev/null", "-o", "/dev/null"]).envs(rows.map(|rows| ("ROWS", rows)));
         sandbox.write(&format!("{name}/{number}.log"), crate::common::run(&mut encoder).ok().stdout);
     });
