@@ -12,6 +12,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     if env::var_os("CARGO_FEATURE_TOOLS").is_none() {
         return Ok(());
     }
+    // For the compiler of plugins.
+    println!("cargo::rustc-env=TARGET={}", env::var("TARGET")?);
     let out_dir = PathBuf::from(env::var("OUT_DIR")?);
     compile_core(&out_dir)?;
     strip_archive(&out_dir)?;

@@ -14,6 +14,10 @@ endif()
 add_library(mrdct_hm STATIC "${CMAKE_CURRENT_LIST_DIR}/mrdct_hm.cpp")
 target_include_directories(mrdct_hm PUBLIC "${CMAKE_CURRENT_LIST_DIR}")
 target_link_libraries(mrdct_hm "${CMAKE_CURRENT_LIST_DIR}/libmrdct.a" Threads::Threads ${CMAKE_DL_LIBS} m)
+if(NOT APPLE)
+  # A plugin calls the library in the program that loads it.
+  target_link_libraries(mrdct_hm "-Xlinker \"--dynamic-list=${CMAKE_CURRENT_LIST_DIR}/mrdct.exports\"")
+endif()
 link_libraries(mrdct_hm)
 
 # Builds encoder and decoder side by side; named one after the other, make would build them in turn.

@@ -34,7 +34,7 @@ const char *mrdct_last_error(void);
 /* Opens BASE[-kK][-mmse][-enc][-roundF][@SIZES] for blocks of 4, 8, 16 or 32 and a bit depth of 8 to 12. NULL on error.
  * If the name lists sizes, `size` must be among them. With -enc, the inverse is HEVC's own.
  * The environment variable MRDCT_CPU (scalar, sse4.1, avx2, avx512 or neon) lowers the CPU level, and
- * MRDCT_ARITHMETIC=1 gives a matrix file the kernels of the first release even where they miss the accuracy of 1. */
+ * MRDCT_ARITHMETIC=1 gives a matrix file the kernels of the first release even where an output is then off by more than 1. */
 mrdct_transform *mrdct_open(const char *name, int size, int bit_depth);
 
 /* The same, with the highest CPU level to use given here and not by MRDCT_CPU. */
@@ -72,6 +72,10 @@ void mrdct_inverse_plane(const mrdct_transform *t, const int16_t *coeff, int16_t
  * They return 0, or -1 without writing if T is not an integer matrix, as for "dct". */
 int mrdct_forward_raw(const mrdct_transform *t, const int16_t *residual, ptrdiff_t stride, int32_t *coeff);
 int mrdct_inverse_raw(const mrdct_transform *t, const int32_t *coeff, int32_t *residual, ptrdiff_t stride);
+
+/* Applies D and g to `raw`, which is T X T' as mrdct_forward_raw gives it, or as your own code computes it.
+ * Each result is rounded to the nearest, with ties upwards, and saturated to 16 bits. Pruned coefficients become zero. */
+void mrdct_scale(const mrdct_transform *t, const int32_t *raw, int32_t *coeff);
 
 #ifdef __cplusplus
 }

@@ -7,4 +7,5 @@ MRDCT_FLAGS = -I$(MRDCT_DIR) -Wno-error
 MRDCT_STANDARD = -std=c++11
 
 # Each link compiles the shim, which is small. So it needs no rule of its own.
-MRDCT_LINK = -O2 $(MRDCT_STANDARD) $(MRDCT_DIR)mrdct_hm.cpp $(MRDCT_DIR)libmrdct.a -lpthread -ldl -lm
+MRDCT_LINK = -O2 $(MRDCT_STANDARD) $(MRDCT_DIR)mrdct_hm.cpp $(MRDCT_DIR)libmrdct.a -lpthread -ldl -lm \
+	-Xlinker --dynamic-list=$(MRDCT_DIR)mrdct.exports

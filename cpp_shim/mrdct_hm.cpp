@@ -1,39 +1,57 @@
-// Sends HM's blocks to libmrdct.a, and traces and counts them. HM is single-threaded, and so is this file.
+// Sends HM's blocks to libmrdct.a or to a plugin, and traces and counts them. HM is single-threaded, and so is this file.
 // SPDX-License-Identifier: BSD-3-Clause
+#define MRDCT_IS_HOST
 #include "mrdct_hm.h"
 
-#include <algorithm>
+#include <strings.h>
+
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
 
-#include "mrdct.h"
+#include "mrdct_hm_loader.h"
+#include "mrdct_hm_statistics.h"
+#include "mrdct_plugin.h"
 #include "mrdct_stamp.h"
 
 namespace mrdct_hm {
 
 Settings settings;
 
-const char kStamp[] = MRDCT_LIBRARY_STAMP " with mrdct-protocol-2";
+const char kStamp[] = MRDCT_LIBRARY_STAMP " with mrdct-protocol-3";
 
 namespace {
 
 const int kDynamicRange = 15;
-const int kMaxSize = 32;
 const int kMaxBitDepth = 16;
+const std::size_t kMaxCounters = 64;
+const std::size_t kMaxCounterName = 40;
+const char kPluginPrefix[] = "plugin:";
 
 // Block sizes are powers of two, so a set of them is their sum.
 int forwardSizes = 0;
 int inverseSizes = 0;
-mrdct_transform* handles[kMaxSize + 1][kMaxBitDepth + 1] = {};
+Plugin plugin;
+bool isInForward = false;
+
+struct Opened {
+  std::string name;
+  mrdct_transform* handle;
+};
+std::vector<Opened> opened[kMaxSize + 1][kMaxBitDepth + 1];
+
+// What transformNxN or invTransformNxN has told of the block that comes next.
+struct Context {
+  int plane = 0;
+  int qpAtBitDepth = 0;
+  bool isIntra = false;
+  bool isKnown = false;
+} context;
 
 std::FILE* trace = nullptr;
 unsigned traced = 0;
-unsigned long long inverseBlocks[kMaxSize + 1] = {};
-unsigned long long lumaInverseBlocks[kMaxSize + 1] = {};
-unsigned long long replacedInverseBlocks = 0;
-bool isLumaNext = false;
+Statistics statistics;
 
 bool refuse(const std::string& cause) {
   std::fprintf(stderr, "Error: --Transform=%s: %s\n", settings.transform.c_str(), cause.c_str());
@@ -46,28 +64,54 @@ bool refuse(const std::string& cause) {
 }
 
 // A decoder learns the bit depth only from the stream, so handles are opened when they are first needed.
-const mrdct_transform* handle(int size, int bitDepth, int dynamicRange) {
-  if (dynamicRange != kDynamicRange || bitDepth > kMaxBitDepth) {
-    stop("extended precision is not supported");
+const mrdct_transform* handle(const char* name, int size, int bitDepth) {
+  if (size < 0 || size > kMaxSize || bitDepth < 0 || bitDepth > kMaxBitDepth) {
+    stop("there is no transform of size " + std::to_string(size) + " at " + std::to_string(bitDepth) + " bits");
   }
-  mrdct_transform*& opened = handles[size][bitDepth];
-  if (!opened && !(opened = mrdct_open(settings.transform.c_str(), size, bitDepth))) {
+  std::vector<Opened>& candidates = opened[size][bitDepth];
+  for (const Opened& candidate : candidates) {
+    if (std::strcmp(candidate.name.c_str(), name) == 0) {
+      return candidate.handle;
+    }
+  }
+  mrdct_transform* transform = mrdct_open(name, size, bitDepth);
+  if (!transform) {
     stop(mrdct_last_error());
   }
-  return opened;
+  candidates.push_back({name, transform});
+  return transform;
 }
 
 // The library, the trace and the statistics know only square blocks of up to 32 samples a side.
-void checkShape(int width, int height) {
+mrdct_block describe(int bitDepth, bool useDst, int width, int height) {
   if (width > kMaxSize || (height != kHeightNotGiven && height != width)) {
     stop("this HM transforms a block of " + std::to_string(width) + "x" + std::to_string(height) +
          ", but only square blocks of up to 32x32 are supported");
   }
+  if (plugin.forward && !context.isKnown) {
+    stop("this HM does not tell the plugin a block's plane and QP. Run `mrdct hm patch`, and build it again");
+  }
+  const int qp = context.qpAtBitDepth - 6 * (bitDepth - 8);
+  // HM sets useDst for intra luma of any size, but applies the DST to 4x4 only.
+  return {width, bitDepth, qp, context.plane, context.isIntra, useDst && width == 4};
 }
 
-void traceBlock(char direction, int size, int bitDepth, const int16_t* residual, std::ptrdiff_t stride,
+// Whether the block goes to the plugin, or to the library, which replaces these `sizes`.
+bool isOffered(const mrdct_block& block, bool hasPlugin, int sizes, int dynamicRange) {
+  const bool isOurs = hasPlugin || ((sizes & block.size) && !block.is_dst);
+  if (isOurs && dynamicRange != kDynamicRange) {
+    stop("extended precision is not supported");
+  }
+  return isOurs;
+}
+
+void traceBlock(char direction, const mrdct_block& block, const int16_t* residual, std::ptrdiff_t stride,
                 const int32_t* coeff) {
-  std::fprintf(trace, "%c %d %d", direction, size, bitDepth);
+  if (!trace || traced >= settings.traceLimit) {
+    return;
+  }
+  const int size = block.size;
+  std::fprintf(trace, "%c %d %d", direction, size, block.bit_depth);
   for (int i = 0; i < size * size; i++) {
     std::fprintf(trace, " %d", residual[i / size * stride + i % size]);
   }
@@ -80,49 +124,73 @@ void traceBlock(char direction, int size, int bitDepth, const int16_t* residual,
   traced++;
 }
 
-void printStatistics() {
-  std::printf(" Inverse transforms: 4x4 %llu, 8x8 %llu, 16x16 %llu, 32x32 %llu, replaced %llu\n", inverseBlocks[4],
-              inverseBlocks[8], inverseBlocks[16], inverseBlocks[32], replacedInverseBlocks);
-  std::printf(" Of those in luma: 4x4 %llu, 8x8 %llu, 16x16 %llu, 32x32 %llu\n", lumaInverseBlocks[4],
-              lumaInverseBlocks[8], lumaInverseBlocks[16], lumaInverseBlocks[32]);
+void printStatistics() { statistics.print(); }
+
+Counter& counter(const char* name) {
+  for (Counter& known : statistics.counters) {
+    if (std::strcmp(known.name.c_str(), name) == 0) {
+      return known;
+    }
+  }
+  const std::size_t length = std::strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
+  if (length == 0 || length > kMaxCounterName || name[length] != '\0') {
+    stop(std::string("mrdct_count: '") + name + "' is not a name of 1 to 40 letters, digits and underscores");
+  }
+  if (statistics.counters.size() == kMaxCounters) {
+    stop("mrdct_count: there are more than 64 names");
+  }
+  statistics.counters.push_back({name, 0, 0});
+  return statistics.counters.back();
 }
 
-// In 4:2:2, HM transforms both halves of a chroma block if either has coefficients. An empty half does not count.
-void count(const int32_t* coeff, int size, bool isReplaced) {
-  if (std::any_of(coeff, coeff + size * size, [](int32_t value) { return value != 0; })) {
-    inverseBlocks[size]++;
-    lumaInverseBlocks[size] += isLumaNext;
-    replacedInverseBlocks += isReplaced;
+[[noreturn]] void probeAndExit() {
+  std::ifstream requests(settings.probeFile);
+  std::ofstream answers(settings.probeFile + ".out");
+  if (!plugin.forward || !plugin.probe(requests, answers)) {
+    stop("--TransformProbe needs a plugin, and a file of requests");
   }
+  std::exit(EXIT_SUCCESS);
 }
 
 void reset() {
-  for (auto& ofSize : handles) {
-    for (mrdct_transform*& opened : ofSize) {
-      mrdct_close(opened);
-      opened = nullptr;
+  for (auto& ofSize : opened) {
+    for (std::vector<Opened>& candidates : ofSize) {
+      for (const Opened& candidate : candidates) {
+        mrdct_close(candidate.handle);
+      }
+      candidates.clear();
     }
   }
   forwardSizes = inverseSizes = 0;
+  plugin = Plugin();
 }
 
 }  // namespace
 
 bool start(std::size_t bytesPerSample, bool extendedPrecision) {
   reset();
-  const int sizes = mrdct_sizes(settings.transform.c_str());
+  std::string name = settings.transform;
+  const bool isPlugin = strncasecmp(name.c_str(), kPluginPrefix, std::strlen(kPluginPrefix)) == 0;
+  const int sizes = isPlugin ? 0 : mrdct_sizes(name.c_str());
   if (sizes < 0) {
     return refuse(mrdct_last_error());
   }
-  std::string name = "stock";
-  if (sizes != 0) {
-    if (bytesPerSample != sizeof(int16_t)) {
-      return refuse("HM's high-bit-depth build is not supported; build it without HIGH_BITDEPTH");
+  const bool isStock = !isPlugin && sizes == 0;
+  if (!isStock && bytesPerSample != sizeof(int16_t)) {
+    return refuse("HM's high-bit-depth build is not supported; build it without HIGH_BITDEPTH");
+  }
+  if (!isStock && extendedPrecision) {
+    return refuse("extended precision is not supported; set --ExtendedPrecision=0");
+  }
+  if (isStock) {
+    name = "stock";
+  } else if (isPlugin) {
+    const std::string cause = plugin.load(name.substr(std::strlen(kPluginPrefix)));
+    if (!cause.empty()) {
+      return refuse(cause);
     }
-    if (extendedPrecision) {
-      return refuse("extended precision is not supported; set --ExtendedPrecision=0");
-    }
-    const mrdct_transform* smallest = handle(sizes & -sizes, 8, kDynamicRange);
+  } else {
+    const mrdct_transform* smallest = handle(settings.transform.c_str(), sizes & -sizes, 8);
     name = mrdct_name(smallest);
     forwardSizes = sizes;
     inverseSizes = mrdct_is_encoder_only(smallest) ? 0 : sizes;
@@ -137,44 +205,73 @@ bool start(std::size_t bytesPerSample, bool extendedPrecision) {
     std::atexit(printStatistics);
   }
   std::printf("Transform                              : %s\n", name.c_str());
+  if (isPlugin) {
+    // If the plugin crashes, the log still shows how far HM got.
+    std::fflush(stdout);
+  }
+  if (!settings.probeFile.empty()) {
+    probeAndExit();
+  }
   return true;
 }
 
-void notePlane(bool isLuma) { isLumaNext = isLuma; }
+void noteBlock(int plane, int qpAtBitDepth, bool isIntra) {
+  context.plane = plane;
+  context.qpAtBitDepth = qpAtBitDepth;
+  context.isIntra = isIntra;
+  context.isKnown = true;
+}
 
 bool forward(int bitDepth, bool useDst, const int16_t* residual, std::ptrdiff_t stride, int32_t* coeff, int size,
              int dynamicRange, int height) {
-  if (forwardSizes != 0) {
-    checkShape(size, height);
-  }
-  // HM sets useDst for intra luma of any size, but applies the DST to 4x4 only.
-  if (!(forwardSizes & size) || (useDst && size == 4)) {
+  if (!plugin.forward && forwardSizes == 0 && !settings.printStatistics) {
     return false;
   }
-  mrdct_forward_i32(handle(size, bitDepth, dynamicRange), residual, stride, coeff);
-  if (trace && traced < settings.traceLimit) {
-    traceBlock('F', size, bitDepth, residual, stride, coeff);
+  const mrdct_block block = describe(bitDepth, useDst, size, height);
+  bool isReplaced = isOffered(block, plugin.forward != nullptr, forwardSizes, dynamicRange);
+  if (plugin.forward) {
+    isInForward = true;
+    isReplaced = plugin.forward(&block, residual, stride, coeff) != 0;
+    isInForward = false;
+  } else if (isReplaced) {
+    mrdct_forward_i32(handle(settings.transform.c_str(), size, bitDepth), residual, stride, coeff);
   }
-  return true;
+  statistics.addForward(block, isReplaced);
+  if (isReplaced) {
+    traceBlock('F', block, residual, stride, coeff);
+  }
+  return isReplaced;
 }
 
 bool inverse(int bitDepth, bool useDst, const int32_t* coeff, int16_t* residual, std::ptrdiff_t stride, int size,
              int dynamicRange, int height) {
-  if (inverseSizes != 0 || settings.printStatistics) {
-    checkShape(size, height);
-  }
-  const bool isReplaced = (inverseSizes & size) && !(useDst && size == 4);
-  if (settings.printStatistics) {
-    count(coeff, size, isReplaced);
-  }
-  if (!isReplaced) {
+  if (!plugin.inverse && inverseSizes == 0 && !settings.printStatistics) {
     return false;
   }
-  mrdct_inverse_i32(handle(size, bitDepth, dynamicRange), coeff, residual, stride);
-  if (trace && traced < settings.traceLimit) {
-    traceBlock('I', size, bitDepth, residual, stride, coeff);
+  const mrdct_block block = describe(bitDepth, useDst, size, height);
+  bool isReplaced = isOffered(block, plugin.inverse != nullptr, inverseSizes, dynamicRange);
+  if (plugin.inverse) {
+    isReplaced = plugin.inverse(&block, coeff, residual, stride) != 0;
+  } else if (isReplaced) {
+    mrdct_inverse_i32(handle(settings.transform.c_str(), size, bitDepth), coeff, residual, stride);
   }
-  return true;
+  if (settings.printStatistics) {
+    statistics.addInverse(block, coeff, isReplaced, plugin.inverse != nullptr);
+  }
+  if (isReplaced) {
+    traceBlock('I', block, residual, stride, coeff);
+  }
+  return isReplaced;
 }
 
 }  // namespace mrdct_hm
+
+void mrdct_count(const char* name, long long amount) {
+  mrdct_hm::Counter& counter = mrdct_hm::counter(name);
+  counter.total += amount;
+  counter.inForward += mrdct_hm::isInForward ? amount : 0;
+}
+
+const mrdct_transform* mrdct_for_block(const char* name, const mrdct_block* block) {
+  return mrdct_hm::handle(name, block->size, block->bit_depth);
+}

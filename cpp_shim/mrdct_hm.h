@@ -14,6 +14,7 @@ struct Settings {
   std::string traceFile;
   unsigned traceLimit = 10000;
   bool printStatistics = false;
+  std::string probeFile;
 };
 
 extern Settings settings;
@@ -28,17 +29,31 @@ void addOptions(Options& options) {
   const Settings defaults;
   options.addOptions()
     ("Transform", settings.transform, defaults.transform,
-     std::string("mrdct: the transform, BASE[-kK][-mmse][-enc][-roundF][@SIZES], from the library ") + kStamp)
+     std::string("mrdct: the transform, BASE[-kK][-mmse][-enc][-roundF][@SIZES] or plugin:FILE.so, from the library ") + kStamp)
     ("TransformTrace", settings.traceFile, defaults.traceFile, "mrdct: write replaced blocks to this file")
     ("TransformTraceLimit", settings.traceLimit, defaults.traceLimit, "mrdct: the most blocks to trace")
-    ("TransformStatistics", settings.printStatistics, defaults.printStatistics, "mrdct: count inverse transforms");
+    ("TransformStatistics", settings.printStatistics, defaults.printStatistics, "mrdct: count the transforms")
+    ("TransformProbe", settings.probeFile, defaults.probeFile, "mrdct: for sweeps; run the plugin on these blocks, and exit");
 }
 
 // Applies the settings and logs the transform. Prints why and returns false if HM must stop.
 bool start(std::size_t bytesPerSample, bool extendedPrecision);
 
-// Tells the statistics which plane the next inverse transform belongs to.
-void notePlane(bool isLuma);
+// Describes the block that is transformed next. HM's QP is 6 higher for each bit above 8.
+void noteBlock(int plane, int qpAtBitDepth, bool isIntra);
+
+// The same from the parameters of transformNxN and invTransformNxN.
+template <class Unit, class Plane, class Qp>
+void noteForward(Unit& unit, Plane plane, const Qp& qp) {
+  noteBlock(plane, qp.Qp, unit.getCU()->isIntra(unit.GetAbsPartIdxTU()));
+}
+template <class Unit, class Plane, class Qp>
+void noteInverse(Unit& unit, Plane plane, const Qp& qp) {
+  noteForward(unit, plane, qp);
+}
+
+// Earlier patches had this call in place of noteInverse. Where a lab has edited that line, it stays.
+inline void notePlane(bool) {}
 
 // For a call that a lab has written or edited itself. Its blocks are taken to be square.
 const int kHeightNotGiven = 0;

@@ -28,6 +28,9 @@ ROUNDED = [f"lift28-round{bits}" for bits in [2, 1, 0]] + [f"h264-round2=file:{R
 ROUNDED += ["lift24-round0", "oliveira-round2", "lift18-round0", "lodct-round0", "lift14-round0", "rdct-round1"]
 ROUNDED += ["pairwise-round1", "lift10-round0", "mrdct-round1"]
 SHIFTADD = ["shiftadd@4+8+16+32", "shiftadd-round3@4+8+16+32"]
+PLUGINS = {f"adders{bits}": f"approximate_adders.c:BITS={bits}" for bits in [0, 1, 2]}
+PLUGINS |= {f"skip{percent}": f"skip_quiet_blocks.c:PERCENT={percent}" for percent in [10, 20, 30]}
+PLUGINS |= {"per_size": "per_size.c"}
 SEVENTEEN_FRAMES = ["calendar", "city", "coastguard", "missa", "news", "silent", "walk"]
 NINE_FRAMES = [*SEVENTEEN_FRAMES, "sintel_alley", "stefan"]
 
@@ -119,6 +122,30 @@ def test_scenes(folder: Path) -> None:
     shutil.copy(WORK / "test" / "catalogue" / "plots" / "additions_against_bd_rate_ai-only8.svg", FIGURES / "additions.svg")
 
 
+def skipped_percent(points: list[Row], curve: Row) -> str:
+    """The share of the encoder's forward calls that a plugin counted as skipped."""
+    own = [point for point in points if all(point[key] == curve[key] for key in ["sequence", "config", "transform"])]
+    if not own[0]["count_skipped"]:
+        return ""
+    calls = sum(int(point[f"forward_{size}"]) for point in own for size in [4, 8, 16, 32])
+    return f"{100 * sum(int(point['count_skipped']) for point in own) / calls:.3f}"
+
+
+def plugins(folder: Path) -> None:
+    names = {label: f"{label}=plugin:{ROOT}/examples/plugins/{name}" for label, name in PLUGINS.items()}
+    with_one_size = [name for label, name in names.items() if label.startswith("adders")]
+    rows: list[Row] = []
+    for config, transforms in [("ai", list(names.values())), ("ai-only8", with_one_size)]:
+        out = WORK / "plugins" / config
+        options = ["--frames", "1", "--qp", "22,27,32,37", "--config", config, "--transforms", ",".join(transforms)]
+        mrdct("sweep", folder, *options, "--out", out, "--overwrite")
+        with (out / "points.csv").open(newline="") as file:
+            points = [{"count_skipped": "", **point} for point in csv.DictReader(file)]
+        for row in read(out / "bd.csv", [*SCENE_COLUMNS, "adds_percent", "mults_percent"]):
+            rows.append({"scenes": "test", **row, "skipped_percent": skipped_percent(points, row)})
+    write(FIGURES / "plugins.csv", rows)
+
+
 def traced_blocks(clip: Path, encoder: str, source: Path) -> list[str]:
     """The forward blocks that HM tries on the first frame at QP 32, as the lines of a trace."""
     header, _, frames = clip.read_bytes().partition(b"\nFRAME\n")
@@ -185,6 +212,7 @@ def main() -> None:
     samples()
     if data:
         test_scenes(data / "scenes" / "test")
+        plugins(data / "scenes" / "test")
         trace = residuals(data / "scenes" / "test")
         synthesis(trace, data / "cells" / "gscl45nm.lib")
         layout(trace, data / "cells")

@@ -39,6 +39,8 @@ mod media;
 #[cfg(feature = "tools")]
 mod metrics;
 #[cfg(feature = "tools")]
+mod plugin;
+#[cfg(feature = "tools")]
 mod render;
 #[cfg(feature = "tools")]
 mod report;

@@ -11,7 +11,7 @@ use crate::spec::{Spec, environment};
 use crate::{Error, Transform};
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int};
-use std::ptr;
+use std::{ptr, slice};
 
 thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
@@ -210,4 +210,13 @@ pub unsafe extern "C" fn mrdct_inverse_raw(
     // SAFETY: see the module.
     unsafe { raw.inverse.call(coeff, residual, stride) };
     0
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mrdct_scale(t: Option<&Transform>, raw: *const i32, coeff: *mut i32) {
+    let Some(t) = t else { return note_null_handle() };
+    let area = t.size().pow(2);
+    // SAFETY: see the module.
+    let (raw, coeff) = unsafe { (slice::from_raw_parts(raw, area), slice::from_raw_parts_mut(coeff, area)) };
+    t.kernels.scale(raw, coeff);
 }

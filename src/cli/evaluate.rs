@@ -1,7 +1,7 @@
 //! `mrdct evaluate`.
 
 use super::conclusion;
-use super::names::specs;
+use super::names::subjects;
 use super::sweep::Coding;
 use crate::experiments::evaluate::{self, Evaluation};
 use crate::sweep::qp::Qps;
@@ -37,7 +37,7 @@ pub fn run(
     Arguments { names, clips, images, liberty, qp, out, coding }: Arguments,
     progress: &dyn Progress,
 ) -> Result<()> {
-    let sweep = coding.sweep(clips, specs(&names, progress)?, qp, &out.join("sweep"), progress)?;
+    let sweep = coding.sweep(clips, subjects(&names, progress)?, qp, &out.join("sweep"), progress)?;
     let evaluated = evaluate::run(Evaluation { sweep, images, liberty, out: out.clone() }, progress)?;
     conclusion::conclude(&evaluated.parts, &evaluated.failures, &out, progress)
 }

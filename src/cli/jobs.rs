@@ -63,6 +63,7 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             if folder.remaining(&plan, vec![*job]).is_empty() {
                 return Ok(());
             }
+            plan.check_plugins_are_the_users()?;
             plan.hm.check_is_reachable()?;
             ensure!(local::run(&[*job], &folder, 1, progress)? == 0, "{} has no result", job.name());
             Ok(())

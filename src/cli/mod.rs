@@ -10,6 +10,7 @@ mod images;
 mod jobs;
 mod names;
 mod own_hm;
+mod plugin;
 mod samples;
 mod search;
 mod sweep;
@@ -31,6 +32,7 @@ const SUFFIXES: &str = "  -kK        keep the first K rows of 8; mrdct-k4 is the
   -enc       replace only the forward transform, so that the stream stays standard HEVC
   -roundF    round as a chip does, with F fractional bits from 0 to 8
   @SIZES     the block sizes to replace, such as @4+8+16+32; 8 by default
+plugin:FILE[:MACRO=VALUE]... is your own C or C++ code, for sweep and evaluate; see `mrdct plugin --help`.
 LABEL=NAME, such as idea=file:idea.txt, shows a transform under that label in tables, plots and CSV files.";
 
 fn examples(commands: &str) -> String {
@@ -66,6 +68,10 @@ enum Command {
         /// The folder that gets the sequences and their credits
         dir: PathBuf,
     },
+    /// Your own C or C++ function as the transform in HM
+    #[command(subcommand, after_help = examples(
+        "plugin new idea.c\nsweep scenes --transforms a=plugin:idea.c:LIMIT=30,b=plugin:idea.c:LIMIT=36\nplugin build idea.c:LIMIT=30 --out idea.so"))]
+    Plugin(plugin::Command),
     /// Redraw a sweep's tables, plots and page without encoding
     #[command(after_help = examples("report mrdct-sweep"))]
     Report {
@@ -138,6 +144,7 @@ fn run(command: Command, progress: &dyn Progress) -> Result<()> {
     match command {
         Command::Sweep(arguments) => sweep::run(arguments, progress),
         Command::Samples { dir } => samples::run(&dir, progress),
+        Command::Plugin(command) => plugin::run(command, progress),
         Command::Report { dir } => sweep::report(&dir, progress),
         Command::Jobs(command) => jobs::run(command, progress),
         Command::Bd(arguments) => bd::run(&arguments, progress),

@@ -1,6 +1,6 @@
 //! `mrdct sweep` and `mrdct report`.
 
-use super::names::specs;
+use super::names::subjects;
 use super::terminal::print;
 use super::{conclusion, own_hm};
 use crate::collections::unique;
@@ -12,11 +12,11 @@ use crate::report::sweep::{self as report, Report};
 use crate::sweep::folder::Folder;
 use crate::sweep::plan::{Keep, SweepRequest};
 use crate::sweep::qp::Qps;
+use crate::sweep::subject::Subject;
 use crate::system::cache::Cache;
 use crate::system::{Progress, Usage, process};
 use anyhow::Result;
 use clap::{ValueEnum, builder::PossibleValue};
-use mrdct_core::spec::Spec;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -116,7 +116,7 @@ impl Coding {
     pub fn sweep(
         self,
         clips: Vec<PathBuf>,
-        transforms: Vec<Spec>,
+        transforms: Vec<Subject>,
         qps: Qps,
         out: &Path,
         progress: &dyn Progress,
@@ -166,7 +166,7 @@ pub fn run(arguments: Arguments, progress: &dyn Progress) -> Result<()> {
         arguments.transforms
     };
     let mut sweep =
-        arguments.coding.sweep(arguments.clips, specs(&names, progress)?, arguments.qp, &arguments.out, progress)?;
+        arguments.coding.sweep(arguments.clips, subjects(&names, progress)?, arguments.qp, &arguments.out, progress)?;
     if arguments.plan_only {
         sweep.place = Place::Elsewhere;
     }

@@ -14,7 +14,9 @@ use crate::report::{self, transforms};
 use crate::sweep::candidate::control_name;
 use crate::sweep::folder::Folder;
 use crate::sweep::plan::SweepRequest;
+use crate::sweep::subject::Subject;
 use crate::system::Progress;
+use crate::system::cache::Cache;
 use crate::system::output::Output;
 use anyhow::{Context, Result};
 use mrdct_core::spec::Spec;
@@ -59,7 +61,9 @@ impl Parts {
 }
 
 pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts> {
-    let subjects = evaluation.sweep.request.transforms.clone();
+    let named = evaluation.sweep.request.transforms.clone();
+    let sizes = sizes_of_each(&evaluation.sweep, progress)?;
+    let subjects: Vec<Spec> = evaluation.sweep.request.specs().cloned().collect();
     let held_size = evaluation.sweep.request.configs.iter().find_map(|config| config.only);
     let specs = subjects.iter().cloned().chain(yardsticks(held_size.unwrap_or(8))?);
     let specs = unique_by(specs, |a, b| a.name == b.name);
@@ -69,9 +73,16 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
     let output = Output::open(out, "evaluate", &["report.html", "transforms.csv"])?;
     parts.parts.push(transforms::Overview::new(&rows).part(&subject_rows, &output)?);
 
-    let controls = specs.iter().map(|spec| control_name(&spec.sizes()).parse()).collect::<Result<Vec<Spec>, _>>()?;
-    evaluation.sweep.request.transforms = [specs.clone(), controls].concat();
-    let held = one_size(&evaluation.sweep, &subjects, out, &mut parts)?;
+    let plugins: Vec<Subject> = named.iter().filter(|subject| subject.spec().is_none()).cloned().collect();
+    for plugin in &plugins {
+        parts.note(format!("{} is a plugin, so it is only in the HM sweeps.", plugin.title()));
+    }
+    let all_sizes = sizes.iter().cloned().chain(specs.iter().map(Spec::sizes)).filter(|sizes| !sizes.is_empty());
+    let controls = all_sizes.map(|sizes| control_name(&sizes).parse()).collect::<Result<Vec<Spec>, _>>()?;
+    let others = specs.iter().cloned().chain(controls).map(Subject::from);
+    evaluation.sweep.request.transforms = plugins.into_iter().chain(others).collect();
+    let sized: Vec<(Subject, Vec<usize>)> = named.iter().cloned().zip(sizes).collect();
+    let held = one_size(&evaluation.sweep, sized, out, &mut parts)?;
     let mut costs = Vec::new();
     for (what, sweep) in
         [("The HM sweep", Some(&evaluation.sweep)), ("The HM sweep with one block size", held.as_ref())]
@@ -128,7 +139,7 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
     });
 
     parts.parts.push(super::how_to_repeat("evaluation")?);
-    let names: Vec<String> = subjects.iter().map(Spec::title).collect();
+    let names: Vec<String> = named.iter().map(Subject::title).collect();
     let inputs = report::inputs::part(&subjects)?;
     let all: Vec<&Part> = parts.parts.iter().chain([&inputs]).collect();
     page::write(&output, &format!("An evaluation of {}", names.join(", ")), &all)?;
@@ -136,21 +147,45 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
     Ok(parts)
 }
 
+/// The block sizes that each of the sweep's transforms replaces. Those of a plugin take a probe in HM.
+fn sizes_of_each(sweep: &Sweep, progress: &dyn Progress) -> Result<Vec<Vec<usize>>> {
+    let subjects = &sweep.request.transforms;
+    let mut probed = Vec::new();
+    if subjects.iter().any(|subject| subject.spec().is_none()) {
+        progress.note("== The probe of the plugins");
+        let cache = Cache::open()?;
+        let mut plan = sweep.plan(&cache, progress)?;
+        plan.probe_plugins(&cache, progress)?;
+        probed = plan.transforms;
+    }
+    let of_plugin = |name: String| probed.iter().find(|other| other.name == name).map(|other| other.sizes.clone());
+    let sizes = |subject: &Subject| subject.spec().map(Spec::sizes).or_else(|| of_plugin(subject.name()));
+    Ok(subjects.iter().map(|subject| sizes(subject).unwrap_or_default()).collect())
+}
+
 /// The same sweep with every luma block at one size: 8 if a subject has it, or else the first that one has.
-/// `None` if the configurations are of that kind already.
-fn one_size(sweep: &Sweep, subjects: &[Spec], out: &Path, parts: &mut Parts) -> Result<Option<Sweep>> {
-    let size =
-        ONLY_SIZES.into_iter().find(|size| subjects.iter().any(|spec| spec.sizes().contains(size) && !spec.is("null")));
+/// Each subject comes with its sizes. `None` if the configurations are of that kind already.
+fn one_size(
+    sweep: &Sweep,
+    mut subjects: Vec<(Subject, Vec<usize>)>,
+    out: &Path,
+    parts: &mut Parts,
+) -> Result<Option<Sweep>> {
+    subjects.retain(|(subject, _)| !subject.spec().is_some_and(|spec| spec.is("null")));
+    let size = ONLY_SIZES.into_iter().find(|size| subjects.iter().any(|(_, sizes)| sizes.contains(size)));
     let Some(size) = size else {
         parts.note("The sweep with one block size did not run: it needs a transform of 8, 16 or 32 points.".into());
         return Ok(None);
     };
-    let (mut transforms, others): (Vec<Spec>, Vec<Spec>) =
-        subjects.iter().filter(|spec| !spec.is("null")).cloned().partition(|spec| spec.sizes().contains(&size));
-    for spec in others {
-        parts.note(format!("{} is not in the sweep with one block size, which is {size}x{size}.", spec.name));
+    let mut transforms = Vec::new();
+    for (subject, sizes) in subjects {
+        if sizes.contains(&size) {
+            transforms.push(subject);
+        } else {
+            parts.note(format!("{} is not in the sweep with one block size, which is {size}x{size}.", subject.name()));
+        }
     }
-    transforms.extend(yardsticks(size)?);
+    transforms.extend(yardsticks(size)?.map(Subject::from));
     let given = &sweep.request.configs;
     let held =
         given.iter().filter(|config| config.only.is_none()).map(|config| Config { only: Some(size), ..config.clone() });

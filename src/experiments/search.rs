@@ -114,7 +114,7 @@ impl Search {
         let mut costs: Vec<Cost> = Vec::new();
         if let Some(sweep) = &mut self.training {
             progress.note("HM codes the results and the catalogue on the training clips");
-            sweep.request.transforms = found.iter().chain(&rivals).map(|row| row.spec().clone()).collect();
+            sweep.request.transforms = found.iter().chain(&rivals).map(|row| row.spec().clone().into()).collect();
             let mut report = sweep.run(progress)?.context("the sweep was only planned")?;
             costs.append(&mut report.costs);
             failures.extend(super::sweep::outcome(report, &sweep.folder).failures);

@@ -65,6 +65,7 @@ impl Sweep {
             _ => None,
         };
         let mut plan = self.plan(&cache, progress)?;
+        plan.probe_plugins(&cache, progress)?;
         let mut lock = folder.lock(progress)?;
         // The folder keeps its mark, so that the same command without the flag resumes, and finds no older point.
         plan.fresh_start = match self.encode_again {

@@ -10,17 +10,23 @@ const PATCH: &str = include_str!("../../hm_patch/hm-18.0.patch");
 static LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libmrdct.a"));
 static SHARED_LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/shared-library"));
 const HEADER: &[u8] = include_bytes!("../../cpp_shim/mrdct.h");
+pub const PLUGIN_HEADER: &str = include_str!("../../cpp_shim/mrdct_plugin.h");
+/// What a user's C code includes.
+pub const PUBLIC_HEADERS: [(&str, &[u8]); 2] = [("mrdct.h", HEADER), ("mrdct_plugin.h", PLUGIN_HEADER.as_bytes())];
 const SHIM: &str = include_str!("../../cpp_shim/mrdct_hm.cpp");
 const SHIM_HEADER: &str = include_str!("../../cpp_shim/mrdct_hm.h");
+const LOADER: &str = include_str!("../../cpp_shim/mrdct_hm_loader.h");
+const STATISTICS: &str = include_str!("../../cpp_shim/mrdct_hm_statistics.h");
+const EXPORTS: &str = include_str!("../../cpp_shim/mrdct.exports");
 const CMAKE: &str = include_str!("../../cpp_shim/mrdct.cmake");
 const MAKE: &str = include_str!("../../cpp_shim/mrdct.mk");
 const STAMP_HEADER: &str = include_str!("../../cpp_shim/mrdct_stamp.h");
 /// All that stands between HM and the library.
-pub const SPLICE: [&str; 5] = [SHIM, SHIM_HEADER, CMAKE, MAKE, PATCH];
+pub const SPLICE: [&str; 8] = [SHIM, SHIM_HEADER, LOADER, STATISTICS, EXPORTS, CMAKE, MAKE, PATCH];
 
 /// Changes whenever kernels, shim or patch do.
 pub static FINGERPRINT: LazyLock<String> = LazyLock::new(|| {
-    let parts = [LIBRARY, HEADER].into_iter().chain(SPLICE.map(str::as_bytes));
+    let parts = [LIBRARY, HEADER, PLUGIN_HEADER.as_bytes()].into_iter().chain(SPLICE.map(str::as_bytes));
     files::sha256(parts.map(files::sha256).collect::<String>())
 });
 
@@ -30,11 +36,15 @@ pub fn stamp() -> String {
 }
 
 /// What a patched tree holds in its `mrdct` folder. The patch is there so that a later version can take it out.
-pub fn tree_files() -> [(&'static str, Cow<'static, [u8]>); 8] {
+pub fn tree_files() -> [(&'static str, Cow<'static, [u8]>); 12] {
     [
         ("libmrdct.a", LIBRARY.into()),
         ("mrdct.h", HEADER.into()),
         ("mrdct_hm.h", SHIM_HEADER.as_bytes().into()),
+        ("mrdct_plugin.h", PLUGIN_HEADER.as_bytes().into()),
+        ("mrdct_hm_loader.h", LOADER.as_bytes().into()),
+        ("mrdct_hm_statistics.h", STATISTICS.as_bytes().into()),
+        ("mrdct.exports", EXPORTS.as_bytes().into()),
         ("mrdct_hm.cpp", SHIM.as_bytes().into()),
         ("mrdct_stamp.h", STAMP_HEADER.replace("mrdct-unstamped", &stamp()).into_bytes().into()),
         ("mrdct.mk", MAKE.as_bytes().into()),
@@ -54,7 +64,7 @@ fn package(prefix: &Path, name: &str, libs: &str) -> String {
     )
 }
 
-/// Writes the libraries, the header and the pkg-config files below `prefix`, and returns their paths.
+/// Writes the libraries, the headers and the pkg-config files below `prefix`, and returns their paths.
 ///
 /// The shared library has a folder of its own. Beside the static one the linker would prefer it, and a program that
 /// was built with `-lmrdct` as before would then fail to start.
@@ -67,6 +77,7 @@ pub fn install(prefix: &Path) -> Result<Vec<PathBuf>> {
     let mut parts = vec![
         ("lib/libmrdct.a", LIBRARY),
         ("include/mrdct.h", HEADER),
+        ("include/mrdct_plugin.h", PLUGIN_HEADER.as_bytes()),
         ("lib/pkgconfig/mrdct.pc", for_static.as_bytes()),
     ];
     if !SHARED_LIBRARY.is_empty() {

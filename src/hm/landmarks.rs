@@ -40,7 +40,7 @@ const fn insert(file: &'static str, landmark: Landmark, line: &'static str) -> I
     Insertion { file, landmark, line }
 }
 
-pub const INSERTIONS: [Insertion; 11] = {
+pub const INSERTIONS: [Insertion; 12] = {
     use Landmark::{Before, Include, StartOf, Subdirectory};
     [
         insert(
@@ -63,7 +63,8 @@ pub const INSERTIONS: [Insertion; 11] = {
             "  if (!mrdct_hm::start(sizeof(Pel), m_extendedPrecisionProcessingFlag)) return false;",
         ),
         insert(TRANSFORM, Include("TComTrQuant.h"), INCLUDE),
-        insert(TRANSFORM, StartOf("TComTrQuant::invTransformNxN"), "  mrdct_hm::notePlane(isLuma(compID));"),
+        insert(TRANSFORM, StartOf("TComTrQuant::transformNxN"), "  mrdct_hm::noteForward(rTu, compID, cQP);"),
+        insert(TRANSFORM, StartOf("TComTrQuant::invTransformNxN"), "  mrdct_hm::noteInverse(rTu, compID, cQP);"),
         insert(
             TRANSFORM,
             StartOf("TComTrQuant::xT"),
@@ -77,7 +78,15 @@ pub const INSERTIONS: [Insertion; 11] = {
     ]
 };
 
+/// The mark of a line that earlier patches had in place of the two that describe a block.
+pub const FORMER_MARK: &str = "mrdct_hm::notePlane";
+
 impl Insertion {
+    /// Whether a tree of an earlier release lacks it.
+    pub fn describes_a_block(&self) -> bool {
+        self.line.contains("mrdct_hm::note")
+    }
+
     /// What any version of the line holds, and a lab's edit of it too.
     pub fn mark(&self) -> &'static str {
         match self.line.find("mrdct_hm::") {

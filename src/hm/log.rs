@@ -1,8 +1,10 @@
 //! Reads the logs of HM's encoder and decoder.
 
+use super::calls::{Calls, Counter, Tally};
 use anyhow::{Context, Result, ensure};
 use once_cell::sync::OnceCell;
 use regex_lite::Regex;
+use std::collections::BTreeMap;
 
 /// What HM prints in place of the PSNR of a lossless plane.
 const LOSSLESS: f64 = 999.99;
@@ -118,10 +120,37 @@ pub fn with_input_name(log: &str, name: &str) -> String {
     log.split_inclusive('\n').map(rename).collect()
 }
 
-pub fn decoder(log: &str) -> Result<DecoderLog> {
-    let counts = |line: String| -> Vec<u64> {
-        line.split(", ").filter_map(|part| part.split_once(' ')?.1.parse().ok()).collect()
+/// The numbers in a line such as "4x4 12, 8x8 34".
+fn counts<T: std::str::FromStr>(line: String) -> Vec<T> {
+    line.split(", ").filter_map(|part| part.split_once(' ')?.1.parse().ok()).collect()
+}
+
+/// From the encoder's log. `None` if its shim is from before they were counted.
+pub fn calls(log: &str) -> Result<Option<Calls>> {
+    const ENDS_EARLY: &str = "the encoder's counts end early; is the disk full?";
+    if field(log, " Forward calls").is_err() {
+        return Ok(None);
+    }
+    let tally = |title: &str| match counts(field(log, title).context(ENDS_EARLY)?)[..] {
+        [b4, b8, b16, b32, dst] => Ok(Tally { sizes: [b4, b8, b16, b32], dst }),
+        _ => anyhow::bail!(ENDS_EARLY),
     };
+    let mut counters = BTreeMap::new();
+    for (name, amounts) in log.lines().filter_map(|line| line.strip_prefix(" Count of ")?.split_once(": ")) {
+        if let [total, forward] = counts(amounts.into())[..] {
+            counters.insert(name.to_owned(), Counter { total, forward });
+        }
+    }
+    ensure!(field(log, " Counters").is_ok_and(|count| count.parse() == Ok(counters.len())), ENDS_EARLY);
+    Ok(Some(Calls {
+        forward: tally(" Forward calls")?,
+        replaced_forward: tally(" Replaced forward calls")?,
+        inverse: tally(" Inverse calls")?,
+        counters,
+    }))
+}
+
+pub fn decoder(log: &str) -> Result<DecoderLog> {
     let [b4, b8, b16, b32, replaced] = counts(field(log, " Inverse transforms")?)[..] else {
         anyhow::bail!("the decoder's log ends early; is the disk full?")
     };

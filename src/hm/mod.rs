@@ -2,6 +2,7 @@
 
 pub mod build;
 mod build_tree;
+pub mod calls;
 pub mod config;
 mod cpp;
 pub mod embedded;

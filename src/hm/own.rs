@@ -20,7 +20,9 @@ use std::time::SystemTime;
 
 /// The latest version of what a sweep expects of the programs: their options, and their lines in the log.
 /// Version 1 did not name itself, and differs only in that its shim takes every block for a square.
-const PROTOCOL: u32 = 2;
+/// Version 3 adds plugins, and the counts of the encoder's calls.
+const PROTOCOL: u32 = 3;
+const FIRST_WITH_PLUGINS: u32 = 3;
 
 /// Its fields are those of the manifest.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -32,6 +34,9 @@ pub struct OwnHm {
     /// Whether another mrdct patched the tree. It matters only while a sweep is planned.
     #[serde(skip)]
     pub has_other_library: bool,
+    /// Likewise.
+    #[serde(skip)]
+    pub loads_plugins: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -134,12 +139,15 @@ fn checked(tree: &Path, role: Role, given: Option<&Path>) -> Result<(Program, St
         None if help.contains("--TransformTrace") => "with the shim of mrdct 0.1.0",
         None => "without the patch",
     };
-    let renewal = if ShimFolder::of(tree).is_current() {
-        "Build".into()
-    } else {
-        format!("Run `mrdct hm patch {}`, and build", quote(tree))
-    };
-    bail!("{shown}: it was built {cause}. {renewal} it again{}", how_to_build(tree))
+    bail!("{shown}: it was built {cause}. {}", how_to_renew(tree))
+}
+
+/// What gives a tree's programs the shim of this mrdct.
+pub fn how_to_renew(tree: &Path) -> String {
+    match ShimFolder::of(tree).is_current() {
+        true => format!("Build it again{}", how_to_build(tree)),
+        false => format!("Run `mrdct hm patch {}`, and build it again{}", quote(tree), how_to_build(tree)),
+    }
 }
 
 impl OwnHm {
@@ -158,8 +166,9 @@ impl OwnHm {
         let version =
             help.split_once("Version [").and_then(|(_, rest)| rest.split_once(']')).map(|(version, _)| version);
         let has_other_library = [&help, &decoder_help].iter().any(|help| !help.contains(&embedded::stamp()));
-        let own =
-            OwnHm { version: version.unwrap_or("of unknown version").into(), encoder, decoder, has_other_library };
+        let loads_plugins = protocol(&help)?.min(protocol(&decoder_help)?) >= Some(FIRST_WITH_PLUGINS);
+        let version = version.unwrap_or("of unknown version").into();
+        let own = OwnHm { version, encoder, decoder, has_other_library, loads_plugins };
 
         let changed = |path: &Path| path.metadata().and_then(|file| file.modified()).unwrap_or(SystemTime::UNIX_EPOCH);
         let built = changed(&own.encoder.path).max(changed(&own.decoder.path));

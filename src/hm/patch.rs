@@ -1,6 +1,6 @@
 //! Splices the shim into an HM tree, or takes it out. All of the patch fits or nothing changes, and no edit is lost.
 
-use super::landmarks::{CMAKE_FILE, INSERTIONS, Insertion};
+use super::landmarks::{CMAKE_FILE, FORMER_MARK, INSERTIONS, Insertion};
 use super::shim_folder::ShimFolder;
 use super::{cpp, makefile};
 use crate::collections::unique;
@@ -35,14 +35,14 @@ fn lines_of(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     bytes.split_inclusive(|&byte| byte == b'\n')
 }
 
-/// The first line that does what this one does, as it was inserted or as the lab has edited it.
-fn find(lines: &[Vec<u8>], insertion: &Insertion) -> Option<usize> {
+/// The first line with this mark, as it was inserted or as the lab has edited it.
+fn find(lines: &[Vec<u8>], file: &str, mark: &str) -> Option<usize> {
     let is_cmake_comment = |line: &[u8]| line.trim_ascii_start().starts_with(b"#");
-    match insertion.file {
-        CMAKE_FILE => lines
-            .iter()
-            .position(|line| !is_cmake_comment(line) && String::from_utf8_lossy(line).contains(insertion.mark())),
-        _ => cpp::scan(lines).iter().position(|line| line.code.contains(insertion.mark())),
+    match file {
+        CMAKE_FILE => {
+            lines.iter().position(|line| !is_cmake_comment(line) && String::from_utf8_lossy(line).contains(mark))
+        }
+        _ => cpp::scan(lines).iter().position(|line| line.code.contains(mark)),
     }
 }
 
@@ -50,11 +50,15 @@ fn insertions_in(file: &str) -> impl Iterator<Item = &'static Insertion> {
     INSERTIONS.iter().filter(move |insertion| insertion.file == file)
 }
 
+fn marks_in(file: &str) -> impl Iterator<Item = &'static str> {
+    insertions_in(file).map(Insertion::mark).chain([FORMER_MARK])
+}
+
 /// A line that is there already stays in its place. It is renewed unless the lab has edited it.
 fn with_insertions(mut lines: Vec<Vec<u8>>, file: &str, is_ours: impl Fn(&[u8]) -> bool) -> Result<Vec<Vec<u8>>> {
     let mut places: Vec<(usize, &str)> = Vec::new();
     for insertion in insertions_in(file) {
-        match find(&lines, insertion) {
+        match find(&lines, file, insertion.mark()) {
             Some(place) if is_ours(&lines[place]) && !same(&lines[place], insertion.line) => {
                 let end = &lines[place][lines[place].trim_ascii_end().len()..];
                 lines[place] = [insertion.line.as_bytes(), end].concat();
@@ -127,13 +131,14 @@ fn edits(tree: &Path, goal: Goal) -> Result<Vec<Edit>> {
     {
         let (path, old) = read(tree, name)?;
         let is_ours = |line: &[u8]| ours.iter().any(|&(file, text)| file == name && same(line, text));
-        let stays = |line: &&[u8]| keeps_our_lines || !is_ours(line);
+        let is_former = |line: &[u8]| String::from_utf8_lossy(line).contains(FORMER_MARK);
+        let stays = |line: &&[u8]| !is_ours(line) || (keeps_our_lines && !is_former(line));
         let mut lines: Vec<Vec<u8>> = lines_of(&old).filter(stays).map(<[u8]>::to_vec).collect();
         if goal == Goal::Patched {
             lines = with_insertions(lines, name, is_ours)
                 .at(&path)
                 .context("the patch does not fit, so nothing was changed")?;
-        } else if let Some(place) = insertions_in(name).find_map(|insertion| find(&lines, insertion)) {
+        } else if let Some(place) = marks_in(name).find_map(|mark| find(&lines, name, mark)) {
             let line = String::from_utf8_lossy(lines[place].trim_ascii());
             bail!(
                 "{}: '{line}' is an edit of yours that needs the shim, so nothing was changed. Take it out first",
@@ -197,12 +202,13 @@ pub fn revert(tree: &Path) -> Result<Outcome> {
     Ok(Outcome { changed: edits.len(), kept })
 }
 
-/// Whether HM's sources hold every line of the patch, however the lab has since moved or edited it.
+/// Whether HM's sources hold the lines that every release's patch has, however the lab has since moved or edited it.
 pub fn is_in_sources(tree: &Path) -> bool {
     let has_its_lines = |file: &str| {
         let bytes = fs::read(tree.join(file)).unwrap_or_default();
         let lines: Vec<Vec<u8>> = lines_of(&bytes).map(<[u8]>::to_vec).collect();
-        insertions_in(file).all(|insertion| find(&lines, insertion).is_some())
+        let mut needed = insertions_in(file).filter(|insertion| !insertion.describes_a_block());
+        needed.all(|insertion| find(&lines, file, insertion.mark()).is_some())
     };
     let files = unique(INSERTIONS.iter().map(|insertion| insertion.file));
     files.into_iter().filter(|&file| file != CMAKE_FILE).all(has_its_lines)
@@ -211,10 +217,11 @@ pub fn is_in_sources(tree: &Path) -> bool {
 /// What any other build must add, as a title and words for a shell.
 pub fn build_additions(tree: &Path) -> Result<[(&'static str, String); 4]> {
     let folder = ShimFolder::of(&tree.canonicalize().at(tree)?).path;
+    let exports = quote(format!("--dynamic-list={}", folder.join("mrdct.exports").display()));
     Ok([
         ("include folder", format!("-I{}", quote(&folder))),
         ("flags", "-std=c++11 -Wno-error".into()),
         ("shim", quote(folder.join("mrdct_hm.cpp"))),
-        ("library", format!("{} -lpthread -ldl -lm", quote(folder.join("libmrdct.a")))),
+        ("library", format!("{} -lpthread -ldl -lm -Xlinker {exports}", quote(folder.join("libmrdct.a")))),
     ])
 }

@@ -32,8 +32,8 @@ pub struct Cost {
     pub is_control: bool,
     /// The block sizes that it replaces.
     pub sizes: Vec<usize>,
-    /// In 1-D, at the size that the configuration is held to, or else at the transform's main size.
-    pub counts: Counts,
+    /// In 1-D, at the size that the configuration is held to, or else at the transform's main size. A plugin has none.
+    pub counts: Option<Counts>,
     /// Of luma.
     pub bd_rate: Option<f64>,
     pub interval: Option<Interval>,
@@ -84,7 +84,7 @@ fn side_by_side(costs: &[Cost], output: &Output) -> Result<Markup> {
     let pairs: Vec<(&Cost, &Cost)> = costs.iter().filter_map(|held| Some((plain_of(held)?, held))).collect();
     let table = Table::of(&pairs)
         .text("transform", "Transform", |(_, held)| &held.title)
-        .count("adds", "Additions", |(_, held)| held.counts.adds)
+        .count("adds", "Additions", |(_, held)| Some(held.counts?.adds))
         .text("config", "Any size", |(plain, _)| &plain.config)
         .number("bd_rate_y", "BD-rate, %", 2, |(plain, _)| plain.bd_rate)
         .text("one_size_config", "One size", |(_, held)| &held.config)
@@ -102,10 +102,11 @@ fn side_by_side(costs: &[Cost], output: &Output) -> Result<Markup> {
 }
 
 fn entry(cost: &Cost) -> Option<Entry> {
-    let multiplies = cost.counts.mults > 0;
+    let counts = cost.counts?;
+    let multiplies = counts.mults > 0;
     Some(Entry {
-        label: if multiplies { format!("{} (+{}×)", cost.title, cost.counts.mults) } else { cost.title.clone() },
-        cost: cost.counts.adds as f64,
+        label: if multiplies { format!("{} (+{}×)", cost.title, counts.mults) } else { cost.title.clone() },
+        cost: counts.adds as f64,
         loss: cost.bd_rate?,
         competes: !multiplies && !cost.is_control,
     })
@@ -113,7 +114,7 @@ fn entry(cost: &Cost) -> Option<Entry> {
 
 fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
     let caption = "Lower left is better. Filled points are the frontier: no other has both fewer additions and less loss. \
-        A transform that also multiplies (×) is not on it, and one with a ceiling or without a BD-rate is not shown. Each set of block sizes has a frontier of its own.";
+        A transform that also multiplies (×) is not on it, and a plugin, or one with a ceiling or without a BD-rate, is not shown. Each set of block sizes has a frontier of its own.";
     let mut rows: Vec<(&Cost, bool)> = Vec::new();
     let mut plots = Vec::new();
     // Additions compare only among transforms that replace the same block sizes.
@@ -144,12 +145,12 @@ fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
     let table = Table::of(&rows)
         .text("config", "Config", |(cost, _)| &cost.config)
         .text("transform", "Transform", |(cost, _)| &cost.title)
-        .count("adds", "Additions", |(cost, _)| cost.counts.adds)
+        .count("adds", "Additions", |(cost, _)| Some(cost.counts?.adds))
         .number("bd_rate_y", "BD-rate, %", 2, |(cost, _)| cost.bd_rate)
         .number("bd_rate_y_low", "Low", 2, |(cost, _)| Some(cost.interval?.low))
         .number("bd_rate_y_high", "High", 2, |(cost, _)| Some(cost.interval?.high))
-        .count("shifts", "Shifts", |(cost, _)| cost.counts.shifts)
-        .count("mults", "Multiplications", |(cost, _)| cost.counts.mults)
+        .count("shifts", "Shifts", |(cost, _)| Some(cost.counts?.shifts))
+        .count("mults", "Multiplications", |(cost, _)| Some(cost.counts?.mults))
         .text("on_frontier", "On the frontier", |(_, is_best)| if *is_best { "yes" } else { "no" })
         .text("sizes", "Sizes", |(cost, _)| joined_sizes(&cost.sizes));
     output.write("additions_against_bd_rate.csv", table.finish().csv()?)?;

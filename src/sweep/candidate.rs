@@ -1,6 +1,9 @@
 //! A transform as a sweep stores it: complete without the file that it came from. Its fields are those of the manifest.
 
 use super::fingerprint;
+use super::subject::Subject;
+use crate::plugin::StoredPlugin;
+use crate::system::naming::safe_name;
 use anyhow::{Result, ensure};
 use mrdct_core::kernel::Arithmetic;
 use mrdct_core::spec::file::{self, Content};
@@ -8,6 +11,7 @@ use mrdct_core::spec::name::{Name, joined_sizes};
 use mrdct_core::spec::{Spec, environment};
 use mrdct_core::transform::matrix::{Matrix, as_text};
 use serde::{Deserialize, Serialize};
+use std::path::Path;
 
 pub const ANCHOR: &str = "stock";
 
@@ -16,7 +20,7 @@ pub struct Candidate {
     pub name: String,
     /// What the user calls it in results. It is no part of any key or file name.
     pub label: Option<String>,
-    /// The block sizes that it replaces.
+    /// The block sizes that it replaces. For a plugin, those at which it took any block of the probe.
     pub sizes: Vec<usize>,
     /// For a `file:` transform: its rows at its smallest size, and what follows the path in its name.
     pub matrix: Option<Vec<Vec<f64>>>,
@@ -26,8 +30,10 @@ pub struct Candidate {
     /// The version of its arithmetic at 8 to 12 bits. Manifests of version 1 had only the first.
     #[serde(default = "first_arithmetic")]
     pub arithmetic: [u32; 5],
-    /// Of a built-in that is new or edited: what it computes.
+    /// Of a plugin, or of a built-in that is new or edited: what it computes.
     pub fingerprint: Option<String>,
+    /// From version 6 of the manifest on.
+    pub plugin: Option<StoredPlugin>,
 }
 
 fn first_arithmetic() -> [u32; 5] {
@@ -52,6 +58,26 @@ impl Candidate {
             suffixes: if spec.file.is_some() { spec.name.suffixes.to_string() } else { String::new() },
             arithmetic,
             fingerprint: fingerprint::of_transform(spec)?,
+            plugin: None,
+        })
+    }
+
+    /// A plugin's library goes into the cache at `cache`. Its sizes are known only after its probe.
+    pub fn of(subject: &Subject, cache: &Path) -> Result<Candidate> {
+        let plugin = match subject {
+            Subject::Library(spec) => return Candidate::new(spec),
+            Subject::Plugin(plugin) => plugin,
+        };
+        Ok(Candidate {
+            name: plugin.name.to_string(),
+            label: plugin.label.clone(),
+            sizes: Vec::new(),
+            matrix: None,
+            suffixes: String::new(),
+            graph: None,
+            arithmetic: [Arithmetic::V2 as u32; 5],
+            fingerprint: Some(fingerprint::of_plugin(&plugin.library)?),
+            plugin: Some(plugin.store(cache)?),
         })
     }
 
@@ -65,12 +91,15 @@ impl Candidate {
         self.graph.clone().or_else(|| Some(as_text(self.matrix.as_ref()?.iter().map(Vec::as_slice))))
     }
 
-    /// What it computes, with no path in it.
+    /// What it computes, with no path in it. For a plugin, the fingerprint says that.
     pub fn content(&self) -> String {
+        if self.plugin.is_some() {
+            return "plugin".into();
+        }
         self.file_text().map_or(self.name.clone(), |text| text + &self.suffixes)
     }
 
-    /// Without reading any file.
+    /// Without reading any file. A plugin has none.
     pub fn spec(&self) -> Result<Spec> {
         let Some(rows) = &self.matrix else { return Ok(self.name.parse()?) };
         let width = rows.first().map_or(0, Vec::len);
@@ -82,6 +111,22 @@ impl Candidate {
             None => Matrix::from_fn(rows.len(), width, |i, j| rows[i][j]).into(),
         };
         Ok(Spec::new(name, Some(content)))
+    }
+
+    /// The sources of a plugin, each with its place in a sweep's folder.
+    pub fn source_files(&self) -> Vec<(String, &str)> {
+        let with_its_extension = |name: &str| match name.rsplit_once('.') {
+            Some((stem, extension)) if safe_name(name) != name => {
+                format!("{}.{}", safe_name(stem), safe_name(extension))
+            }
+            _ => safe_name(name),
+        };
+        let mut files = Vec::new();
+        for source in self.plugin.iter().flat_map(|plugin| &plugin.sources) {
+            let parts: Vec<String> = source.path.split('/').map(with_its_extension).collect();
+            files.push((format!("plugins/{}/{}", safe_name(&self.name), parts.join("/")), source.text.as_str()));
+        }
+        files
     }
 
     pub fn arithmetic_at(&self, bit_depth: u32) -> u32 {

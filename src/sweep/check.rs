@@ -28,7 +28,8 @@ pub fn measure(job: &Job, work: &Path, costs: [Cost; 2]) -> Result<Point> {
     let setup = job.setup;
     let count = job.setup.coded_frames();
     let transform = job.hm_transform();
-    let encoder = log::encoder(&files::read_lossy(&work.join(ENCODER_LOG))?)?;
+    let encoder_log = files::read_lossy(&work.join(ENCODER_LOG))?;
+    let encoder = log::encoder(&encoder_log)?;
     let decoder = log::decoder(&files::read_lossy(&work.join(DECODER_LOG))?)?;
     for logged in [&encoder.transform, &decoder.transform] {
         ensure!(*logged == transform, "HM ran the transform {logged}, not {transform}");
@@ -62,6 +63,7 @@ pub fn measure(job: &Job, work: &Path, costs: [Cost; 2]) -> Result<Point> {
         blocks: decoder.blocks,
         replaced: decoder.replaced,
         luma_blocks: decoder.luma_blocks,
+        calls: log::calls(&encoder_log)?,
         profile: encoder.profile,
         build: job.plan.hm.kind.clone(),
         build_revision: job.plan.hm.revision,

@@ -9,7 +9,8 @@ use anyhow::Result;
 use mrdct_core::kernel::{Arithmetic, Kernels};
 use mrdct_core::spec::name::Name;
 use mrdct_core::spec::{Spec, environment};
-use mrdct_core::transform::SIZES;
+use mrdct_core::transform::{SIZES, catalogue};
+use std::collections::HashSet;
 
 const DIGITS: usize = 12;
 const BLOCKS: usize = 8;
@@ -39,7 +40,7 @@ const RELEASED_TRANSFORMS: [(&str, [&str; 4]); 19] = [
 ];
 
 /// Shims and patches that give the released bits. Add the new value here only if an edit of yours changes no bit.
-const RELEASED_SPLICES: [&str; 4] = ["153ba4edb36c", "a58d94b46ef0", "81b1cd9fbff2", "36dedadfd65e"];
+const RELEASED_SPLICES: [&str; 5] = ["153ba4edb36c", "a58d94b46ef0", "81b1cd9fbff2", "36dedadfd65e", "886df67ac1cd"];
 
 /// What `-roundF` makes of each built-in, likewise. The keys of its released points hold nothing of that.
 #[rustfmt::skip]
@@ -129,6 +130,21 @@ pub fn of_transform(spec: &Spec) -> Result<Option<String>> {
     Ok((!changed.is_empty()).then(|| changed.join("-")))
 }
 
+/// Of the library's bytes, which follow from its source, headers, macros and compiler. A built-in that it seems to name
+/// counts too, if that is new or edited.
+pub fn of_plugin(library: &[u8]) -> Result<String> {
+    let mut parts = vec![files::sha256(library)[..32].to_owned()];
+    let words: HashSet<&[u8]> = library.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_').collect();
+    // A linker stores "rdct" as the end of "mrdct".
+    for name in catalogue::names_where(|_| true).filter(|name| words.iter().any(|word| word.ends_with(name.as_bytes())))
+    {
+        let exists = |size: &usize| Spec::new(Name::of(name), None).at(*size).is_ok();
+        let sizes: Vec<usize> = SIZES.into_iter().filter(exists).collect();
+        parts.extend(of_transform(&Spec::new(Name::of(name).at(&sizes), None))?);
+    }
+    Ok(parts.join("-"))
+}
+
 /// Whether a transform with this fingerprint computes what it did in the first release that could sweep with a user's HM.
 pub fn is_released(fingerprint: Option<&str>) -> bool {
     let is_known = |part: &str| RELEASED_WITH_FINGERPRINTS.iter().any(|(_, hashes)| hashes.contains(&part));
@@ -170,6 +186,6 @@ mod tests {
     fn an_edit_of_the_code_counts_and_one_of_a_comment_does_not() {
         let shim = embedded::SPLICE[0];
         let edited = |from: &str, to: &str| of_code(&[&shim.replace(from, to)]) != of_code(&[shim]);
-        assert!(edited("size == 4", "size == 8") && !edited("// Block sizes", "  // Sizes"));
+        assert!(edited("width == 4", "width == 8") && !edited("// Block sizes", "  // Sizes"));
     }
 }

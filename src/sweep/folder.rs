@@ -1,5 +1,6 @@
 //! A sweep's own folder. With manifest, results and pictures in it, a report needs neither cache nor clips.
 
+use super::candidate::Candidate;
 use super::job::Job;
 use super::plan::{Keep, Plan};
 use super::point::{Point, Results};
@@ -154,8 +155,14 @@ impl Folder {
         }
         if results.len() < before {
             let count = before - results.len();
+            let has_changed_plugin = |now: &Candidate| {
+                let before = old.transforms.iter().find(|before| before.name == now.name);
+                now.plugin.is_some() && before.is_some_and(|before| before.fingerprint != now.fingerprint)
+            };
             let cause = if old.fresh_start != new.fresh_start {
                 "--encode-again asks for that"
+            } else if new.transforms.iter().any(has_changed_plugin) {
+                "their plugin has changed"
             } else if new.hm.own.is_some() {
                 "your HM was rebuilt"
             } else {

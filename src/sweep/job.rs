@@ -105,11 +105,17 @@ impl Job<'_> {
         for (text, extension) in texts.into_iter().filter_map(|(text, extension)| Some((text?, extension))) {
             files::write(&self.copy_of(&text, extension), text)?;
         }
+        if let Some(plugin) = &self.transform.plugin {
+            plugin.check_is_cached(&self.plan.cache)?;
+        }
         self.setup.side_files.iter().try_for_each(SideFile::check_unchanged)
     }
 
     /// The transform's name as HM gets and logs it.
     pub fn hm_transform(&self) -> String {
+        if let Some(plugin) = &self.transform.plugin {
+            return plugin.for_hm(&self.plan.cache);
+        }
         match self.transform.file_text() {
             Some(matrix) => format!("file:{}{}", self.copy_of(&matrix, "txt").display(), self.transform.suffixes),
             None => self.transform.name.clone(),
@@ -124,7 +130,7 @@ impl Job<'_> {
         encoder.arg("-c").arg(self.copy_of(&self.setup.config_text, "cfg")).arg("-i").arg(&self.setup.clip.raw);
         encoder.args(["-b", &stream, "-o", &recon]).args(&self.setup.options);
         encoder.args(self.setup.side_files.iter().map(|file| format!("--{}={}", file.option, file.path.display())));
-        encoder.args([&format!("--QP={}", self.qp), &transform]);
+        encoder.args(["--TransformStatistics=1", &format!("--QP={}", self.qp), &transform]);
         decoder.args([
             "-b",
             &stream,

@@ -75,8 +75,11 @@ fn encode(job: &Job, work: &Path, folder: &Folder, checkers: &ThreadPool) -> Res
     let run = |command: &mut Command, log: &str| {
         process::run(command.current_dir(work).stdin(Stdio::null()), &work.join(log))
     };
-    let costs =
-        job.plan.hm.guarded(|| Ok([run(&mut encoder, store::ENCODER_LOG)?, run(&mut decoder, store::DECODER_LOG)?]))?;
+    let costs = job.plan.hm.guarded(|| {
+        let encoding = run(&mut encoder, store::ENCODER_LOG)?;
+        let decoding = run(&mut decoder, store::DECODER_LOG).map_err(|error| explain_mismatch(job, work, error))?;
+        Ok([encoding, decoding])
+    })?;
     let point = checkers.install(|| check::measure(job, work, costs));
     let point = point.with_context(|| {
         format!(
@@ -88,4 +91,15 @@ fn encode(job: &Job, work: &Path, folder: &Folder, checkers: &ThreadPool) -> Res
         kept.map_or(Ok(()), |kept| files::move_file(&work.join(name), &kept))?;
     }
     Ok(point)
+}
+
+/// HM's decoder reports a wrong picture only as an error in the line of its hash.
+fn explain_mismatch(job: &Job, work: &Path, error: anyhow::Error) -> anyhow::Error {
+    let is_mismatch = files::read_lossy(&work.join(store::DECODER_LOG)).is_ok_and(|log| log.contains("***ERROR***"));
+    match job.transform.plugin {
+        Some(_) if is_mismatch => error.context(
+            "the decoder's pictures differ from the encoder's. A plugin's inverse must depend only on its arguments",
+        ),
+        _ => error,
+    }
 }

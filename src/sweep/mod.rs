@@ -13,3 +13,4 @@ mod record;
 mod report_files;
 pub mod slurm;
 mod store;
+pub mod subject;

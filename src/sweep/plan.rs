@@ -3,18 +3,20 @@
 use super::candidate::{ANCHOR, Candidate};
 use super::fingerprint;
 use super::qp::Qps;
+use super::subject::Subject;
 use crate::collections::{unique, unique_by};
 use crate::hm::build::Hm;
 use crate::hm::config::Config;
 use crate::hm::options;
-use crate::hm::own::OwnHm;
+use crate::hm::own::{self, OwnHm};
 use crate::hm::setup::{Common, Setup};
 use crate::media::clip::{self, Clip};
 use crate::media::sequence;
-use crate::system::cache::Cache;
+use crate::plugin::probe::Probe;
+use crate::system::cache::{self, Cache};
 use crate::system::naming;
 use crate::system::{Progress, Usage, process};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use mrdct_core::spec::Spec;
 use mrdct_core::spec::name::Base;
 use serde::{Deserialize, Serialize};
@@ -36,7 +38,7 @@ impl Keep {
 pub struct SweepRequest {
     pub clips: Vec<PathBuf>,
     pub reading: clip::ClipOptions,
-    pub transforms: Vec<Spec>,
+    pub transforms: Vec<Subject>,
     pub qps: Qps,
     pub configs: Vec<Config>,
     pub hm_options: Vec<String>,
@@ -44,10 +46,15 @@ pub struct SweepRequest {
 }
 
 impl SweepRequest {
+    /// The transforms that are no plugins.
+    pub fn specs(&self) -> impl Iterator<Item = &Spec> {
+        self.transforms.iter().filter_map(Subject::spec)
+    }
+
     /// Under `-onlyN`, a transform of another size would touch no luma block, and seem to cost nothing.
     fn check_sizes(&self, progress: &dyn Progress) -> Result<()> {
         for (config, size) in self.configs.iter().filter_map(|config| Some((config.name(), config.only?))) {
-            for spec in self.transforms.iter().filter(|spec| spec.name.base != Base::Stock) {
+            for spec in self.specs().filter(|spec| spec.name.base != Base::Stock) {
                 if spec.is("null") {
                     progress.note(&format!(
                         "{} is no control under {config}, where the encoder cannot avoid it, so it does not run there",
@@ -69,6 +76,11 @@ impl SweepRequest {
 
 /// The library of another mrdct is trusted with a built-in only as that was released.
 fn check_library_has(own: &OwnHm, transform: &Candidate, tree: &Path) -> Result<()> {
+    if transform.plugin.is_some() {
+        let cause = "it was built with the shim of an earlier mrdct, which loads no plugin";
+        ensure!(own.loads_plugins, "{}: {cause}. {}", tree.display(), own::how_to_renew(tree));
+        return Ok(());
+    }
     ensure!(
         !own.has_other_library || fingerprint::is_released(transform.fingerprint.as_deref()),
         "{}: it was built with the library of another mrdct, which lacks this {}. Run `mrdct hm patch {}`, and build it again",
@@ -117,6 +129,51 @@ impl Plan {
         Some(first.name.as_str()).filter(|&name| name != clip.name)
     }
 
+    pub fn has_plugins(&self) -> bool {
+        self.transforms.iter().any(|transform| transform.plugin.is_some())
+    }
+
+    /// Runs each plugin on test blocks, to learn its sizes and to warn of its faults. That needs HM, so it may build it.
+    pub fn probe_plugins(&mut self, cache: &Cache, progress: &dyn Progress) -> Result<()> {
+        let bit_depths = unique(self.setups.iter().map(|setup| setup.coded.bit_depth));
+        for transform in &mut self.transforms {
+            let Some(plugin) = &transform.plugin else { continue };
+            self.hm.ensure(cache, progress)?;
+            let probe = Probe {
+                decoder: &self.hm.decoder(),
+                transform: plugin.for_hm(&self.cache),
+                bit_depths: bit_depths.clone(),
+                qps: self.qps.numbers(),
+            };
+            let findings = probe.run().with_context(|| format!("HM cannot load {}", transform.name))?;
+            transform.sizes = findings.sizes;
+            for warning in findings.warnings {
+                let warning = format!("{}: {warning}.", transform.name);
+                progress.note(&format!("warning: {warning}"));
+                self.warnings.push(warning);
+            }
+        }
+        Ok(())
+    }
+
+    /// For a plan that was read from a folder, which may be someone else's. A plugin runs only from the user's own
+    /// cache, where only a command that named it can have put it.
+    pub fn check_plugins_are_the_users(&self) -> Result<()> {
+        if !self.has_plugins() {
+            return Ok(());
+        }
+        let own = cache::locate()?;
+        ensure!(
+            own == self.cache
+                || own.canonicalize().is_ok_and(|own| self.cache.canonicalize().is_ok_and(|its| its == own)),
+            "this sweep runs plugins from the cache {}, and yours is {}. If you planned it yourself, set MRDCT_CACHE={}",
+            self.cache.display(),
+            own.display(),
+            process::quote(&self.cache)
+        );
+        Ok(())
+    }
+
     /// Reads and checks every input, and encodes nothing.
     pub fn new(request: &SweepRequest, hm: Hm, cache: &Cache, progress: &dyn Progress) -> Result<Plan> {
         request.check_sizes(progress)?;
@@ -127,10 +184,12 @@ impl Plan {
         let (standard, mut remarks) = sequence::standard(&tree)?;
         let common = Common { user: &options, hm_source: &tree, known: &known, standard: &standard };
         let clips = clip::open_all(&request.clips, request.reading, &standard, cache)?;
-        let named_anchor = request.transforms.iter().find(|spec| spec.name.base == Base::Stock);
+        let named_anchor = request.specs().find(|spec| spec.name.base == Base::Stock);
         let anchor = named_anchor.cloned().map_or_else(|| ANCHOR.parse(), Ok)?;
-        let specs = [&anchor].into_iter().chain(&request.transforms);
-        let transforms = specs.map(Candidate::new).collect::<Result<Vec<Candidate>>>()?;
+        let mut transforms = vec![Candidate::new(&anchor)?];
+        for subject in &request.transforms {
+            transforms.push(Candidate::of(subject, cache.root())?);
+        }
         if let Some(own) = &hm.own {
             transforms.iter().try_for_each(|transform| check_library_has(own, transform, &hm.folder))?;
         }
@@ -148,7 +207,7 @@ impl Plan {
         remarks.extend(clips.remarks);
         remarks.iter().for_each(|remark| progress.note(&format!("note: {remark}")));
         let mut warnings = hm.own.iter().flat_map(OwnHm::warnings).collect::<Vec<String>>();
-        for spec in &request.transforms {
+        for spec in request.specs() {
             remarks.extend(spec.about(&spec.remarks.notes));
             warnings.extend(spec.about(&spec.warnings()?));
         }

@@ -1,5 +1,6 @@
 //! What one checked encode measured.
 
+use crate::hm::calls::Calls;
 use crate::hm::setup::Setup;
 use crate::hm::speedups;
 use crate::media::format::Chroma;
@@ -25,6 +26,8 @@ pub struct Point {
     pub luma_blocks: Option<[u64; 4]>,
     /// How many of `blocks` were not HM's own.
     pub replaced: u64,
+    /// From version 4 of the record on, and only from a shim that counts them.
+    pub calls: Option<Calls>,
     pub profile: String,
     /// The kind and the revision of HM's build, on which the times depend.
     /// Version 1 of the record has no `build`, so its reader fills that in.

@@ -1,6 +1,6 @@
 //! The names that a sweep's report may write, so that a clash with a user's own file is found before any encode.
 
-use super::candidate;
+use super::candidate::{self, Candidate};
 use super::plan::Plan;
 use crate::collections::unique;
 use crate::hm::setup::Setup;
@@ -10,13 +10,14 @@ use std::path::Path;
 /// Each is a CSV file and a LaTeX table.
 const TABLES: [&str; 8] =
     ["points", "bd", "bd_mean", "bd_range", "bd_range_mean", "bd_class", "equal_qp", "both_costs"];
-const OTHERS: [&str; 6] = [
+const OTHERS: [&str; 7] = [
     "report.html",
     "frames.csv",
     "ranking.csv",
     "additions_against_bd_rate.csv",
     "tables/block_sizes.tex",
     "tables/cpu_time.tex",
+    "tables/calls.tex",
 ];
 
 fn plots(plan: &Plan) -> Vec<String> {
@@ -35,6 +36,7 @@ fn plots(plan: &Plan) -> Vec<String> {
 pub fn present(root: &Path, plan: &Plan) -> Vec<String> {
     let tables = TABLES.iter().flat_map(|table| [format!("{table}.csv"), format!("tables/{table}.tex")]);
     let plots = plots(plan).into_iter().flat_map(|plot| ["svg", "pdf"].map(|format| format!("plots/{plot}.{format}")));
-    let names = OTHERS.map(String::from).into_iter().chain(tables).chain(plots);
+    let sources = plan.transforms.iter().flat_map(Candidate::source_files).map(|(name, _)| name);
+    let names = OTHERS.map(String::from).into_iter().chain(tables).chain(plots).chain(sources);
     names.filter(|name| root.join(name).symlink_metadata().is_ok()).collect()
 }

@@ -1,7 +1,7 @@
 //! The docs' tables against the CSV files in `docs/figures`, and those against HM.
 //!
 //! A comment `<!-- figures: A | B -->` stands before each such table, and says what its columns after the first hold:
-//! `SCENES CONFIG COLUMN STATISTIC` from `scenes.csv`, `forward COLUMN` or `cores COLUMN` from `hardware.csv`,
+//! `SCENES CONFIG COLUMN STATISTIC` from `scenes.csv` or `plugins.csv`, `forward COLUMN` or `cores COLUMN` from `hardware.csv`,
 //! `layout TARGET COLUMN...` from `layout.csv`, or `-` for anything else.
 //! The first cell of a row names a transform, or two for their difference.
 
@@ -14,7 +14,8 @@ fn read(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/{name}")).unwrap()
 }
 
-static SCENES: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/scenes.csv")));
+static SCENES: LazyLock<Vec<Row>> =
+    LazyLock::new(|| [rows(&read("docs/figures/scenes.csv")), rows(&read("docs/figures/plugins.csv"))].concat());
 static HARDWARE: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/hardware.csv")));
 static LAYOUT: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/layout.csv")));
 
@@ -84,7 +85,7 @@ fn shows(cell: &str, numbers: &[f64]) -> bool {
 fn the_tables_in_the_docs_show_the_committed_figures() {
     for (page, tables) in [
         ("README.md", 1),
-        ("docs/findings/costs.md", 3),
+        ("docs/findings/costs.md", 4),
         ("docs/findings/lifts.md", 2),
         ("docs/findings/hardware.md", 3),
         ("docs/findings/shiftadd.md", 4),
@@ -184,6 +185,12 @@ mod real_data {
             .run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai,ai-only8 --transforms mrdct,lift28"))
             .ok();
         assert_published("test", &sandbox.csv("mrdct-sweep/bd.csv"));
+        let examples =
+            [("adders2", "approximate_adders.c:BITS=2"), ("skip20", "skip_quiet_blocks.c"), ("per_size", "per_size.c")];
+        let plugins =
+            examples.map(|(label, name)| format!("'{label}=plugin:{ROOT}/examples/plugins/{name}'")).join(",");
+        sandbox.run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --transforms {plugins} --out plugins")).ok();
+        assert_published("test", &sandbox.csv("plugins/bd.csv"));
         let names = "shiftadd@4+8+16+32,shiftadd-round3@4+8+16+32";
         sandbox
             .run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai-only32 --transforms {names} --out large"))

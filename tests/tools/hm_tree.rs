@@ -285,11 +285,12 @@ mod extra {
     #[ignore = "needs HM and minutes of compiling"]
     fn the_profile_guided_build_gives_the_release_builds_points() {
         let sandbox = Sandbox::with_hm();
-        let sweep = "mrdct sweep clip_64x64_25.yuv --qp 24,35 --config ra --transforms lift14";
+        let sweep = "mrdct sweep clip_64x64_25.yuv --qp 24,35 --config ra --transforms lift14,plugin:idea.c";
+        sandbox.run("mrdct plugin new idea.c").ok();
         sandbox.run(&format!("{sweep} --out release")).ok();
         sandbox.shell("rm -r cache/points").ok();
         sandbox.run("mrdct hm build --pgo").ok().says("4 of 4");
-        sandbox.run(&format!("{sweep} --out pgo")).ok().says("4 to encode with the pgo-");
+        sandbox.run(&format!("{sweep} --out pgo")).ok().says("6 to encode with the pgo-");
         let streams =
             |out: &str| sandbox.points(out).iter().map(|point| point["stream_sha256"].to_owned()).collect::<Vec<_>>();
         assert_eq!(streams("pgo"), streams("release"));

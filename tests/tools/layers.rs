@@ -4,13 +4,14 @@ use crate::common::ROOT;
 use regex_lite::Regex;
 
 /// From the bottom. A module may import only from those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "collections",
     "system",
     "media",
     "metrics",
     "render",
     "hm",
+    "plugin",
     "sweep",
     "images",
     "hardware",

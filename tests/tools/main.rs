@@ -29,6 +29,8 @@ mod options;
 mod outputs;
 mod own_hm;
 mod pinned;
+mod plugin_faults;
+mod plugins;
 mod reference;
 mod report;
 mod resume;

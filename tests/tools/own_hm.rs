@@ -8,6 +8,17 @@ use std::path::Path;
 
 const SWEEP: &str = "mrdct sweep clip_64x64_25.yuv --qp 32 --transforms mrdct";
 
+/// Each way to link HM must offer the library to a plugin.
+fn assert_loads_plugins(sandbox: &Sandbox, tree: &str) {
+    let names = format!("--transforms 'mrdct,plugin:{ROOT}/benches/only_mrdct.c'");
+    sandbox
+        .run(&format!("mrdct sweep clip_64x64_25.yuv --frames 1 --qp 40 {names} --hm {tree} --out with-plugin"))
+        .ok();
+    let points = sandbox.points("with-plugin");
+    assert_eq!(points[1]["stream_sha256"], points[2]["stream_sha256"]);
+    sandbox.shell("rm -r with-plugin").ok();
+}
+
 /// With a patched tree `my-hm` that holds the cached build's programs, which spares these tests a build.
 pub fn with_own_hm() -> Sandbox {
     let sandbox = Sandbox::with_hm();
@@ -57,6 +68,7 @@ fn the_manual_gives_the_points_of_the_cached_build(sandbox: &Sandbox) {
     assert!(sandbox.read("my-hm/CMakeLists.txt").contains("mrdct.cmake )\r\n"));
     sandbox.run("mrdct sweep clip_64x64.yuv --frames 2 --qp 22,27,32,37 --out cached").ok().says("0 cached");
     assert_eq!(measured(sandbox, "mine"), measured(sandbox, "cached"));
+    assert_loads_plugins(sandbox, "my-hm");
 
     let hash = sandbox.shell("sha256sum <my-hm/bin/TAppEncoderStatic").ok().stdout;
     for file in ["mine/manifest.json", "mine/report.html"] {
@@ -111,6 +123,7 @@ fn the_printed_additions_are_enough_without_cmake(sandbox: &Sandbox) {
     link_with_objects(sandbox, "bare", "bare/build", &flags, &format!("mrdct_hm.o {library}"), "bare/bin");
     sandbox.run(&format!("{SWEEP} --hm bare --out bare-out")).ok().says("0 cached");
     assert_eq!(measured(sandbox, "bare-out"), measured(sandbox, "out"));
+    assert_loads_plugins(sandbox, "bare");
 }
 
 /// The makefile is our own, in the form of HM 16.20's. It compiles the files that the patch touches.
@@ -127,6 +140,7 @@ fn a_makefile_is_patched_built_and_reverted(sandbox: &Sandbox) {
     sandbox.run(&make).ok();
     sandbox.run(&format!("{SWEEP} --hm 'a lab' --out made")).ok().says("0 cached");
     assert_eq!(measured(sandbox, "made"), measured(sandbox, "out"));
+    assert_loads_plugins(sandbox, "'a lab'");
 
     // The same library leaves make nothing to do, and another one is linked in.
     let links_after_patch = || {
@@ -165,7 +179,7 @@ fn a_tree_that_cannot_be_used_says_what_to_run() {
     sweep("my-hm --encoder my-hm/bin/TAppEncoderStatic").ok().says("bin/TAppEncoderStatic -c");
 
     sandbox
-        .shell("rm my-hm/bin/*Static*; LC_ALL=C sed -i 's/mrdct-protocol-2/mrdct-protocol-9/' my-hm/bin/TAppDecoder")
+        .shell("rm my-hm/bin/*Static*; LC_ALL=C sed -i 's/mrdct-protocol-3/mrdct-protocol-9/' my-hm/bin/TAppDecoder")
         .ok();
     sweep("my-hm").fails(1, "TAppDecoder: it was built with the shim of a newer mrdct. Build it again");
     sandbox.shell(r"rm my-hm/mrdct/mrdct_stamp.h; LC_ALL=C sed -i -E 's/mrdct-(protocol|[0-9a-f]{16})/MRDCT-\1/g' my-hm/bin/TAppDecoder").ok();
@@ -249,7 +263,7 @@ fn a_transform_that_changes_no_stream_is_pointed_out() {
 #[ignore = "needs HM"]
 fn a_tree_of_the_third_release_is_swept_as_it_is() {
     let sandbox = with_own_hm();
-    let older = "s/mrdct-[0-9a-f]{16} with mrdct-protocol-2/mrdct-0123456789abcdef                      /";
+    let older = "s/mrdct-[0-9a-f]{16} with mrdct-protocol-3/mrdct-0123456789abcdef                      /";
     sandbox.shell(&format!("LC_ALL=C sed -i -E '{older}' my-hm/bin/*; rm my-hm/mrdct/mrdct_stamp.h")).ok();
     assert!(!sandbox.run("my-hm/bin/TAppEncoder --help").stdout.contains("mrdct-protocol"));
     let sweep = "mrdct sweep clip_64x64_25.yuv --qp 32 --transforms mrdct,shiftadd-round2@8+16 --hm my-hm --out out";

@@ -1,9 +1,9 @@
 //! The 2-D kernels. The bits are fixed first, and the code for this CPU is chosen afterwards.
 //!
-//! 1. [`plan`] chooses the arithmetic from transform, size and depth alone, and proves its accuracy.
-//! 2. [`portable`] has the kernels, written once over the traits of [`vector`], and a plain level that runs them anywhere.
+//! 1. `plan` chooses the arithmetic from transform, size and depth alone, and proves its accuracy.
+//! 2. `portable` has the kernels, written once over the traits of `vector`, and a plain level that runs them anywhere.
 //! 3. `x86` and `arm` give those traits real vectors. `x86` also has a few kernels of its own, for the MRDCT.
-//! 4. [`call`] joins them: every level adds its kernels to one table, and the last entry that accepts a plan runs it.
+//! 4. `call` joins them: every level adds its kernels to one table, and the last entry that accepts a plan runs it.
 //!
 //! All kernels give the same bits for the same plan, so a kernel can be added or removed freely, and a plan never.
 //! Each entry of the table is compiled five times at most, once for each direction and type, so entries cost build time.
@@ -21,6 +21,7 @@ mod vector;
 mod x86;
 
 use crate::transform::Definition;
+use crate::transform::matrix::Matrix;
 pub use call::cpu::Cpu;
 use call::entry::{Direction, Forward, Inverse};
 use call::routine::Routine;
@@ -37,6 +38,8 @@ pub struct Kernels {
     pub inverse_i32: Routine<Inverse<i32>>,
     /// Only integer matrices have one.
     pub raw: Option<Raw>,
+    /// N x N: the factors from raw coefficients to scaled ones. They are zero where it is pruned.
+    raw_scales: Matrix,
     /// The earliest version that gives these bits.
     pub arithmetic: Arithmetic,
 }
@@ -82,7 +85,13 @@ impl Kernels {
             let forward = routine(&choice::raw_forward(encoder), cpu)?;
             Some(Raw { forward, inverse: routine(&choice::raw_inverse(encoder), cpu)? })
         };
+        let (size, gain) = (encoder.size(), encoder.gain(bit_depth));
+        let raw_scales = match &encoder.rounding {
+            Some(rounding) => rounding.scales_after(encoder, gain),
+            None => encoder.scales(gain),
+        };
         Some(Kernels {
+            raw_scales: raw_scales.resized(size, size),
             forward: routine(&forward, cpu)?,
             inverse: routine(&inverse, cpu)?,
             forward_i32: routine(&forward, cpu)?,
@@ -90,5 +99,13 @@ impl Kernels {
             raw: if encoder.is_integer() { Some(raw()?) } else { None },
             arithmetic: planner.used,
         })
+    }
+
+    /// Applies D and HEVC's gain to one block of raw coefficients.
+    pub fn scale(&self, raw: &[i32], coefficients: &mut [i32]) {
+        for ((coefficient, &raw), factor) in coefficients.iter_mut().zip(raw).zip(self.raw_scales.entries()) {
+            let nearest = (f64::from(raw) * factor + 0.5).floor();
+            *coefficient = nearest.clamp(i16::MIN.into(), i16::MAX.into()) as i32;
+        }
     }
 }

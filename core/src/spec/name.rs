@@ -41,6 +41,11 @@ impl FromStr for Name {
     fn from_str(text: &str) -> Result<Name, Error> {
         let text = text.trim();
         let fail = |cause: String| Error::new(format!("transform '{text}': {cause}"));
+        if text.get(..7).is_some_and(|prefix| prefix.eq_ignore_ascii_case("plugin:")) {
+            return Err(fail(
+                "a plugin runs only inside HM: in `mrdct sweep`, `mrdct evaluate` or the patched programs".into(),
+            ));
+        }
         let file = text.get(..5).filter(|prefix| prefix.eq_ignore_ascii_case("file:")).map(|_| &text[5..]);
         let mut suffixes = Suffixes::NONE;
         let rest = match file {

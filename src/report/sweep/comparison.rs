@@ -2,6 +2,7 @@
 
 use super::curves::{Curve, Metric, Shape};
 use crate::collections::{mean, unique};
+use crate::hm::calls::Operation;
 use crate::media::class::Class;
 use crate::metrics::interpolation::Method;
 use crate::metrics::judgement::{self, Judgement, Terms};
@@ -61,6 +62,8 @@ pub struct Comparison<'a> {
     pub ceiling: Option<f64>,
     /// The encoder's and the decoder's CPU time in percent of the anchor's, as geometric means.
     pub times: [Option<f64>; 2],
+    /// The encoder's forward additions and multiplications in percent of the anchor's.
+    pub operations: [Option<f64>; 2],
     /// The luma BD-rate in percent of that of `null` at the same block sizes.
     pub share_of_null: Option<f64>,
     pub is_standard: Option<bool>,
@@ -159,6 +162,7 @@ fn compare<'a>(curves: &[Curve<'a>], test: &Curve<'a>, qps: &Qps) -> Comparison<
         has_ceiling: luma.has_ceiling,
         ceiling: test.highest_luma_psnr().filter(|_| luma.has_ceiling),
         times: [encode_time, decode_time],
+        operations: Operation::ALL.map(|operation| test.operations_percent(anchor, qps, operation)),
         config: &test.setup.config,
         transform: test.transform,
         anchor: anchor.transform,
@@ -222,6 +226,7 @@ fn mean_row<'a>(mut rows: Vec<&Comparison<'a>>) -> Comparison<'a> {
     let luma_rates = of_all(&rows, |row| row.luma().rate);
     let luma_psnrs = of_all(&rows, |row| row.luma().quality);
     let mean_time = |program: usize| of_all(&rows, |row| row.times[program]).and_then(geometric_mean);
+    let mean_operations = |operation: usize| of_all(&rows, |row| row.operations[operation]).and_then(mean);
     let first_lack = rows.iter().find_map(|row| Some(format!("on {}, {}", row.sequence, row.lack.as_ref()?)));
     let mut notes = Vec::new();
     for row in &rows {
@@ -241,6 +246,7 @@ fn mean_row<'a>(mut rows: Vec<&Comparison<'a>>) -> Comparison<'a> {
         has_ceiling: rows.iter().any(|row| row.has_ceiling),
         ceiling: of_all(&rows, |row| row.ceiling).and_then(mean),
         times: std::array::from_fn(mean_time),
+        operations: std::array::from_fn(mean_operations),
         qps: Qps::union(rows.iter().map(|row| &row.qps)),
         counted_qps: Qps::union(rows.iter().map(|row| &row.counted_qps)),
         lack: first_lack,

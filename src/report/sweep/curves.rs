@@ -1,5 +1,6 @@
 //! A sweep's points as rate-distortion curves, without those that lossless frames make incomparable.
 
+use super::operations::{self, BlockCosts};
 use crate::hm::setup::Setup;
 use crate::metrics::bd;
 use crate::metrics::judgement::{self, Encode, Measured};
@@ -56,7 +57,9 @@ impl Metric {
 /// A transform at the size that matters under a configuration.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Shape {
-    pub counts: Counts,
+    /// In 1-D. A plugin has none, and neither has the anchor.
+    pub counts: Option<Counts>,
+    pub block_costs: BlockCosts,
     /// Whether it is pruned and cannot be avoided, so that no rate restores what it drops.
     pub is_pruned: bool,
     /// `hevc` has it with any number of rows. It drops only coefficients that its forward transform has left at zero.
@@ -65,13 +68,18 @@ pub struct Shape {
 
 impl Shape {
     fn of(transform: &Candidate, only: Option<usize>) -> Result<Shape> {
-        if transform.name == ANCHOR {
+        if transform.name == ANCHOR || transform.plugin.is_some() {
             return Ok(Shape::default());
         }
         let spec = transform.spec()?;
         let row = transforms::TransformFigures::new(&spec, only.unwrap_or(spec.main_size()))?;
         let has_standard_inverse = spec.is("hevc") && !spec.name.suffixes.has_best_inverse;
-        Ok(Shape { counts: row.counts, is_pruned: only.is_some() && row.is_pruned(), has_standard_inverse })
+        Ok(Shape {
+            counts: Some(row.counts),
+            block_costs: operations::block_costs(&spec)?,
+            is_pruned: only.is_some() && row.is_pruned(),
+            has_standard_inverse,
+        })
     }
 }
 

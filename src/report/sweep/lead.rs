@@ -4,7 +4,7 @@ use super::comparison::{Comparison, with_means};
 use super::curves::Curve;
 use super::figures::Plots;
 use super::findings;
-use super::tables::{self, BD_COLUMNS};
+use super::tables::{self, BD_COLUMNS, OPERATION_COLUMNS};
 use crate::collections::unique;
 use crate::render::page::Finding;
 use crate::render::printable;
@@ -57,9 +57,9 @@ impl Overview<'_> {
     }
 
     pub fn page(&self, setups: &[Vec<Curve>], plots: &[Plots]) -> Markup {
-        let multiplies = self.means.iter().any(|mean| mean.shape.counts.mults > 0);
+        let multiplies = self.means.iter().any(|mean| mean.shape.counts.is_some_and(|counts| counts.mults > 0));
         let counts: &[&str] = if multiplies { &["adds", "mults"] } else { &["adds"] };
-        let columns = [&BD_COLUMNS[..3], counts, &BD_COLUMNS[3..], &["standard_hevc"]].concat();
+        let columns = [&BD_COLUMNS[..3], counts, &BD_COLUMNS[3..], OPERATION_COLUMNS, &["standard_hevc"]].concat();
         html! {
             (self.curves(setups, plots))
             @if self.has_figures() {
@@ -70,6 +70,9 @@ impl Overview<'_> {
                     @if self.means.iter().any(|mean| mean.plain_config.is_none()) { "Where HM may choose its block sizes, it avoids a bad transform and hides its loss. " }
                     @if self.means.iter().any(|mean| mean.plain_config.is_some()) { "Under -only every luma block has one size, which shows the whole loss. " }
                     @if self.means.iter().any(|mean| mean.ceiling.is_some()) { "Where the PSNR stops at a ceiling, the BD-rate covers only the curve below that, and is not ranked. " }
+                    @if self.means.iter().any(|mean| mean.operations.iter().any(Option::is_some)) {
+                        "Adds done and mults done are the operations of all forward transforms that the encoder ran, as a share of stock's, without the scaling. "
+                    }
                     "Standard HEVC means that a stream needs only the standard's transforms; to conform, it also needs a level."
                 }
             } @else {
@@ -92,7 +95,9 @@ impl Overview<'_> {
             return text + &self.points.terminal();
         }
         let shown = if self.rows.len() > ROWS_SHOWN { self.means.to_vec() } else { with_means(self.rows, self.means) };
-        let table = tables::bd(&shown).select(&[BD_COLUMNS, &["standard_hevc"]].concat());
+        // Nothing else tells what a plugin costs.
+        let operations = if shown.iter().any(|row| row.transform.plugin.is_some()) { OPERATION_COLUMNS } else { &[] };
+        let table = tables::bd(&shown).select(&[BD_COLUMNS, operations, &["standard_hevc"]].concat());
         format!("{text}Against stock, on QP {}:\n{}", self.qps, table.terminal())
     }
 }

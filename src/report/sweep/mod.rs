@@ -1,10 +1,12 @@
 //! A sweep's CSV files, plots and page, from its folder alone.
 
+mod calls;
 mod comparison;
 mod curves;
 mod figures;
 mod findings;
 mod lead;
+mod operations;
 mod ranking;
 mod sections;
 mod tables;
@@ -12,6 +14,7 @@ mod warnings;
 
 use super::costs::{self, Cost};
 use crate::render::page::{self, Finding, Part, folded};
+use crate::sweep::candidate::Candidate;
 use crate::sweep::folder::Folder;
 use crate::sweep::job::Job;
 use crate::sweep::plan::Plan;
@@ -62,6 +65,10 @@ pub fn write(folder: &Folder) -> Result<Report> {
         output.write(&format!("{name}.csv"), tables::bd(rows).csv()?)?;
     }
 
+    for (name, text) in plan.transforms.iter().flat_map(Candidate::source_files) {
+        output.write(&name, text)?;
+    }
+
     let mut warnings = warnings::all(&plan, &setups);
     warnings.extend(write_frames(&plan, &setups, folder, &output)?);
 
@@ -76,7 +83,7 @@ pub fn write(folder: &Folder) -> Result<Report> {
             (folded(&format!("BD figures on QP {whole_range}"), sections::bd(&output, "bd_range", &whole_range, &range, &range_means)?))
         }
         (folded("By class", sections::classes(&output, &by_class, &main_means)?))
-        (folded("Block sizes, loss at equal QP and CPU time", sections::other_tables(&output, &plan, &setups)?))
+        (folded("Block sizes, calls, loss at equal QP and CPU time", sections::other_tables(&output, &plan, &setups)?))
         (folded("Every point", page::table(&output, "points", "Points", "points.csv has more columns.", &points)?))
         (folded("Frames", sections::frames(&plan, &setups, folder)))
         (sections::notes(&warnings::notes(&plan, &setups)))

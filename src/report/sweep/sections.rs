@@ -80,10 +80,15 @@ pub fn other_tables(output: &Output, plan: &Plan, setups: &[Vec<Curve>]) -> Resu
         "The share of all samples that the decoder inverse-transformed at each size, averaged over QP {headline}. The rest has \
          no coefficients, or skips the transform. A share that falls below stock's means that the encoder avoids the transform."
     );
+    let calls = format!(
+        "The forward transforms that the encoder ran, summed over QP {headline}. Most are trials that do not reach the stream. The DST's \
+         blocks are among those of 4x4. Any further columns are a plugin's counters."
+    );
     let times = "Summed over all QPs. The transform is about 1% of HM's time: differences come from the encoder's decisions and from noise.";
     let losses = "The largest drop in luma PSNR at any one QP, in dB. It leaves out the change in rate, so read it beside the control.";
     Ok(html! {
         (page::table(output, "block_sizes", "Block sizes", &blocks, &usage.select(&["sequence", "config", "transform", "share_4", "share_8", "share_16", "share_32", "rest"]))?)
+        (page::table(output, "calls", "The encoder's forward calls", &calls, &tables::calls(setups, &headline))?)
         (page::table(output, "equal_qp", "Loss at equal QP", losses, &equal_qp)?)
         (page::table(output, "cpu_time", "CPU time", times, &usage.select(&["sequence", "config", "transform", "encode", "encode_ratio", "decode", "decode_ratio"]))?)
     })
@@ -110,6 +115,10 @@ pub fn how_to_repeat(plan: &Plan) -> Markup {
         (folded("Sequences and configurations", setups))
         @for transform in &plan.transforms {
             @if let Some(label) = &transform.label { p { (label) " is " (transform.name) "." } }
+            @if let Some(plugin) = &transform.plugin {
+                p { "The library of " (transform.name) br; span.note { "SHA-256: " (plugin.sha256) } }
+                @for (name, text) in transform.source_files() { details { summary { (name) } pre { (text) } } }
+            }
             @if let Some(text) = transform.file_text() { p { "The " @if transform.graph.is_some() { "graph" } @else { "matrix" } " of " (transform.name) ":" } pre { (text) } }
         }
     }

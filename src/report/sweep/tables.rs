@@ -1,8 +1,10 @@
 //! A sweep's tables.
 
+use super::calls;
 use super::comparison::Comparison;
 use super::curves::{Curve, Metric};
 use crate::collections::mean;
+use crate::hm::calls::Operation;
 use crate::hm::log::Picture;
 use crate::media::class::Class;
 use crate::render::table::{Builder, Table};
@@ -23,6 +25,8 @@ pub const BD_COLUMNS: &[&str] = &[
     "bd_psnr_y",
     "ceiling_psnr_y",
 ];
+
+pub const OPERATION_COLUMNS: &[&str] = &["adds_percent", "mults_percent"];
 
 fn yes_or_no(answer: Option<bool>) -> &'static str {
     answer.map_or("", |answer| if answer { "yes" } else { "no" })
@@ -63,7 +67,7 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
             |(curve, _, point)| Some(point.block_shares(curve.setup)?[i]),
         );
     }
-    table
+    table = table
         .text("standard_hevc", "Standard HEVC", |(curve, _, point)| yes_or_no(Some(curve.is_standard_at(point))))
         .text("profile", "Profile", |row| &row.2.profile)
         .number("encode_seconds", "Encode, s", 2, |row| row.2.encode_seconds)
@@ -73,8 +77,14 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
         .text("level", "Level", |row| row.0.setup.level().unwrap_or_default())
         .text("build", "Build", |row| &row.2.build)
         .count("build_revision", "Revision", |row| row.2.build_revision as usize)
-        .text("pruned", "Pruned", |row| yes_or_no(Some(row.0.shape.is_pruned)))
-        .finish()
+        .text("pruned", "Pruned", |row| yes_or_no(Some(row.0.shape.is_pruned)));
+    calls::of_each_point(table, setups).finish()
+}
+
+/// The encoder's forward calls on each curve, summed over `qps`.
+pub fn calls(setups: &[Vec<Curve>], qps: &Qps) -> Table {
+    let curves: Vec<&Curve> = setups.iter().flatten().collect();
+    calls::of_each_curve(of_curves(&curves, |curve| curve), setups, qps).finish()
 }
 
 /// One row for each coded picture. `pictures` gives those of a point.
@@ -132,8 +142,10 @@ pub fn bd(rows: &[Comparison]) -> Table {
         .text("class", "Class", |row| row.class.map_or("", Class::name))
         .number("encode_time_percent", "Encode time, %", 1, |row| row.times[0])
         .number("decode_time_percent", "Decode time, %", 1, |row| row.times[1])
-        .count("adds", "Additions", |row| row.shape.counts.adds)
-        .count("mults", "Multiplications", |row| row.shape.counts.mults)
+        .count("adds", "Additions", |row| Some(row.shape.counts?.adds))
+        .count("mults", "Multiplications", |row| Some(row.shape.counts?.mults))
+        .number("adds_percent", "Adds done, %", 1, |row| row.operations[Operation::Addition as usize])
+        .number("mults_percent", "Mults done, %", 1, |row| row.operations[Operation::Multiplication as usize])
         .finish()
 }
 

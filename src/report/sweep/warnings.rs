@@ -7,7 +7,9 @@ use crate::metrics::statistics::MIN_VALUES;
 use crate::render::{counted, fixed};
 use crate::sweep::candidate::control_name;
 use crate::sweep::plan::Plan;
+use crate::sweep::point::Point;
 use crate::sweep::qp::{Qp, Qps};
+use mrdct_core::transform::SIZES;
 
 /// Runs shorter than this move by several tenths of a percent on rounding alone.
 const FEW_FRAMES: usize = 10;
@@ -81,6 +83,14 @@ fn of_sequences(plan: &Plan) -> Vec<String> {
     [grouped(repeats.collect()), Vec::from_iter((sequences < FEW_SEQUENCES).then_some(few)), stills].concat()
 }
 
+/// It matters most beside a plugin, which has no other measure of its cost.
+fn uncounted(setups: &[Vec<Curve>]) -> Option<String> {
+    let mut points = setups.iter().flatten().flat_map(|curve| curve.points.values());
+    let remark = "Some points are from an earlier mrdct or its shim, which did not count the encoder's calls. So shares of \
+        operations are missing. With today's shim, --encode-again counts them.";
+    points.any(|point| point.calls.is_none()).then(|| remark.into())
+}
+
 /// What the page keeps folded.
 pub fn notes(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     let mut notes = plan.remarks.clone();
@@ -106,6 +116,7 @@ pub fn notes(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
             "An earlier mrdct counted empty 4:2:2 blocks in some points, so those have no share of block sizes.".into(),
         );
     }
+    notes.extend(uncounted(setups).filter(|_| !plan.has_plugins()));
     if curves().any(|curve| curve.shape.is_pruned && curve.setup.coded.planes().len() > 1) {
         notes.push("With one block size, a pruned transform's U and V BD-rates can look like gains, because luma stops spending bits.".into());
     }
@@ -121,7 +132,11 @@ fn of_own_hm(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
         |curve: &Curve| curve.points.values().map(|point| point.stream_sha256.clone()).collect::<Vec<String>>();
     let mut idle = Vec::new();
     for (anchor, curve) in setups.iter().flat_map(|curves| curves[1..].iter().map(|curve| (&curves[0], curve))) {
-        if !curve.points.is_empty() && streams(curve) == streams(anchor) && !curve.transform.is("hevc") {
+        if !curve.points.is_empty()
+            && streams(curve) == streams(anchor)
+            && !curve.transform.is("hevc")
+            && curve.transform.plugin.is_none()
+        {
             let remark = format!(
                 "{} gives exactly stock's streams, so check that your HM still calls xT and xIT",
                 curve.transform.title()
@@ -137,10 +152,30 @@ fn of_own_hm(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     [vec![origin], grouped(idle)].concat()
 }
 
+/// A plugin that takes no block, or under `-onlyN` no luma block, seems to lose nothing.
+fn idle_plugins(setups: &[Vec<Curve>]) -> Vec<String> {
+    let mut remarks = Vec::new();
+    for curve in setups.iter().flatten().filter(|curve| curve.transform.plugin.is_some() && !curve.points.is_empty()) {
+        let is_counted = |size: usize| curve.setup.only.is_none_or(|only| only == size);
+        let has_taken_a_block = |point: &&Point| {
+            let mut replaced = point.calls.iter().flat_map(|calls| SIZES.into_iter().zip(calls.replaced_forward.sizes));
+            let has_taken_an_inverse = point.replaced > 0 && curve.setup.only.is_none();
+            has_taken_an_inverse || replaced.any(|(size, count)| is_counted(size) && count > 0)
+        };
+        if !curve.points.values().any(has_taken_a_block) {
+            let size = curve.setup.only.map_or(String::new(), |size| format!("{size}x{size} "));
+            let remark = format!("{} left every {size}block to HM", curve.transform.title());
+            remarks.push((curve.setup.title(), remark));
+        }
+    }
+    grouped(remarks)
+}
+
 fn missing_controls(plan: &Plan) -> Vec<String> {
     let needs_control = plan.setups.iter().any(|setup| setup.only.is_none());
     let has_control = |sizes: &[usize]| plan.transforms.iter().any(|other| other.is_null() && other.sizes == sizes);
-    let all = unique(plan.transforms[1..].iter().map(|transform| &transform.sizes[..]));
+    let all =
+        unique(plan.transforms[1..].iter().map(|transform| &transform.sizes[..]).filter(|sizes| !sizes.is_empty()));
     let advice = |sizes: &[usize]| {
         format!(
             "HM avoids a block size that codes badly, so even a bad transform shows a small loss. Add the control {} to --transforms.",
@@ -192,6 +227,8 @@ pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     [
         warnings,
         of_own_hm(plan, setups),
+        idle_plugins(setups),
+        Vec::from_iter(uncounted(setups).filter(|_| plan.has_plugins())),
         of_sequences(plan),
         missing_controls(plan),
         chroma(plan, setups),

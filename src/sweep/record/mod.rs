@@ -6,14 +6,16 @@
 use super::candidate::ANCHOR;
 use super::plan::Plan;
 use super::point::{Point, Results};
+use crate::hm::calls::Calls;
+use crate::plugin::name::without_prefix;
 use crate::system::files::{self, At};
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 /// The versions that are written.
-const MANIFEST_FORMAT: u32 = 5;
-const POINT_FORMAT: u32 = 3;
+const MANIFEST_FORMAT: u32 = 6;
+const POINT_FORMAT: u32 = 4;
 
 #[derive(Serialize)]
 struct Manifest<'a> {
@@ -52,6 +54,14 @@ fn check(plan: &Plan) -> Result<()> {
         has_anchor && !plan.setups.is_empty() && !plan.qps.0.is_empty(),
         "it lacks the sequences, the QPs or the anchor"
     );
+    // HM would load whatever such a name or hash leads to.
+    for transform in &plan.transforms {
+        let is_sound = match &transform.plugin {
+            Some(plugin) => plugin.sha256.len() == 64 && plugin.sha256.bytes().all(|byte| byte.is_ascii_hexdigit()),
+            None => without_prefix(&transform.name).is_none(),
+        };
+        ensure!(is_sound, "it lacks the hash of {}", transform.name);
+    }
     for setup in &plan.setups {
         ensure!(setup.step > 0 && setup.clip.frames > 0, "it has a sequence without frames");
         setup.clip.format.checked()?;
@@ -80,6 +90,8 @@ pub fn write_entry(path: &Path, key: &str, point: &Point) -> Result<()> {
 
 pub fn read_results(path: &Path, usual_build: &str) -> Result<Results> {
     let stored: StoredResults = files::read_json(path, POINT_FORMAT)?;
+    let mut calls = stored.points.values().filter_map(|point| point.calls.as_ref());
+    ensure!(calls.all(Calls::is_consistent), "{}: it has more replaced calls than calls", path.display());
     Ok(stored.points.into_iter().map(|(name, point)| (name, with_build(point, usual_build))).collect())
 }
 
@@ -101,7 +113,7 @@ mod tests {
             rewrite().unwrap();
             assert_eq!(files::read_lossy(&path).unwrap(), text);
         };
-        rewritten(include_str!("manifest-5.json"), &|| write_manifest(&path, &read_manifest(&path)?));
-        rewritten(include_str!("results-3.json"), &|| write_results(&path, &read_results(&path, "")?));
+        rewritten(include_str!("manifest-6.json"), &|| write_manifest(&path, &read_manifest(&path)?));
+        rewritten(include_str!("results-4.json"), &|| write_results(&path, &read_results(&path, "")?));
     }
 }

@@ -121,10 +121,10 @@ impl<'a> Submitter<'a> {
     fn sbatch(&mut self, name: &str, action: &str, argument: &str, option: String) -> Result<String> {
         let script = self.home().join(format!("{name}.sh"));
         let program = crate::system::process::own_program()?;
-        files::write(
-            &script,
-            format!("#!/bin/sh\nexec {program} jobs {action} {} {argument}\n", quote(self.folder.path())),
-        )?;
+        // A job loads plugins only from the cache of the user who submits it, and sbatch may pass no variable on.
+        let cache = format!("export MRDCT_CACHE={}", quote(crate::system::cache::locate()?));
+        let command = format!("exec {program} jobs {action} {} {argument}", quote(self.folder.path()));
+        files::write(&script, format!("#!/bin/sh\n{cache}\n{command}\n"))?;
         let ours = [format!("--job-name={name}"), format!("--chdir={}", self.home().display()), option];
         self.client.submit(&[&self.options[..], &ours].concat(), &script)
     }

@@ -47,10 +47,11 @@ fn a_slurm_sweep_survives_its_submitter_and_equals_a_local_one() {
     assert_eq!(cluster.points("it's out"), local.points("it's out"));
     cluster.run(&format!("{sweep} --keep-recon --slurm --sbatch=--partition=none")).fails(1, "partition");
 
-    // The nodes also run a user's own HM, with no other in the cache.
+    // The nodes also run a user's own HM, with no other in the cache, and a plugin.
     let lab = with_own_hm();
     lab.shell("rm -r cache/hm").ok();
-    lab.run("mrdct sweep clip_64x64_25.yuv --transforms mrdct --qp 30 --hm my-hm --slurm --out out")
+    lab.run("mrdct plugin new idea.c").ok();
+    lab.run("mrdct sweep clip_64x64_25.yuv --transforms plugin:idea.c --qp 30 --hm my-hm --slurm --out out")
         .ok()
         .says("Submitted 2 jobs");
     assert_eq!(lab.points("out").iter().filter(|point| point["build"].starts_with("own-")).count(), 2);

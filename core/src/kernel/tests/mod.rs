@@ -164,6 +164,27 @@ fn the_inverse_has_headroom_for_coarsely_quantised_coefficients() {
 }
 
 #[test]
+fn scaling_a_raw_result_gives_the_forward_transform() {
+    let mut random = Rng::with_seed(3);
+    for (name, size) in
+        [("mrdct", 4), ("mrdct-k4", 8), ("bas2008", 8), ("lift14", 8), ("sdct", 16), ("lift28-round2", 8)]
+    {
+        for depth in [8, 10] {
+            let kernels = open(&name.parse().unwrap(), size, depth, Cpu::best());
+            let block: Vec<i16> = (0..size * size).map(|_| random.i16(-255..=255)).collect();
+            let [mut raw, mut scaled, mut expected] = [0; 3].map(|_| vec![7i32; size * size]);
+            kernels.raw.as_ref().unwrap().forward.on_slices(&block, size, &mut raw, size);
+            kernels.scale(&raw, &mut scaled);
+            kernels.forward_i32.on_slices(&block, size, &mut expected, size);
+            assert!(
+                scaled.iter().zip(&expected).all(|(ours, theirs)| (ours - theirs).abs() <= 1),
+                "{name}: {scaled:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn raw_kernels_are_exact() {
     let mut random = Rng::with_seed(3);
     for (n, cpu) in SIZES.into_iter().flat_map(|n| Cpu::available().map(move |cpu| (n, cpu))) {

@@ -2,6 +2,9 @@
 
 use super::types::Type;
 
+/// The way out for code that is more than a flow graph.
+pub const PLUGIN_ADVICE: &str = "To run such code in HM as it is, make it a plugin: see `mrdct plugin --help`";
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Operator {
     Add,

@@ -1,6 +1,7 @@
 //! Walks over tokens, and holds the rules for statements that the languages share.
 
 use crate::Error;
+use crate::spec::file::flow::syntax::PLUGIN_ADVICE;
 use crate::spec::file::flow::syntax::{Action, Expression, Form, Function, Program, Statement, TypeName};
 use crate::spec::file::functions::MODULES;
 use crate::spec::file::language::Language;
@@ -11,6 +12,7 @@ use std::collections::HashMap;
 pub const MAX_TOKENS: usize = 50_000;
 const MAX_NESTING: usize = 32;
 
+const CONDITIONS: [&str; 10] = ["?", "if", "==", "!=", "~=", "<", ">", ">=", "&&", "||"];
 const CONTROL: [&str; 15] = [
     "for", "parfor", "while", "do", "if", "else", "elif", "elseif", "switch", "case", "generate", "goto", "try",
     "with", "match",
@@ -156,7 +158,7 @@ impl<'t, 'a> Parser<'t, 'a> {
 
     fn explanation(&self) -> Option<&'static str> {
         Some(match (self.ahead(0), self.language) {
-            ("?" | "if" | "==" | "!=" | "~=" | "<" | ">" | ">=" | "&&" | "||", _) => "a graph has no condition",
+            (word, _) if CONDITIONS.contains(&word) => "a graph has no condition",
             ("for", _) => "a graph has no loop",
             ("*" | "->", Language::C) => {
                 "a graph follows no pointer; give each entry a fixed index, such as in[2*step]"
@@ -180,7 +182,9 @@ impl<'t, 'a> Parser<'t, 'a> {
                 .error(format!("'{:.40}' is no sure number in {}; write it in decimal", next.text, self.language));
         }
         let explanation = self.explanation().map_or(format!(" in {}", self.language), |why| format!(": {why}"));
-        self.error(format!("'{}' is not understood here{explanation}", self.shown()))
+        let is_control = next.is("for") || next.is_any(&CONDITIONS);
+        let advice = if is_control { format!(". {PLUGIN_ADVICE}") } else { String::new() };
+        self.error(format!("'{}' is not understood here{explanation}{advice}", self.shown()))
     }
 
     /// Whether the statement begins with one of these words, and not with a wire of that name.
@@ -191,7 +195,7 @@ impl<'t, 'a> Parser<'t, 'a> {
     pub fn refuse_control(&self) -> Result<(), Error> {
         if self.is_at_keyword(&CONTROL) {
             let advice = "Keep the statements of one 1-D pass, and write out any loop within it";
-            return Err(self.error(format!("a graph has no '{}'. {advice}", self.ahead(0))));
+            return Err(self.error(format!("a graph has no '{}'. {advice}. {PLUGIN_ADVICE}", self.ahead(0))));
         }
         Ok(())
     }

@@ -6,6 +6,7 @@
 use super::circuit::{Circuit, Operation, Quantity, RESIDUALS, Scalar};
 use crate::Error;
 use crate::spec::file::flow::syntax::Operator;
+use crate::spec::file::flow::syntax::PLUGIN_ADVICE;
 use crate::spec::file::flow::types::Type;
 use crate::spec::file::language::Language;
 use crate::transform::steps;
@@ -98,8 +99,11 @@ impl Circuit<'_> {
             Language::Verilog => {
                 "a negative value loses its sign here: an operand is unsigned, or >> shifts zeros in. \
                  Declare every wire signed, and write $signed() and >>>"
+                    .into()
             }
-            _ => "a negative value loses its sign in an unsigned type, here or before; use signed types",
+            _ => format!(
+                "a negative value loses its sign in an unsigned type, here or before; use signed types. {PLUGIN_ADVICE}"
+            ),
         })
     }
 

@@ -5,6 +5,7 @@ use super::interpreter::Interpreter;
 use super::variables::{Origin, Rest, Value};
 use crate::Error;
 use crate::spec::file::flow::name::Name;
+use crate::spec::file::flow::syntax::PLUGIN_ADVICE;
 use crate::spec::file::flow::syntax::{Expression, Form, Operator};
 use crate::spec::file::flow::types::Type;
 use crate::spec::file::language::Language;
@@ -24,8 +25,9 @@ impl<'a> Interpreter<'_, 'a> {
                 self.operate(left, *operator, right)
             }),
             Form::Cast(type_name, operand) => {
-                let of_type =
-                    self.resolve(*type_name)?.ok_or_else(|| self.circuit.error("this cast gives no number"))?;
+                let of_type = self
+                    .resolve(*type_name)?
+                    .ok_or_else(|| self.circuit.error(format!("this cast gives no number. {PLUGIN_ADVICE}")))?;
                 let operand = self.evaluate(operand)?;
                 self.check_type_is_sure(*type_name, operand)?;
                 let operand = self.scalar_of(operand)?;
