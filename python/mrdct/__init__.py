@@ -1,4 +1,4 @@
-"""Low-complexity approximations of the DCT on NumPy arrays, and Bjontegaard's figures.
+"""Low-complexity approximations of the DCT on NumPy arrays, Bjontegaard's figures, and sweeps in HM.
 
 >>> import numpy as np
 >>> import mrdct
@@ -13,7 +13,9 @@ True
 
 from ._bd import bd_psnr, bd_rate
 from ._native import version as _version
+from ._results import Results, load
+from ._sweep import sweep
 from ._transform import Transform
 
-__all__ = ["Transform", "bd_psnr", "bd_rate"]
+__all__ = ["Results", "Transform", "bd_psnr", "bd_rate", "load", "sweep"]
 __version__: str = _version

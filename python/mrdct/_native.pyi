@@ -1,3 +1,6 @@
+from pathlib import Path
+from typing import Literal
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -30,4 +33,7 @@ class Transform:
 
 def bd_rate(anchor: list[tuple[float, float]], test: list[tuple[float, float]], method: str) -> tuple[float, str | None]: ...
 def bd_psnr(anchor: list[tuple[float, float]], test: list[tuple[float, float]], method: str) -> tuple[float, str | None]: ...
+def load(
+    folder: Path,
+) -> tuple[dict[str, list[tuple[str, Literal["text", "whole", "real"], list[str | float | None]]]], list[str]]: ...
 def run_command(program: list[str], arguments: list[str]) -> int: ...

@@ -1,11 +1,13 @@
 //! `mrdct._native`: passes calls and arrays on to `mrdct::bindings`. The package around it checks their types.
 
-use mrdct::bindings::{self, ArrayTransform, TransformSource};
+use mrdct::bindings::{self, ArrayTransform, SweepTables, TransformSource, Values};
 use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::collections::HashMap;
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 fn value_error(error: impl std::fmt::Display) -> PyErr {
     PyValueError::new_err(error.to_string())
@@ -106,6 +108,30 @@ fn bd_psnr(anchor: Vec<(f64, f64)>, test: Vec<(f64, f64)>, method: &str) -> PyRe
     bindings::bd_psnr(&anchor, &test, method).map(|found| (found.value, found.warning)).map_err(value_error)
 }
 
+/// A column's key, its kind, and its values.
+type Column = (String, &'static str, Py<PyAny>);
+type Tables = HashMap<&'static str, Vec<Column>>;
+
+fn column(py: Python, (key, values): (String, Values)) -> PyResult<Column> {
+    Ok(match values {
+        Values::Text(texts) => (key, "text", texts.into_py_any(py)?),
+        Values::Whole(numbers) => (key, "whole", numbers.into_py_any(py)?),
+        Values::Real(numbers) => (key, "real", numbers.into_py_any(py)?),
+    })
+}
+
+/// A sweep's tables, and its warnings.
+#[pyfunction]
+fn load(py: Python, folder: PathBuf) -> PyResult<(Tables, Vec<String>)> {
+    let SweepTables { tables, warnings } =
+        py.detach(|| bindings::load(&folder)).map_err(|error| value_error(format!("{error:#}")))?;
+    let mut converted = Tables::new();
+    for (name, columns) in tables {
+        converted.insert(name, columns.into_iter().map(|values| column(py, values)).collect::<PyResult<_>>()?);
+    }
+    Ok((converted, warnings))
+}
+
 #[pyfunction]
 fn run_command(py: Python, program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     py.detach(|| mrdct::cli::run_as(program, arguments))
@@ -117,5 +143,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Transform>()?;
     module.add_function(wrap_pyfunction!(bd_rate, module)?)?;
     module.add_function(wrap_pyfunction!(bd_psnr, module)?)?;
+    module.add_function(wrap_pyfunction!(load, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)
 }

@@ -1,11 +1,14 @@
 //! What the Python package calls, in plain Rust types. Like `cli`, it is no part of the library's API.
 
 mod overflow;
+mod sweep;
 mod transform;
 
 use crate::metrics::bd::{self, RdPoint, Series};
+pub use crate::render::table::Values;
 use anyhow::Result;
 pub use bd::Difference;
+pub use sweep::{SweepTables, load};
 pub use transform::{ArrayTransform, TransformSource};
 
 /// Points are rate and quality.

@@ -65,7 +65,8 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             }
             plan.check_plugins_are_the_users()?;
             plan.hm.check_is_reachable()?;
-            ensure!(local::run(&[*job], &folder, 1, progress)? == 0, "{} has no result", job.name());
+            let results = folder.results(&plan).unwrap_or_default();
+            ensure!(local::run(&[*job], &folder, &results, 1, progress)? == 0, "{} is not finished", job.name());
             Ok(())
         }
         Command::Collect { next_wave, .. } => {

@@ -10,7 +10,9 @@ mod images;
 mod jobs;
 mod names;
 mod own_hm;
+mod plot;
 mod plugin;
+mod report;
 mod samples;
 mod search;
 mod sweep;
@@ -59,6 +61,7 @@ enum Command {
         "sweep BasketballPass_416x240_50.yuv --qp 22,27,32,37 --config ai,ai-only8 --out results\n\
          sweep clip.y4m --transforms mine=file:my.txt-k4,mrdct-k4,null --frames 8 -- --RDOQ=0\n\
          sweep clips/ 'frames/f_%03d.png' photo.png --qp 22,27,32,37\n\
+         sweep clip.y4m --metric ms_ssim --metric 'mine=./score {original} {decoded}'\n\
          sweep clip.y4m --hm ~/my-hm --qp 22,27,32,37\n\
          sweep *.yuv --slurm --sbatch '--partition=long --time=2-0' --out /shared/results"))]
     Sweep(sweep::Arguments),
@@ -72,12 +75,17 @@ enum Command {
     #[command(subcommand, after_help = examples(
         "plugin new idea.c\nsweep scenes --transforms a=plugin:idea.c:LIMIT=30,b=plugin:idea.c:LIMIT=36\nplugin build idea.c:LIMIT=30 --out idea.so"))]
     Plugin(plugin::Command),
-    /// Redraw a sweep's tables, plots and page without encoding
-    #[command(after_help = examples("report mrdct-sweep"))]
-    Report {
-        /// The sweep's folder
-        dir: PathBuf,
-    },
+    /// Redraw a sweep's tables, plots and page; or merge sweeps, choose from them and change the anchor. It encodes nothing
+    #[command(after_help = examples(
+        "report mrdct-sweep\nreport monday tuesday --out both\n\
+         report both --anchor mrdct --transforms mrdct-k4 --label 'mrdct-k4=Pruned, K = 4' --out paper"))]
+    Report(report::Arguments),
+    /// Draw one figure from a sweep, for a paper
+    #[command(after_help = examples(
+        "plot run --sequence foreman --config ai --out rd.pdf\n\
+         plot run --transforms stock,mrdct --label stock=HEVC --qp 22..37 --zoom 27..32 --width 8.8cm --out rd.tex\n\
+         plot run --x qp --metric ssim_y --out ssim.png"))]
+    Plot(plot::Arguments),
     /// Run a planned sweep under any scheduler
     #[command(subcommand, after_help = examples("sweep clip.y4m --plan-only --out run\njobs list run\njobs run run 17\njobs collect run"))]
     Jobs(jobs::Command),
@@ -145,7 +153,8 @@ fn run(command: Command, progress: &dyn Progress) -> Result<()> {
         Command::Sweep(arguments) => sweep::run(arguments, progress),
         Command::Samples { dir } => samples::run(&dir, progress),
         Command::Plugin(command) => plugin::run(command, progress),
-        Command::Report { dir } => sweep::report(&dir, progress),
+        Command::Report(arguments) => report::run(arguments, progress),
+        Command::Plot(arguments) => plot::run(arguments, progress),
         Command::Jobs(command) => jobs::run(command, progress),
         Command::Bd(arguments) => bd::run(&arguments, progress),
         Command::Transforms(arguments) => transforms::run(&arguments, progress),

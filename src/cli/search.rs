@@ -144,6 +144,7 @@ impl Arguments {
             qps: Qps(STANDARD.into()),
             configs: vec![Config { only: Some(size), ..self.config.clone() }],
             hm_options: Vec::new(),
+            metrics: Vec::new(),
             keep: Keep::default(),
         };
         Ok(Sweep {

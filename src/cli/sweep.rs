@@ -1,4 +1,4 @@
-//! `mrdct sweep` and `mrdct report`.
+//! `mrdct sweep`.
 
 use super::names::subjects;
 use super::terminal::print;
@@ -8,14 +8,15 @@ use crate::experiments::sweep::{self, Build, Place, Sweep};
 use crate::hm::config::Config;
 use crate::media::clip;
 use crate::media::format::{Chroma, Fps, Hints, Size};
-use crate::report::sweep::{self as report, Report};
+use crate::report::sweep::Report;
 use crate::sweep::folder::Folder;
+use crate::sweep::metric::FurtherMetric;
 use crate::sweep::plan::{Keep, SweepRequest};
 use crate::sweep::qp::Qps;
 use crate::sweep::subject::Subject;
 use crate::system::cache::Cache;
 use crate::system::{Progress, Usage, process};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{ValueEnum, builder::PossibleValue};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -54,6 +55,9 @@ pub struct Coding {
     /// Code the first N frames [default: all]
     #[arg(long, value_name = "N")]
     frames: Option<NonZeroUsize>,
+    /// A further metric: ms_ssim, or 'NAME=COMMAND {original} {decoded}'. The command gets two Y4M files, and the last number that it prints is the figure
+    #[arg(long, value_name = "METRIC")]
+    metric: Vec<FurtherMetric>,
     /// The picture size [default: from the file's name]
     #[arg(long, value_name = "WxH", help_heading = "Raw sequences")]
     size: Option<Size>,
@@ -126,6 +130,11 @@ impl Coding {
         let keep = Keep { streams: self.keep_streams, recon: self.keep_recon };
         let sbatch =
             shlex::split(&self.sbatch.join(" ")).ok_or_else(|| Usage("--sbatch has an unclosed quote".into()))?;
+        let metrics = unique(self.metric);
+        for (place, metric) in metrics.iter().enumerate() {
+            let is_repeat = metrics[..place].iter().any(|other| other.name.eq_ignore_ascii_case(&metric.name));
+            ensure!(!is_repeat, Usage(format!("two metrics have the name {}", metric.name)));
+        }
         Ok(Sweep {
             request: SweepRequest {
                 clips,
@@ -134,6 +143,7 @@ impl Coding {
                 qps,
                 configs: self.config,
                 hm_options: self.hm_options,
+                metrics,
                 keep,
             },
             folder: Folder::new(out)?,
@@ -183,12 +193,6 @@ pub fn run(arguments: Arguments, progress: &dyn Progress) -> Result<()> {
         Some(report) => conclude(report, &sweep.folder, progress),
         None => print(format!("Planned. Go on with: mrdct jobs list {}", process::quote(&arguments.out))),
     }
-}
-
-pub fn report(dir: &Path, progress: &dyn Progress) -> Result<()> {
-    let folder = Folder::new(dir)?;
-    let _lock = folder.plan().and_then(|_| folder.lock(progress))?;
-    conclusion::conclude(&[report::write(&folder)?.part], &[], folder.path(), progress)
 }
 
 pub fn conclude(report: Report, folder: &Folder, progress: &dyn Progress) -> Result<()> {

@@ -16,6 +16,12 @@ use std::path::Path;
 fn costs(sweep: &Path, cores: &[Core]) -> Result<Vec<Cost>> {
     let folder = Folder::new(sweep)?;
     let plan = folder.plan()?;
+    ensure!(
+        plan.anchor().is_stock(),
+        "{}: its anchor is {}, and the cores' losses are against stock",
+        sweep.display(),
+        plan.anchor().name
+    );
     for core in cores {
         let built = Candidate::new(&core.spec)?;
         let coded = plan.transforms.iter().find(|coded| coded.name == built.name);

@@ -2,8 +2,10 @@
 
 use super::Outcome;
 use crate::hm::build::Hm;
-use crate::report::sweep::{self as report, Report};
-use crate::sweep::folder::{self, Folder};
+use crate::render::counted;
+use crate::report::sweep::{self as report, Report, Unfinished};
+use crate::sweep::folder::{self, Folder, Need};
+use crate::sweep::job::Job;
 use crate::sweep::plan::{Plan, SweepRequest};
 use crate::sweep::{local, slurm::Submitter};
 use crate::system::Progress;
@@ -73,14 +75,8 @@ impl Sweep {
             false => folder.plan().ok().and_then(|old| old.fresh_start),
         };
         folder.claim(&plan, self.overwrite, &plan.hm.options(&cache)?, progress)?;
-        let all = plan.jobs().len();
-        let jobs = folder.remaining(&plan, plan.queue());
-        progress.note(&format!(
-            "{all} points: {} cached, {} to encode with the {} build",
-            all - jobs.len(),
-            jobs.len(),
-            plan.hm.kind
-        ));
+        let (jobs, needs): (Vec<Job>, Vec<Need>) = folder.needs(&plan, plan.queue()).into_iter().unzip();
+        announce(&plan, &needs, progress);
         if !jobs.is_empty() {
             plan.hm.ensure(&cache, progress)?;
         }
@@ -91,7 +87,7 @@ impl Sweep {
             lock = folder.lock(progress)?;
             submitter.cancel_collectors()?;
         } else if let Place::Here(workers) = self.place {
-            local::run(&jobs, folder, workers, progress)?;
+            local::run(&jobs, folder, &folder.results(&plan).unwrap_or_default(), workers, progress)?;
         } else {
             return Ok(None);
         }
@@ -101,24 +97,53 @@ impl Sweep {
     }
 }
 
+fn announce(plan: &Plan, needs: &[Need], progress: &dyn Progress) {
+    let all = plan.jobs().len();
+    let again = needs.iter().filter(|need| matches!(need, Need::EncodeAgain)).count();
+    let only_measured = needs.iter().filter(|need| matches!(need, Need::Metrics(..))).count();
+    let encodes = needs.len() - only_measured;
+    if again > 0 {
+        progress.note(&format!(
+            "{} must be encoded again for a new metric, since no stream was kept. Their results stay meanwhile. \
+             With --keep-streams, a later metric needs no encode",
+            counted(again, "finished point")
+        ));
+    }
+    if only_measured > 0 {
+        progress
+            .note(&format!("Measuring a new metric on {}, without encoding", counted(only_measured, "finished point")));
+    }
+    progress.note(&format!(
+        "{all} points: {} cached, {encodes} to encode with the {} build",
+        all - encodes,
+        plan.hm.kind
+    ));
+}
+
 /// The caller holds the folder's lock.
 pub fn collect(folder: &Folder) -> Result<Report> {
     folder.collect(&folder.plan()?)?;
     report::write(folder)
 }
 
-/// The first cause is given in full, since the others are often the same.
+/// Of the first job that failed. The others often have the same.
+fn first_cause(jobs: &[Unfinished], folder: &Folder) -> Option<String> {
+    let failed = jobs.iter().find_map(|job| Some((&job.name, job.failure.as_ref()?)));
+    Some(match failed {
+        Some((name, cause)) => {
+            format!("{} has each cause. {name}: {}", folder.path().join("failed").display(), cause.trim_end())
+        }
+        None => format!("{} is the first; it has not run, or was stopped from outside.", jobs.first()?.name),
+    })
+}
+
 pub fn outcome(report: Report, folder: &Folder) -> Outcome {
-    let failure = report.missing.first().map(|(name, _)| {
-        let count = report.missing.len();
-        let failed = report.missing.iter().find_map(|(name, cause)| Some((name, cause.as_ref()?)));
-        let first = match failed {
-            Some((name, cause)) => {
-                format!("{} has each cause. {name}: {}", folder.path().join("failed").display(), cause.trim_end())
-            }
-            None => format!("{name} is the first; it has not run, or was stopped from outside."),
-        };
-        format!("{count} of the points have no result; running the sweep again redoes only those. {first}")
+    let Report { part, missing, unmeasured, .. } = report;
+    let no_result = first_cause(&missing, folder).map(|cause| {
+        format!("{} of the points have no result; running the sweep again redoes only those. {cause}", missing.len())
     });
-    Outcome { part: report.part, failures: failure.into_iter().collect() }
+    let no_metric = first_cause(&unmeasured, folder).map(|cause| {
+        format!("{} of the points lack a metric. Their encodes are kept for the next run. {cause}", unmeasured.len())
+    });
+    Outcome { part, failures: no_result.into_iter().chain(no_metric).collect() }
 }

@@ -19,7 +19,7 @@ pub mod sequence;
 mod stills;
 pub mod synthetic;
 mod tiff;
-mod y4m;
+pub mod y4m;
 
 /// One component of a picture, row by row.
 #[derive(Debug, Clone, PartialEq, Eq)]

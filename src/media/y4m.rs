@@ -1,8 +1,11 @@
 //! The YUV4MPEG2 container, with headers as long and as tagged as people make them.
 
+use super::Plane;
 use super::format::{Chroma, Format, Fps, Size};
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use std::io::{BufRead, Read};
+use std::fs::File;
+use std::io::{BufRead, BufWriter, Read, Write};
+use std::path::Path;
 
 pub const SIGNATURE: &[u8] = b"YUV4MPEG2";
 const MAX_HEADER: u64 = 64 << 10;
@@ -60,4 +63,43 @@ pub fn start_frame(input: &mut impl BufRead) -> Result<bool> {
     let start = input.fill_buf()?;
     ensure!(b"FRAME".starts_with(&start[..start.len().min(5)]), "no FRAME marker where the header's format puts one");
     Ok(line(input)?.is_some())
+}
+
+pub struct Writer {
+    file: BufWriter<File>,
+    /// The bits that each sample is shifted up by, if it takes two bytes.
+    shift: Option<u32>,
+}
+
+impl Writer {
+    /// Y4M has no name for 11 bits, so those are written as 12.
+    pub fn create(path: &Path, format: Format, fps: Fps) -> Result<Writer> {
+        let depth = if format.bit_depth == 11 { 12 } else { format.bit_depth };
+        let colour = match (format.chroma, depth) {
+            (Chroma::Mono, 8) => "mono".into(),
+            (Chroma::Mono, _) => format!("mono{depth}"),
+            (Chroma::Yuv420, 8) => "420jpeg".into(),
+            (chroma, 8) => format!("{}", chroma as u32),
+            (chroma, _) => format!("{}p{depth}", chroma as u32),
+        };
+        let is_whole = |seconds: &f64| (fps.0 * seconds - (fps.0 * seconds).round()).abs() < 1e-6;
+        let seconds = [1.0, 1001.0].into_iter().find(is_whole).unwrap_or(100_000.0);
+        let frames = (fps.0 * seconds).round();
+        let Size { width, height } = format.size;
+        let mut file = BufWriter::new(File::create(path)?);
+        writeln!(file, "YUV4MPEG2 W{width} H{height} F{frames}:{seconds} Ip A1:1 C{colour}")?;
+        Ok(Writer { file, shift: (depth > 8).then_some(depth - format.bit_depth) })
+    }
+
+    pub fn write_frame(&mut self, planes: &[Plane]) -> Result<()> {
+        self.file.write_all(b"FRAME\n")?;
+        for Plane { samples, .. } in planes {
+            let bytes: Vec<u8> = match self.shift {
+                Some(shift) => samples.iter().flat_map(|sample| (sample << shift).to_le_bytes()).collect(),
+                None => samples.iter().map(|&sample| sample as u8).collect(),
+            };
+            self.file.write_all(&bytes)?;
+        }
+        Ok(self.file.flush()?)
+    }
 }

@@ -69,9 +69,10 @@ pub struct Difference {
 }
 
 /// The mean difference in rate at equal quality, in percent. Positive is worse than the anchor.
-/// Of a test curve with a ceiling, only the rising part counts.
+/// Of a curve with a ceiling, only the rising part counts.
 pub fn rate(anchor: &Series, test: &Series, method: Method) -> Result<Difference> {
-    let test = &if test.has_ceiling { test.rising_part() } else { test.clone() };
+    let [anchor, test] =
+        &[anchor, test].map(|curve| if curve.has_ceiling { curve.rising_part() } else { curve.clone() });
     let gap = mean_gap(anchor, test, method, "quality", |(rate, quality)| (quality, rate.log10()))?;
     Ok(Difference { value: 100.0 * (10f64.powf(gap.value) - 1.0), ..gap })
 }
@@ -119,8 +120,8 @@ fn mean_gap(
             .with_context(|| format!("the {} points are too close for one cubic; use pchip", series.name))?;
         Ok((curve, x[0], x[x.len() - 1]))
     };
+    let may_swing = [anchor, test].map(|series| series.has_ceiling);
     let (anchor, anchor_low, anchor_high) = fit(anchor)?;
-    let may_swing = test.has_ceiling;
     let (test, test_low, test_high) = fit(test)?;
     let (low, high) = (anchor_low.max(test_low), anchor_high.min(test_high));
     let overlap = ((high - low) / (anchor_high - anchor_low).min(test_high - test_low)).max(0.0);
@@ -128,7 +129,7 @@ fn mean_gap(
     if overlap < LEAST_OVERLAP {
         bail!("{little}; {:.0}% is needed", 100.0 * LEAST_OVERLAP);
     }
-    let swings = (anchor.swings() || (test.swings() && !may_swing))
+    let swings = ((anchor.swings() && !may_swing[0]) || (test.swings() && !may_swing[1]))
         .then(|| "the fitted curve is not monotonic, so the figure is unreliable; use pchip".into());
     Ok(Difference {
         value: test.mean(low, high) - anchor.mean(low, high),

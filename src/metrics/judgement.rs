@@ -150,7 +150,11 @@ pub fn judge(anchor: &Measured, test: &Measured, terms: Terms) -> Judgement {
     let mut notes: Vec<String> = causes.map(|(qps, cause)| format!("QP {} {cause}", shown_qps(qps))).collect();
 
     let has_ceiling = test.is_pruned || (terms.is_in_db && levels_off(&anchor_encodes, &test_encodes));
-    let (anchor, test) = (anchor.series(&anchor_encodes, false), test.series(&test_encodes, has_ceiling));
+    let anchor_has_ceiling = anchor.is_pruned || (terms.is_in_db && levels_off(&test_encodes, &anchor_encodes));
+    let (anchor, test) = (anchor.series(&anchor_encodes, anchor_has_ceiling), test.series(&test_encodes, has_ceiling));
+    if anchor_has_ceiling && anchor.rising_part().points.len() < anchor.points.len() {
+        notes.push("the anchor's curve levels off, so the BD-rate covers only the part of it that rises".into());
+    }
     let rising = if has_ceiling { test.rising_part().points } else { test.points.clone() };
     let rising_qps = qps_of(test_encodes.iter().filter(|encode| rising.contains(&encode.point)));
     if rising.len() < test.points.len() {

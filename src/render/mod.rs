@@ -1,9 +1,11 @@
 //! Tables, plots, pictures and pages. Nothing here knows what an experiment is.
 
 pub mod code;
+mod convert;
 pub mod flow_graph;
+pub mod grouped_table;
+mod latex;
 pub mod page;
-mod pdf;
 pub mod plot;
 pub mod sheet;
 pub mod table;
@@ -25,6 +27,10 @@ fn typeface() -> PxScaleFont<&'static FontRef<'static>> {
         LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).expect("the embedded font"));
     let face: &FontRef = &FACE;
     face.into_scaled(TEXT as f32 * face.height_unscaled() / face.units_per_em().unwrap_or(1.0))
+}
+
+fn lacks_glyph(c: char) -> bool {
+    typeface().glyph_id(c).0 == 0
 }
 
 /// In pixels.

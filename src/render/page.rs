@@ -1,7 +1,7 @@
 //! A self-contained HTML page, and the plots and tables beside it as files of their own.
 
 use super::table::Table;
-use super::{pdf, printable};
+use super::{convert, printable};
 use crate::collections::unique;
 use crate::system::output::Output;
 use anyhow::Result;
@@ -84,6 +84,20 @@ pub fn write(output: &Output, title: &str, parts: &[&Part]) -> Result<()> {
     output.write("report.html", page.into_string())
 }
 
+/// The bytes that a page has left for what it can do without.
+pub struct Room(pub usize);
+
+impl Room {
+    /// The items from the first on, as far as they fit.
+    pub fn take(&mut self, items: impl Iterator<Item = Markup>) -> Vec<Markup> {
+        let fitting = |item: Markup| {
+            self.0 = self.0.checked_sub(item.0.len())?;
+            Some(item)
+        };
+        items.map_while(fitting).collect()
+    }
+}
+
 /// Closed until the reader opens it. Empty content is left out.
 pub fn folded(summary: &str, content: Markup) -> Markup {
     html! { @if !content.0.is_empty() { details { summary { (summary) } (content) } } }
@@ -100,7 +114,7 @@ pub fn png(bytes: &[u8], caption: &str) -> Markup {
 /// Also writes `plots/NAME.svg` and `plots/NAME.pdf`.
 pub fn drawing(output: &Output, name: &str, svg: &str, caption: &str) -> Result<Markup> {
     output.write(&format!("plots/{name}.svg"), svg)?;
-    output.write(&format!("plots/{name}.pdf"), pdf::from_svg(svg)?)?;
+    output.write(&format!("plots/{name}.pdf"), convert::to_pdf(svg)?)?;
     Ok(figure("image/svg+xml", svg.as_bytes(), caption))
 }
 

@@ -1,8 +1,21 @@
 //! One table, written for the terminal or as CSV, LaTeX or HTML.
 
-use super::{decimals_for, fixed, printable};
+use super::{decimals_for, fixed, latex, printable};
 use anyhow::Result;
 use maud::{Markup, html};
+
+/// A page shows no more rows of one table, so that it stays small.
+pub const ROWS_ON_A_PAGE: usize = 500;
+
+/// A column as a program gets it, with the digits that CSV has.
+pub enum Values {
+    /// As it is, without the mark that keeps a spreadsheet from running it.
+    Text(Vec<String>),
+    /// Counts.
+    Whole(Vec<Option<i64>>),
+    /// Measurements.
+    Real(Vec<Option<f64>>),
+}
 
 #[derive(Clone)]
 enum Cells {
@@ -164,6 +177,19 @@ impl Table {
         Ok(String::from_utf8(writer.into_inner()?)?)
     }
 
+    /// Each column under its key.
+    pub fn values(&self) -> Vec<(String, Values)> {
+        let values = |column: &Column| {
+            let exported = (0..self.rows).map(|row| column.exported(row));
+            match &column.cells {
+                Cells::Text(texts) => Values::Text(texts.clone()),
+                Cells::Numbers(_, 0) => Values::Whole(exported.map(|text| text.parse().ok()).collect()),
+                Cells::Numbers(..) => Values::Real(exported.map(|text| text.parse().ok()).collect()),
+            }
+        };
+        self.columns.iter().map(|column| (column.key.clone(), values(column))).collect()
+    }
+
     /// A `tabular` that needs no package.
     pub fn latex(&self) -> String {
         let columns = self.filled();
@@ -171,8 +197,8 @@ impl Table {
         let line = |(row, cells): (usize, &Vec<String>)| {
             let cell = |(text, column): (&String, &&Column)| match text.strip_prefix('-') {
                 Some("") => "--".into(),
-                Some(digits) if row > 0 && !column.is_text() => format!("$-${digits}"),
-                _ => latex_text(text),
+                _ if row > 0 && !column.is_text() => latex::number(text),
+                _ => latex::text(text),
             };
             let cells: Vec<String> = cells.iter().zip(&columns).map(cell).collect();
             format!("{} \\\\\n{}", cells.join(" & "), if row == 0 { "\\hline\n" } else { "" })
@@ -186,29 +212,15 @@ impl Table {
         html! {
             div.table { table {
                 thead { tr { @for column in &columns { th.text[column.is_text()] { (column.title) } } } }
-                tbody { @for row in 0..self.rows {
+                tbody { @for row in 0..self.rows.min(ROWS_ON_A_PAGE) {
                     tr { @for column in &columns { td.text[column.is_text()] { (column.shown(row)) } } }
                 } }
             } }
+            @if self.rows > ROWS_ON_A_PAGE {
+                p.note { "These are the first " (ROWS_ON_A_PAGE) " of " (self.rows) " rows. The CSV and LaTeX files have all." }
+            }
         }
     }
-}
-
-fn latex_text(text: &str) -> String {
-    let escape = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        // After the end of a row these would be taken for its options.
-        '[' | '*' => format!("{{{c}}}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        '²' => "$^2$".into(),
-        other => other.to_string(),
-    };
-    text.chars().map(escape).collect()
 }
 
 #[cfg(test)]

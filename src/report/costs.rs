@@ -77,12 +77,17 @@ fn questions(costs: &[Cost]) -> Option<String> {
     })
 }
 
-fn side_by_side(costs: &[Cost], output: &Output) -> Result<Markup> {
+/// By the names of their CSV files.
+pub fn tables(costs: &[Cost]) -> [(&'static str, Table); 2] {
+    [("both_costs", both_costs(costs)), ("additions_against_bd_rate", frontier_table(costs))]
+}
+
+fn both_costs(costs: &[Cost]) -> Table {
     let plain_of = |held: &Cost| {
         costs.iter().find(|cost| Some(&cost.config) == held.plain_config.as_ref() && cost.name == held.name)
     };
     let pairs: Vec<(&Cost, &Cost)> = costs.iter().filter_map(|held| Some((plain_of(held)?, held))).collect();
-    let table = Table::of(&pairs)
+    Table::of(&pairs)
         .text("transform", "Transform", |(_, held)| &held.title)
         .count("adds", "Additions", |(_, held)| Some(held.counts?.adds))
         .text("config", "Any size", |(plain, _)| &plain.config)
@@ -91,7 +96,11 @@ fn side_by_side(costs: &[Cost], output: &Output) -> Result<Markup> {
         .number("one_size_bd_rate_y", "BD-rate, %", 2, |(_, held)| held.bd_rate)
         .number("one_size_bd_psnr_y", "BD-PSNR, dB", 2, |(_, held)| held.bd_psnr)
         .number("ceiling_psnr_y", "Ceiling, dB", 1, |(_, held)| held.ceiling)
-        .finish();
+        .finish()
+}
+
+fn side_by_side(costs: &[Cost], output: &Output) -> Result<Markup> {
+    let table = both_costs(costs);
     if !table.is_empty() {
         output.write("both_costs.csv", table.csv()?)?;
     }
@@ -112,17 +121,42 @@ fn entry(cost: &Cost) -> Option<Entry> {
     })
 }
 
+/// Each configuration with each set of block sizes. Additions compare only among transforms that replace the same.
+fn groups(costs: &[Cost]) -> Vec<(&String, &Vec<usize>)> {
+    unique(costs.iter().map(|cost| (&cost.config, &cost.sizes)))
+}
+
+fn entries_of<'a>(costs: &'a [Cost], group: (&String, &Vec<usize>)) -> (Vec<&'a Cost>, Vec<Entry>) {
+    let members = costs.iter().filter(|cost| (&cost.config, &cost.sizes) == group);
+    members.filter_map(|cost| Some((cost, entry(cost)?))).unzip()
+}
+
+fn frontier_table(costs: &[Cost]) -> Table {
+    let mut rows: Vec<(&Cost, bool)> = Vec::new();
+    for (shown, entries) in groups(costs).into_iter().map(|group| entries_of(costs, group)) {
+        rows.extend(shown.into_iter().zip(frontier::on_frontier(&entries)));
+    }
+    Table::of(&rows)
+        .text("config", "Config", |(cost, _)| &cost.config)
+        .text("transform", "Transform", |(cost, _)| &cost.title)
+        .count("adds", "Additions", |(cost, _)| Some(cost.counts?.adds))
+        .number("bd_rate_y", "BD-rate, %", 2, |(cost, _)| cost.bd_rate)
+        .number("bd_rate_y_low", "Low", 2, |(cost, _)| Some(cost.interval?.low))
+        .number("bd_rate_y_high", "High", 2, |(cost, _)| Some(cost.interval?.high))
+        .count("shifts", "Shifts", |(cost, _)| Some(cost.counts?.shifts))
+        .count("mults", "Multiplications", |(cost, _)| Some(cost.counts?.mults))
+        .text("on_frontier", "On the frontier", |(_, is_best)| if *is_best { "yes" } else { "no" })
+        .text("sizes", "Sizes", |(cost, _)| joined_sizes(&cost.sizes))
+        .finish()
+}
+
 fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
     let caption = "Lower left is better. Filled points are the frontier: no other has both fewer additions and less loss. \
         A transform that also multiplies (×) is not on it, and a plugin, or one with a ceiling or without a BD-rate, is not shown. Each set of block sizes has a frontier of its own.";
-    let mut rows: Vec<(&Cost, bool)> = Vec::new();
     let mut plots = Vec::new();
-    // Additions compare only among transforms that replace the same block sizes.
-    let groups = unique(costs.iter().map(|cost| (&cost.config, &cost.sizes)));
+    let groups = groups(costs);
     for &(config, sizes) in &groups {
-        let group = costs.iter().filter(|cost| (&cost.config, &cost.sizes) == (config, sizes));
-        let (shown, entries): (Vec<&Cost>, Vec<Entry>) = group.filter_map(|cost| Some((cost, entry(cost)?))).unzip();
-        rows.extend(shown.iter().copied().zip(frontier::on_frontier(&entries)));
+        let (shown, entries) = entries_of(costs, (config, sizes));
         if shown.iter().filter(|cost| !cost.is_control).count() < LEAST_FOR_FRONTIER {
             continue;
         }
@@ -142,17 +176,6 @@ fn frontiers(costs: &[Cost], output: &Output) -> Result<Markup> {
             caption,
         )?);
     }
-    let table = Table::of(&rows)
-        .text("config", "Config", |(cost, _)| &cost.config)
-        .text("transform", "Transform", |(cost, _)| &cost.title)
-        .count("adds", "Additions", |(cost, _)| Some(cost.counts?.adds))
-        .number("bd_rate_y", "BD-rate, %", 2, |(cost, _)| cost.bd_rate)
-        .number("bd_rate_y_low", "Low", 2, |(cost, _)| Some(cost.interval?.low))
-        .number("bd_rate_y_high", "High", 2, |(cost, _)| Some(cost.interval?.high))
-        .count("shifts", "Shifts", |(cost, _)| Some(cost.counts?.shifts))
-        .count("mults", "Multiplications", |(cost, _)| Some(cost.counts?.mults))
-        .text("on_frontier", "On the frontier", |(_, is_best)| if *is_best { "yes" } else { "no" })
-        .text("sizes", "Sizes", |(cost, _)| joined_sizes(&cost.sizes));
-    output.write("additions_against_bd_rate.csv", table.finish().csv()?)?;
+    output.write("additions_against_bd_rate.csv", frontier_table(costs).csv()?)?;
     Ok(html! { @if !plots.is_empty() { div.figures { @for plot in plots { (plot) } } } })
 }

@@ -109,7 +109,7 @@ impl<'a> Curves<'a> {
                 .map(|(style, (series, _))| plot::Series::new(&series.name, style, series.points.clone()))
                 .collect();
             let is_empty = series.len() == 1 && curves.len() > 1;
-            let plot = Plot { title: title.into(), x: ("Bits per pixel", Scale::Linear), y: "PSNR, dB", series };
+            let plot = Plot::new(title.into(), ("Bits per pixel", Scale::Linear), "PSNR, dB", series);
             page::plot(
                 output,
                 name,

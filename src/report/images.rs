@@ -118,7 +118,7 @@ fn against_k(experiment: &Experiment, output: &Output) -> Result<Markup> {
         };
         let title = format!("Mean of {}, JPEG quality {}", images_in_words(experiment), experiment.qualities.table);
         let series = families.iter().enumerate().map(series).collect();
-        page::plot(output, name, Plot { title, x: ("K, the rows kept", Scale::Whole), y, series }.svg()?, caption)
+        page::plot(output, name, Plot::new(title, ("K, the rows kept", Scale::Whole), y, series).svg()?, caption)
     };
     Ok(html! { div.figures {
         (draw("psnr_against_k", "PSNR, dB", "Quality against K, after quantisation.", |mean| mean.psnr)?)

@@ -13,7 +13,7 @@ use mrdct_core::transform::matrix::{Matrix, as_text};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
-pub const ANCHOR: &str = "stock";
+pub const STOCK: &str = "stock";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Candidate {
@@ -135,6 +135,10 @@ impl Candidate {
 
     pub fn is(&self, built_in: &str) -> bool {
         self.matrix.is_none() && self.name.parse::<Name>().is_ok_and(|name| name.is(built_in))
+    }
+
+    pub fn is_stock(&self) -> bool {
+        self.name == STOCK
     }
 
     pub fn is_null(&self) -> bool {

@@ -7,12 +7,13 @@ use crate::collections::mean;
 use crate::hm::log::{self, DecoderLog, Picture};
 use crate::hm::setup::Setup;
 use crate::media::frames::Reader;
-use crate::media::preview;
+use crate::media::{Plane, preview};
 use crate::metrics::quality::{psnr, ssim};
 use crate::system::files::{self, At};
 use crate::system::process::Cost;
 use anyhow::{Context, Result, ensure};
 use mrdct_core::transform::SIZES;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 /// HM prints four decimals.
@@ -72,6 +73,8 @@ pub fn measure(job: &Job, work: &Path, costs: [Cost; 2]) -> Result<Point> {
         encoder_megabytes: costs[0].peak_megabytes,
         stream_sha256: files::sha256_of_file(&work.join(STREAM))?,
         recon_sha256,
+        metrics: BTreeMap::new(),
+        run: None,
     };
     let at_hms_rate = point.kbps(setup) / setup.clip.fps.0 * setup.clip.fps.whole();
     ensure!(
@@ -95,25 +98,38 @@ fn check_one_size(size: usize, decoder: &DecoderLog) -> Result<()> {
 
 /// The quality of each frame, and the hash of the reconstruction.
 fn compare_with_clip(setup: &Setup, work: &Path) -> Result<(Vec<Frame>, String)> {
-    let clip = &setup.clip;
     let depth = setup.coded.bit_depth;
     let mut frames = Vec::new();
+    let recon_sha256 = for_each_frame(setup, &work.join(RECON), |source, recon| {
+        if frames.len() == shown_frame(setup) {
+            files::write(&work.join(PICTURE), preview::of_frame(recon, setup.coded, setup.clip.colours)?)?;
+        }
+        let psnr = source.iter().zip(recon).map(|(a, b)| psnr(a, b, depth)).collect();
+        frames.push(Frame { psnr, ssim: ssim(&source[0], &recon[0], depth) });
+        Ok(())
+    })?;
+    Ok((frames, recon_sha256))
+}
+
+/// Visits the planes of each coded frame, in the clip and in `recon`, both at the coded depth. Returns the hash of `recon`.
+pub fn for_each_frame(
+    setup: &Setup,
+    recon: &Path,
+    mut visit: impl FnMut(&[Plane], &[Plane]) -> Result<()>,
+) -> Result<String> {
+    let clip = &setup.clip;
+    let depth = setup.coded.bit_depth;
     let mut source = Reader::open(&clip.raw, clip.format, clip.skip)?;
-    let mut recon = Reader::open(&work.join(RECON), setup.coded, 0)?;
+    let mut recon = Reader::open(recon, setup.coded, 0)?;
     for index in 0..clip.frames {
         source.advance(depth)?;
-        if index % setup.step != 0 {
-            continue;
+        if index % setup.step == 0 {
+            recon.advance(depth)?;
+            visit(&source.planes, &recon.planes)?;
         }
-        recon.advance(depth)?;
-        if frames.len() == shown_frame(setup) {
-            files::write(&work.join(PICTURE), preview::of_frame(&recon.planes, setup.coded, clip.colours)?)?;
-        }
-        let psnr = source.planes.iter().zip(&recon.planes).map(|(a, b)| psnr(a, b, depth)).collect();
-        frames.push(Frame { psnr, ssim: ssim(&source.planes[0], &recon.planes[0], depth) });
     }
     ensure!(source.sha256() == clip.sha256, "{}: it has changed since the sweep began", clip.raw.display());
-    Ok((frames, recon.sha256()))
+    Ok(recon.sha256())
 }
 
 fn agrees(frame: &Frame, logged: &Picture) -> Result<()> {

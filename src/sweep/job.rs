@@ -1,7 +1,9 @@
 //! One encode and its decode: what identifies it, and the commands that HM gets.
 
 use super::candidate::Candidate;
+use super::metric::FurtherMetric;
 use super::plan::Plan;
+use super::point::Point;
 use super::qp::Qp;
 use crate::hm::own::OwnHm;
 use crate::hm::setup::Setup;
@@ -37,6 +39,7 @@ impl Plan {
                 jobs.extend(self.qps.0.iter().map(|&qp| Job { plan: self, setup, transform, qp }));
             }
         }
+        jobs.retain(Job::is_planned);
         jobs
     }
 
@@ -58,6 +61,15 @@ impl Job<'_> {
             safe_name(&self.setup.clip.name),
             self.qp
         )
+    }
+
+    /// Only a merged folder lacks some combinations of its sequences, configurations, transforms and QPs.
+    pub fn is_planned(&self) -> bool {
+        self.plan.merged.as_ref().is_none_or(|merged| !merged.absent_jobs.contains(&self.name()))
+    }
+
+    pub fn lacking_metrics(&self, point: &Point) -> Vec<&FurtherMetric> {
+        self.plan.metrics.iter().filter(|metric| !point.metrics.contains_key(&metric.key)).collect()
     }
 
     pub fn arithmetic(&self) -> u32 {

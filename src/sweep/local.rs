@@ -1,14 +1,16 @@
 //! Runs jobs on this machine. One that fails costs no other.
 
 use super::check;
-use super::folder::Folder;
+use super::folder::{Folder, Need};
 use super::job::{Job, RECON, STREAM};
+use super::metric::measure;
 use super::plan::Plan;
 use super::point::{Point, Results};
 use super::store::{self, Store};
 use crate::system::cache::Part;
-use crate::system::{Progress, files, process};
-use anyhow::{Context, Result};
+use crate::system::files::{self, At};
+use crate::system::{Progress, process};
+use anyhow::{Context, Result, bail};
 use rayon::ThreadPool;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -20,7 +22,8 @@ const CHECKERS: usize = 3;
 const FAILURES_SHOWN: usize = 3;
 
 /// Runs `jobs` in their order, `workers` at a time. Returns how many failed; the folder notes why.
-pub fn run(jobs: &[Job], folder: &Folder, workers: usize, progress: &dyn Progress) -> Result<usize> {
+/// A job whose point is in the cache or among `results` gets only the metrics that it lacks.
+pub fn run(jobs: &[Job], folder: &Folder, results: &Results, workers: usize, progress: &dyn Progress) -> Result<usize> {
     if jobs.is_empty() {
         return Ok(0);
     }
@@ -28,7 +31,7 @@ pub fn run(jobs: &[Job], folder: &Folder, workers: usize, progress: &dyn Progres
     let [next, finished, failed] = [0; 3].map(AtomicUsize::new);
     let work = || {
         while let Some(job) = jobs.get(next.fetch_add(1, Relaxed)) {
-            let outcome = run_one(job, folder, &checkers);
+            let outcome = run_one(job, folder, results, &checkers);
             if let Err(error) = &outcome {
                 let is_shown = failed.fetch_add(1, Relaxed) < FAILURES_SHOWN;
                 progress.note(&format!(
@@ -52,24 +55,36 @@ pub fn run(jobs: &[Job], folder: &Folder, workers: usize, progress: &dyn Progres
 pub fn points(plan: &Plan, folder: &Folder, workers: usize, progress: &dyn Progress) -> Result<Results> {
     let store = Store::of(plan);
     let missing: Vec<Job> = plan.queue().into_iter().filter(|job| store.load(job).is_none()).collect();
-    run(&missing, folder, workers, progress)?;
+    run(&missing, folder, &Results::new(), workers, progress)?;
     Ok(plan.jobs().iter().filter_map(|job| Some((job.name(), store.load(job)?.point))).collect())
 }
 
-fn run_one(job: &Job, folder: &Folder, checkers: &ThreadPool) -> Result<()> {
+fn run_one(job: &Job, folder: &Folder, results: &Results, checkers: &ThreadPool) -> Result<()> {
     let work = Part::Work.below(&job.plan.cache).join(job.key());
     // Another sweep may be busy with the same point.
     let _lock = files::lock(&work.with_extension("lock"), || {})?;
     let store = Store::of(job.plan);
-    if folder.is_cached(job, &store) {
-        return Ok(());
+    let in_work = |step: &dyn Fn() -> Result<()>| {
+        files::fresh_dir(&work)?;
+        step().and(files::remove(&work))
+    };
+    let mut need = folder.need(job, results, &store);
+    if matches!(need, Need::Encode | Need::EncodeAgain) {
+        in_work(&|| store.commit(job, &work, &encode(job, &work, folder, &store, checkers)?))?;
+        need = folder.need(job, &Results::new(), &store);
     }
-    files::fresh_dir(&work)?;
-    let outcome = encode(job, &work, folder, checkers).and_then(|point| store.commit(job, &work, &point));
-    outcome.and(files::remove(&work))
+    match need {
+        Need::Nothing => {}
+        Need::Metrics(point, kept) => {
+            in_work(&|| measure::lacking(job, &point, kept.clone(), &work, &store, checkers))?
+        }
+        Need::Encode | Need::EncodeAgain => bail!("the point or its stream was removed right after its encode"),
+    }
+    // Without metrics of its own, a sweep leaves the stream to the one that waits for it.
+    if job.plan.metrics.is_empty() { Ok(()) } else { files::remove(&store.waiting_stream(job)) }
 }
 
-fn encode(job: &Job, work: &Path, folder: &Folder, checkers: &ThreadPool) -> Result<Point> {
+fn encode(job: &Job, work: &Path, folder: &Folder, store: &Store, checkers: &ThreadPool) -> Result<Point> {
     job.prepare_inputs()?;
     let [mut encoder, mut decoder] = job.commands("");
     let run = |command: &mut Command, log: &str| {
@@ -87,6 +102,11 @@ fn encode(job: &Job, work: &Path, folder: &Folder, checkers: &ThreadPool) -> Res
             process::shell_line(&encoder)
         )
     })?;
+    if !job.plan.metrics.is_empty() {
+        let waiting = store.waiting_stream(job);
+        files::create_dir(&Part::Metrics.below(&job.plan.cache))?;
+        std::fs::copy(work.join(STREAM), &waiting).at(&waiting)?;
+    }
     for (name, kept) in [STREAM, RECON].into_iter().zip(folder.kept_files(job)) {
         kept.map_or(Ok(()), |kept| files::move_file(&work.join(name), &kept))?;
     }

@@ -1,7 +1,8 @@
 //! What a sweep consists of. Stored as `manifest.json`, it holds all that is needed to run or repeat it.
 
-use super::candidate::{ANCHOR, Candidate};
+use super::candidate::{Candidate, STOCK};
 use super::fingerprint;
+use super::metric::FurtherMetric;
 use super::qp::Qps;
 use super::subject::Subject;
 use crate::collections::{unique, unique_by};
@@ -10,7 +11,7 @@ use crate::hm::config::Config;
 use crate::hm::options;
 use crate::hm::own::{self, OwnHm};
 use crate::hm::setup::{Common, Setup};
-use crate::media::clip::{self, Clip};
+use crate::media::clip;
 use crate::media::sequence;
 use crate::plugin::probe::Probe;
 use crate::system::cache::{self, Cache};
@@ -20,6 +21,7 @@ use anyhow::{Context, Result, ensure};
 use mrdct_core::spec::Spec;
 use mrdct_core::spec::name::Base;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// What is kept in the sweep's folder besides results and logs.
@@ -42,6 +44,7 @@ pub struct SweepRequest {
     pub qps: Qps,
     pub configs: Vec<Config>,
     pub hm_options: Vec<String>,
+    pub metrics: Vec<FurtherMetric>,
     pub keep: Keep,
 }
 
@@ -110,21 +113,61 @@ pub struct Plan {
     /// Why a transform or the user's HM may not be what the user takes it for.
     #[serde(default)]
     pub warnings: Vec<String>,
-    /// The anchor comes first.
+    /// The anchor comes first. It is stock, unless the folder is merged.
     pub transforms: Vec<Candidate>,
     pub qps: Qps,
     pub keep: Keep,
+    /// From version 7 of the manifest on, as is the next field.
+    #[serde(default)]
+    pub metrics: Vec<FurtherMetric>,
+    pub merged: Option<Merged>,
+}
+
+/// What is particular to a folder that `mrdct report --out` made from others.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Merged {
+    /// The commands that made those others, in their order.
+    pub origins: Vec<Origin>,
+    /// The QPs of the main BD figures, if the user chose them.
+    pub bd_qps: Option<Qps>,
+    /// Each configuration and transform that no sweep had together.
+    pub absent_transforms: BTreeSet<(String, String)>,
+    /// The names of the other jobs that no sweep had.
+    pub absent_jobs: BTreeSet<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    pub mrdct: String,
+    pub command: String,
+    pub directory: PathBuf,
 }
 
 impl Plan {
     /// The anchor comes first. With one block size, `null` would code no picture at all.
     pub fn transforms_under<'a>(&'a self, setup: &Setup) -> Vec<&'a Candidate> {
-        self.transforms.iter().filter(|transform| setup.only.is_none() || !transform.is_null()).collect()
+        let is_absent = |transform: &Candidate| {
+            let pair = (setup.config.clone(), transform.name.clone());
+            self.merged.as_ref().is_some_and(|merged| merged.absent_transforms.contains(&pair))
+        };
+        let runs = |transform: &&Candidate| (setup.only.is_none() || !transform.is_null()) && !is_absent(transform);
+        self.transforms.iter().filter(runs).collect()
     }
 
-    /// The name of an earlier clip with the same frames, if there is one. Means count such clips once.
-    pub fn original_of(&self, clip: &Clip) -> Option<&str> {
-        let mut clips = self.setups.iter().map(|setup| &setup.clip);
+    pub fn anchor(&self) -> &Candidate {
+        &self.transforms[0]
+    }
+
+    /// The commands that lead to this folder, with its own last.
+    pub fn history(&self) -> Vec<Origin> {
+        let own =
+            Origin { mrdct: self.mrdct.clone(), command: self.command.clone(), directory: self.directory.clone() };
+        self.merged.iter().flat_map(|merged| merged.origins.clone()).chain([own]).collect()
+    }
+
+    /// The name of an earlier clip with the same frames under this configuration, if there is one. Means count such clips once.
+    pub fn original_of(&self, Setup { clip, config, .. }: &Setup) -> Option<&str> {
+        let mut clips = self.setups.iter().filter(|other| other.config == *config).map(|other| &other.clip);
         let first = clips.find(|other| (&other.sha256, other.format) == (&clip.sha256, clip.format))?;
         Some(first.name.as_str()).filter(|&name| name != clip.name)
     }
@@ -185,7 +228,7 @@ impl Plan {
         let common = Common { user: &options, hm_source: &tree, known: &known, standard: &standard };
         let clips = clip::open_all(&request.clips, request.reading, &standard, cache)?;
         let named_anchor = request.specs().find(|spec| spec.name.base == Base::Stock);
-        let anchor = named_anchor.cloned().map_or_else(|| ANCHOR.parse(), Ok)?;
+        let anchor = named_anchor.cloned().map_or_else(|| STOCK.parse(), Ok)?;
         let mut transforms = vec![Candidate::new(&anchor)?];
         for subject in &request.transforms {
             transforms.push(Candidate::of(subject, cache.root())?);
@@ -225,6 +268,8 @@ impl Plan {
             transforms: unique_by(transforms, |a, b| a.name == b.name),
             qps: request.qps.clone(),
             keep: request.keep,
+            metrics: request.metrics.clone(),
+            merged: None,
         })
     }
 }

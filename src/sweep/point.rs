@@ -40,6 +40,13 @@ pub struct Point {
     pub encoder_megabytes: f64,
     pub stream_sha256: String,
     pub recon_sha256: String,
+    /// The further metrics that were measured, by their keys; `None` where one has no finite value.
+    /// It is in version 5 of the results, and in no cached point.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub metrics: BTreeMap<String, Option<f64>>,
+    /// Likewise. In a merged folder, it marks the points of a sweep that may have run on another machine than the first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub run: Option<String>,
 }
 
 /// The finished points of a sweep, by the names of their jobs.
@@ -51,6 +58,18 @@ pub fn shown_frame(setup: &Setup) -> usize {
 }
 
 impl Point {
+    /// Whether their CPU times compare.
+    pub fn is_timed_like(&self, other: &Point) -> bool {
+        (&self.build, self.build_revision, &self.run) == (&other.build, other.build_revision, &other.run)
+    }
+
+    /// Takes the further metrics that it lacks from `other`, if that has the same pictures.
+    pub fn add_metrics_of(&mut self, other: &Point) {
+        for (key, figure) in other.metrics.iter().filter(|_| other.recon_sha256 == self.recon_sha256) {
+            self.metrics.entry(key.clone()).or_insert(*figure);
+        }
+    }
+
     pub fn bits_per_frame(&self) -> f64 {
         self.bits as f64 / self.frames as f64
     }
@@ -60,12 +79,12 @@ impl Point {
     }
 
     /// Per block size, the percentage of all coded samples that lie in such a block with coefficients.
-    /// `None` where the counts include empty blocks.
-    pub fn block_shares(&self, setup: &Setup) -> Option<[f64; 4]> {
-        if self.luma_blocks.is_none() && setup.coded.chroma == Chroma::Yuv422 {
+    /// `None` where the counts include empty blocks. `frame_samples` include HM's padding.
+    pub fn block_shares(&self, chroma: Chroma, frame_samples: usize) -> Option<[f64; 4]> {
+        if self.luma_blocks.is_none() && chroma == Chroma::Yuv422 {
             return None;
         }
-        let samples = setup.padded().frame_samples() * self.frames;
+        let samples = frame_samples * self.frames;
         Some(std::array::from_fn(|i| 100.0 * self.blocks[i] as f64 * SIZES[i].pow(2) as f64 / samples as f64))
     }
 }

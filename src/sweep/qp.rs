@@ -1,6 +1,7 @@
 //! Quantisation parameters, and lists of them as users write them.
 
 use crate::metrics::judgement::shown_qps;
+use crate::system::Usage;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -28,6 +29,15 @@ impl Qps {
     pub fn union<'a>(sets: impl IntoIterator<Item = &'a Qps>) -> Qps {
         let all: BTreeSet<Qp> = sets.into_iter().flat_map(|qps| qps.0.iter().copied()).collect();
         Qps(all.into_iter().collect())
+    }
+
+    /// Those that are `present`. A range such as 22..37 may span QPs that are not, but any QP that stands alone must be.
+    pub fn among(&self, present: &Qps, flag: &str) -> Result<Qps> {
+        for run in self.0.chunk_by(|a, b| a.0 + 1 == b.0) {
+            let refusal = format!("{flag} names QP {}, but the points have only QP {present}", Qps(run.into()));
+            ensure!(run.iter().any(|qp| present.0.contains(qp)), Usage(refusal));
+        }
+        Ok(Qps(self.0.iter().copied().filter(|qp| present.0.contains(qp)).collect()))
     }
 
     pub fn numbers(&self) -> Vec<u8> {

@@ -19,12 +19,13 @@ pub enum Part {
     Hm,
     Samples,
     Points,
+    Metrics,
     Inputs,
     Work,
 }
 
 impl Part {
-    pub const ALL: [Part; 5] = [Part::Hm, Part::Samples, Part::Points, Part::Inputs, Part::Work];
+    pub const ALL: [Part; 6] = [Part::Hm, Part::Samples, Part::Points, Part::Metrics, Part::Inputs, Part::Work];
 
     pub fn below(self, root: &Path) -> PathBuf {
         root.join(self.describe().0)
@@ -35,6 +36,7 @@ impl Part {
             Part::Hm => ("hm", "HM's source and builds"),
             Part::Samples => ("samples", "the files that `mrdct samples` downloaded"),
             Part::Points => ("points", "finished encodes"),
+            Part::Metrics => ("metrics", "the figures of --metric, and the streams that still lack one"),
             Part::Inputs => ("inputs", "converted sequences, configurations and matrices"),
             Part::Work => ("work", "encodes that are running or were interrupted"),
         }

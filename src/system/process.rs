@@ -122,7 +122,7 @@ pub fn tail(output: &str) -> String {
     lines[lines.len().saturating_sub(12)..].iter().map(|line| format!("\n    {line:.300}")).collect()
 }
 
-fn failure(shown: &Command, status: ExitStatus, output: &str) -> anyhow::Error {
+pub fn failure(shown: &Command, status: ExitStatus, output: &str) -> anyhow::Error {
     let program = Path::new(shown.get_program()).file_name().unwrap_or_default().display();
     anyhow!(
         "{program} failed ({status}). The command was\n    {}\n  and its output ends{}",

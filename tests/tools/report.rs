@@ -90,6 +90,21 @@ fn a_folder_of_format_1_opens_and_a_newer_one_is_refused() {
 
 mod extra {
     use super::*;
+    use crate::large_folder;
+
+    #[test]
+    #[ignore = "needs HM"]
+    fn a_large_sweep_has_a_small_page_and_all_its_files() {
+        let sandbox = Sandbox::with_hm();
+        sandbox.run(&format!("mrdct {} --out seed", large_folder::SWEEP)).ok();
+        large_folder::multiply(&sandbox.path("seed"), &sandbox.path("large"), 30);
+        sandbox.run("mrdct report large").ok().says("mean of 30");
+        let page = sandbox.read("large/report.html");
+        assert!((3_000_000..5_000_000).contains(&page.len()), "{}", page.len());
+        assert!(page.contains("The folder plots/ has all") && page.contains("the first 500 of 1320 rows"));
+        assert_eq!(sandbox.files("large/plots").iter().filter(|name| name.contains("sequence_")).count(), 30 * 3 * 2);
+        assert_eq!(sandbox.read("large/tables/points.tex").matches("sequence").count(), 1320);
+    }
 
     #[test]
     #[ignore = "needs HM, Chromium and Poppler"]

@@ -5,14 +5,14 @@ use crate::hm::log_folder;
 use crate::metrics::curve_file::choice::{Choice, Question};
 use crate::metrics::curve_file::{self, Columns, CurveFile, Sheet, clips};
 use crate::render::{counted, printable};
-use crate::sweep::candidate::ANCHOR;
+use crate::sweep::candidate::STOCK;
 use crate::system::Progress;
 use crate::system::files::{self, At};
 use anyhow::{Result, bail, ensure};
 use std::path::{Path, PathBuf};
 
 /// In a table that holds both sides, these name the anchor.
-const ANCHORS: [&str; 4] = [ANCHOR, "anchor", "reference", "baseline"];
+const ANCHORS: [&str; 4] = [STOCK, "anchor", "reference", "baseline"];
 const NAMES_SHOWN: usize = 3;
 
 /// The anchor or the test.
@@ -99,8 +99,11 @@ fn both_in_one_table(choice: Choice, sheet: &Sheet) -> Result<Option<[String; 2]
         choice.column(Question::Transform, sheet)?.map(|column| unique(sheet.labels(column))).unwrap_or_default();
     let others = |than: &str| names.iter().filter(|name| *name != than).collect::<Vec<&String>>();
     let named = ANCHORS.iter().find_map(|anchor| names.iter().find(|name| name.eq_ignore_ascii_case(anchor)));
-    // A sweep lists its anchor first, under any label.
-    let labelled = names.first().filter(|_| sheet.is_of_sweep() && !names.iter().any(|name| name == ANCHOR));
+    // A sweep's table names its anchor. That of an earlier release lists it first, under any label.
+    let stated = sheet.column(&["anchor"]).map(|column| unique(sheet.labels(column))).unwrap_or_default();
+    let stated = names.iter().find(|name| stated == [name.as_str()]);
+    let first = names.first().filter(|_| !names.iter().any(|name| name == STOCK));
+    let labelled = stated.or(first).filter(|_| sheet.is_of_sweep());
     let advice = "Give --transform twice, first for the anchor and then for the test";
     match (labelled.or(named), choice.transform) {
         _ if names.len() < 2 => Ok(None),

@@ -135,13 +135,14 @@ impl CurveFile {
         let is_of_sweep = sheet.is_of_sweep();
         let mut quality_header = sheet.header(quality).to_owned();
         let mut measure = Measure::of(&quality_header);
-        if is_of_sweep && quality_header == "ssim_y" {
+        if is_of_sweep && ["ssim_y", "ms_ssim_y"].contains(&quality_header.as_str()) {
             qualities = qualities
                 .into_iter()
                 .map(judgement::ssim_in_db)
                 .collect::<Option<Vec<f64>>>()
                 .context("an SSIM of 1 has no value in dB")?;
-            (quality_header, measure) = ("SSIM, dB".into(), Measure::Other("ssim".into()));
+            let name = if quality_header == "ssim_y" { "SSIM" } else { "MS-SSIM" };
+            (quality_header, measure) = (format!("{name}, dB"), Measure::Other(bare(name)));
         }
         let ratio = |column: usize| {
             let others = sheet.numbers(column, &[quality, column]).ok()?;

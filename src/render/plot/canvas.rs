@@ -1,7 +1,7 @@
-//! What all plots share: the sheet, its title, the font, the colours and the grid.
+//! What all plots share: the sheet, its title, the font and the grid.
 
 use super::axis::Axis;
-use crate::render::{FONT, TEXT, shortened, text_width};
+use crate::render::{FONT, TEXT, shortened};
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -12,50 +12,47 @@ pub const UNIT: i32 = 8;
 /// In pixels, without a legend.
 pub const WIDTH: i32 = 504;
 pub const HEIGHT: i32 = 350;
+pub const TITLE_HEIGHT: i32 = 30;
+/// The labels and the title of the x axis.
+pub const BELOW_AXIS: i32 = 52;
+pub const MARGIN: i32 = 8;
+pub const RIGHT_MARGIN: i32 = 18;
 pub const GRID: RGBColor = RGBColor(222, 222, 222);
 
 pub type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 /// In units, from the top left.
 pub type Place = (i32, i32);
 
-/// Okabe and Ito's colours, without the pale ones.
-pub fn colour(index: usize) -> RGBColor {
-    const COLOURS: [RGBColor; 7] = [
-        RGBColor(0, 0, 0),
-        RGBColor(0, 114, 178),
-        RGBColor(213, 94, 0),
-        RGBColor(0, 158, 115),
-        RGBColor(170, 80, 140),
-        RGBColor(200, 135, 0),
-        RGBColor(60, 150, 205),
-    ];
-    COLOURS[index % COLOURS.len()]
-}
-
 pub fn font() -> TextStyle<'static> {
-    // Plotters' SVG back end divides sizes by 1.24.
-    (FONT, TEXT * 1.24 * f64::from(UNIT)).into()
+    scaled_font(1.0)
 }
 
-/// `height` is in pixels.
-pub fn svg(title: &str, height: i32, draw: impl FnOnce(&Canvas) -> Result<()>) -> Result<String> {
+pub fn scaled_font(scale: f64) -> TextStyle<'static> {
+    // Plotters' SVG back end divides sizes by 1.24.
+    (FONT, scale * TEXT * 1.24 * f64::from(UNIT)).into()
+}
+
+/// Width and height are in pixels.
+pub fn svg(title: &str, [width, height]: [i32; 2], draw: impl FnOnce(&Canvas) -> Result<()>) -> Result<String> {
     let mut svg = String::new();
     {
         let canvas =
-            SVGBackend::with_string(&mut svg, ((WIDTH * UNIT) as u32, (height * UNIT) as u32)).into_drawing_area();
+            SVGBackend::with_string(&mut svg, ((width * UNIT) as u32, (height * UNIT) as u32)).into_drawing_area();
         canvas.fill(&WHITE)?;
-        let centred = font().pos(Pos::new(HPos::Center, VPos::Center));
-        canvas.draw_text(&shortened(title, f64::from(WIDTH - 16)), &centred, (WIDTH * UNIT / 2, 15 * UNIT))?;
+        if !title.is_empty() {
+            let centred = font().pos(Pos::new(HPos::Center, VPos::Center));
+            canvas.draw_text(&shortened(title, f64::from(width - 16)), &centred, (width * UNIT / 2, 15 * UNIT))?;
+        }
         draw(&canvas)?;
         canvas.present()?;
     }
-    let size = |unit: i32| format!("width=\"{}\" height=\"{}\"", WIDTH * unit, height * unit);
+    let size = |unit: i32| format!("width=\"{}\" height=\"{}\"", width * unit, height * unit);
     Ok(svg.replacen(&size(UNIT), &format!("{} stroke-linejoin=\"round\"", size(1)), 1))
 }
 
 /// Two axes on the canvas.
 pub struct Grid {
-    axes: [Axis; 2],
+    pub axes: [Axis; 2],
     pub top_left: Place,
     pub bottom_right: Place,
 }
@@ -67,15 +64,19 @@ impl Grid {
     }
 }
 
-/// Draws the x and the y axis with their titles.
-pub fn grid(canvas: &Canvas, axes: [Axis; 2], titles: [&str; 2]) -> Result<Grid> {
-    let labels = axes[1].ticks().iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max);
-    let mut chart = ChartBuilder::on(&canvas.split_vertically(HEIGHT * UNIT).0)
-        .margin(8 * UNIT)
-        .margin_top(30 * UNIT)
-        .margin_right(18 * UNIT)
-        .x_label_area_size(44 * UNIT)
-        .y_label_area_size((labels as i32 + 32) * UNIT)
+/// In pixels, from the left edge to the y axis.
+pub fn left_margin(y: &Axis) -> i32 {
+    MARGIN + 32 + y.widest_label() as i32
+}
+
+/// Draws the x and the y axis with their titles. The y axis runs between the `top` and the `bottom`, in pixels.
+pub fn grid(canvas: &Canvas, axes: [Axis; 2], titles: [&str; 2], [top, bottom]: [i32; 2]) -> Result<Grid> {
+    let mut chart = ChartBuilder::on(&canvas.split_vertically((bottom + BELOW_AXIS) * UNIT).0)
+        .margin(MARGIN * UNIT)
+        .margin_top(top * UNIT)
+        .margin_right(RIGHT_MARGIN * UNIT)
+        .x_label_area_size((BELOW_AXIS - MARGIN) * UNIT)
+        .y_label_area_size((left_margin(&axes[1]) - MARGIN) * UNIT)
         .build_cartesian_2d(axes[0].clone(), axes[1].clone())?;
     chart
         .configure_mesh()

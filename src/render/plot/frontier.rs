@@ -1,7 +1,8 @@
 //! Labelled points of cost and loss, with the frontier of those that no other beats in both.
 
 use super::axis::{Axis, Scale};
-use super::canvas::{self, Canvas, HEIGHT, Place, UNIT, WIDTH, font};
+use super::canvas::{self, BELOW_AXIS, Canvas, HEIGHT, Place, TITLE_HEIGHT, UNIT, WIDTH, font};
+use super::style;
 use crate::render::{TEXT, shortened, text_width};
 use anyhow::Result;
 use plotters::prelude::*;
@@ -92,7 +93,7 @@ impl FrontierPlot {
         if self.entries.is_empty() {
             return Ok(None);
         }
-        canvas::svg(&self.title, HEIGHT, |canvas| self.draw(canvas)).map(Some)
+        canvas::svg(&self.title, [WIDTH, HEIGHT], |canvas| self.draw(canvas)).map(Some)
     }
 
     fn draw(&self, canvas: &Canvas) -> Result<()> {
@@ -102,7 +103,7 @@ impl FrontierPlot {
         let costs = costs.flat_map(|cost| [(cost - room).max(0.0), cost + room]);
         let losses = self.entries.iter().map(|entry| entry.loss).chain([0.0]);
         let axes = [Axis::new(costs, self.x_scale), Axis::new(losses, Scale::Linear).with_margin()];
-        let grid = canvas::grid(canvas, axes, [self.x, self.y])?;
+        let grid = canvas::grid(canvas, axes, [self.x, self.y], [TITLE_HEIGHT, HEIGHT - BELOW_AXIS])?;
         let points: Vec<Place> = self.entries.iter().map(|entry| grid.place(entry.cost, entry.loss)).collect();
         let is_best = on_frontier(&self.entries);
 
@@ -110,7 +111,7 @@ impl FrontierPlot {
             points.iter().zip(&is_best).filter(|(_, is_best)| **is_best).map(|(point, _)| *point).collect();
         best.sort_unstable();
         let steps: Vec<Place> = best.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1), pair[1]]).collect();
-        let pen = canvas::colour(1).stroke_width(3 * UNIT as u32 / 2);
+        let pen = style::BLUE.stroke_width(3 * UNIT as u32 / 2);
         canvas.draw(&PathElement::new(steps.clone(), pen))?;
 
         let between = |from: Place, to: Place, margin: i32| Area {

@@ -2,6 +2,7 @@
 
 use super::axis::{Axis, Scale};
 use super::canvas::{self, Canvas, GRID, UNIT, WIDTH, font};
+use super::style;
 use crate::metrics::statistics::Interval;
 use crate::render::{shortened, text_width};
 use anyhow::Result;
@@ -35,7 +36,7 @@ impl IntervalPlot {
             return Ok(None);
         }
         let height = TOP + ROW * self.rows.len() as i32 + BOTTOM;
-        canvas::svg(&self.title, height, |canvas| self.draw(canvas, (height - BOTTOM) * UNIT)).map(Some)
+        canvas::svg(&self.title, [WIDTH, height], |canvas| self.draw(canvas, (height - BOTTOM) * UNIT)).map(Some)
     }
 
     fn draw(&self, canvas: &Canvas, bottom: i32) -> Result<()> {
@@ -69,7 +70,7 @@ impl IntervalPlot {
             for &value in &row.values {
                 canvas.draw(&Circle::new((x(value), y + 6 * UNIT), 2 * UNIT, RGBColor(150, 150, 150).filled()))?;
             }
-            let pen = canvas::colour(1).stroke_width(thick);
+            let pen = style::BLUE.stroke_width(thick);
             let ends = [x(row.interval.low), x(row.interval.high)];
             line(ends.map(|end| (end, y)), pen)?;
             for end in ends {

@@ -5,6 +5,7 @@ mod canvas;
 mod curves;
 pub mod frontier;
 pub mod intervals;
+pub mod style;
 
 pub use axis::Scale;
-pub use curves::{Plot, Series};
+pub use curves::{FileFormat, Plot, Series, Width, Zoom};

@@ -1,38 +1,18 @@
 //! BD figures of each transform against the anchor: per sequence and averaged, with their noise.
 
-use super::curves::{Curve, Metric, Shape};
+use super::bd_figure::{self, Figure};
+use super::curves::{Curve, Shape};
+use super::metric::Metric;
 use crate::collections::{mean, unique};
 use crate::hm::calls::Operation;
 use crate::media::class::Class;
-use crate::metrics::interpolation::Method;
-use crate::metrics::judgement::{self, Judgement, Terms};
 use crate::metrics::statistics::{self, Interval, geometric_mean};
 use crate::sweep::candidate::Candidate;
 use crate::sweep::point::Point;
-use crate::sweep::qp::{Qp, Qps, STANDARD};
+use crate::sweep::qp::{Qp, Qps};
 
 /// Below this BD-rate, in percent, the control loses too little for a share of it to mean anything.
 const LEAST_CONTROL_LOSS: f64 = 0.1;
-
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Figure {
-    /// In percent.
-    pub rate: Option<f64>,
-    /// In dB.
-    pub quality: Option<f64>,
-    /// The BD-rates on the standard QPs moved by -2 to 2. Together these five sets use each QP from 20 to 39 once.
-    neighbours: [Option<f64>; 5],
-}
-
-impl Figure {
-    /// The lowest and the highest BD-rate among the neighbouring sets.
-    pub fn range(&self) -> Option<(f64, f64)> {
-        let rates: Vec<f64> = self.neighbours.into_iter().flatten().collect();
-        let lowest = rates.iter().copied().reduce(f64::min)?;
-        let highest = rates.iter().copied().reduce(f64::max)?;
-        (rates.len() > 1).then_some((lowest, highest))
-    }
-}
 
 #[derive(Clone)]
 pub struct Comparison<'a> {
@@ -48,8 +28,8 @@ pub struct Comparison<'a> {
     pub anchor: &'a Candidate,
     /// Those that the luma figures rest on.
     pub qps: Qps,
-    /// In the order of [`Metric::ALL`].
-    pub figures: [Figure; 5],
+    /// In the order of [`Metric::all`].
+    pub figures: Vec<Figure>,
     /// Of a mean luma BD-rate.
     pub interval: Option<Interval>,
     /// Of a mean luma BD-PSNR.
@@ -62,6 +42,8 @@ pub struct Comparison<'a> {
     pub ceiling: Option<f64>,
     /// The encoder's and the decoder's CPU time in percent of the anchor's, as geometric means.
     pub times: [Option<f64>; 2],
+    /// Why there are none.
+    pub time_lack: &'static str,
     /// The encoder's forward additions and multiplications in percent of the anchor's.
     pub operations: [Option<f64>; 2],
     /// The luma BD-rate in percent of that of `null` at the same block sizes.
@@ -89,7 +71,7 @@ impl<'a> Comparison<'a> {
     }
 
     pub fn luma(&self) -> &Figure {
-        &self.figures[Metric::Y as usize]
+        &self.figures[0]
     }
 }
 
@@ -97,60 +79,40 @@ fn as_qps(qps: &[u8]) -> Qps {
     Qps(qps.iter().copied().map(Qp).collect())
 }
 
-/// `curves` are those of one setup, with the anchor's first.
-fn figure(curves: &[Curve], test: &Curve, metric: Metric, qps: &Qps) -> (Figure, Judgement) {
-    if test.setup.has_rate_control() {
-        let failures = vec!["rate control is on, so QP does not move the points".into()];
-        return (Figure::default(), Judgement { failures, qps: qps.numbers(), ..Judgement::default() });
-    }
-    let [anchor, test] = [&curves[0], test].map(|curve| curve.measured(metric, curves));
-    let judge =
-        |qps: &[u8]| judgement::judge(&anchor, &test, Terms { method: Method::Pchip, is_in_db: true, qps: Some(qps) });
-    let rate_on_moved_qps = |offset: i8| {
-        if qps.0 != STANDARD {
-            return None;
-        }
-        judge(&STANDARD.map(|qp| qp.0.saturating_add_signed(offset))).rate
-    };
-    let neighbours = [-2, -1, 0, 1, 2].map(rate_on_moved_qps);
-    let judgement = judge(&qps.numbers());
-    (Figure { rate: judgement.rate, quality: judgement.quality, neighbours }, judgement)
-}
-
 /// The geometric mean over the QPs of the test's time in percent of the anchor's. `None` if any point is missing.
 fn time_percent(anchor: &Curve, test: &Curve, qps: &Qps, seconds: fn(&Point) -> f64) -> Option<f64> {
-    if !test.is_timed_like(anchor) {
+    if !test.is_timed_like(anchor, qps) {
         return None;
     }
     let mut percentages = Vec::new();
     for qp in &qps.0 {
         percentages.push(100.0 * seconds(test.points.get(qp)?) / seconds(anchor.points.get(qp)?));
     }
-    geometric_mean(percentages)
+    geometric_mean(percentages).filter(|percent| percent.is_normal())
 }
 
-/// Each remark once, after the metrics that it holds for. `remarks` are in the order of [`Metric::ALL`].
-fn notes_by_metric(remarks: &[Vec<String>; 5]) -> Vec<String> {
+/// Each remark once, after the metrics that it holds for. `remarks` has those of each metric.
+fn notes_by_metric(metrics: &[Metric], remarks: &[Vec<String>]) -> Vec<String> {
     let mut notes = Vec::new();
     for remark in unique(remarks.iter().flatten()) {
-        let concerned = Metric::ALL.into_iter().filter(|&metric| remarks[metric as usize].contains(remark));
-        let titles: Vec<&str> = concerned.map(Metric::title).collect();
+        let concerned = metrics.iter().zip(remarks).filter(|(_, remarks)| remarks.contains(remark));
+        let titles: Vec<&str> = concerned.map(|(metric, _)| metric.title()).collect();
         notes.push(format!("{}: {remark}", titles.join(", ")));
     }
     notes
 }
 
-fn compare<'a>(curves: &[Curve<'a>], test: &Curve<'a>, qps: &Qps) -> Comparison<'a> {
+fn compare<'a>(curves: &[Curve<'a>], test: &Curve<'a>, metrics: &[Metric], wanted_qps: &Qps) -> Comparison<'a> {
     let anchor = &curves[0];
-    let plane_count = test.setup.coded.planes().len();
-    let found = Metric::ALL.map(|metric| {
-        let has_its_planes = metric.planes().iter().all(|&plane| plane < plane_count);
-        if has_its_planes { figure(curves, test, metric, qps) } else { Default::default() }
-    });
-    let remarks = found.each_ref().map(|(_, judgement)| [&judgement.notes[..], &judgement.failures].concat());
+    let (figures, judgements) = bd_figure::of_each(curves, test, metrics, wanted_qps);
+    let remarks: Vec<Vec<String>> =
+        judgements.iter().map(|judgement| [&judgement.notes[..], &judgement.failures].concat()).collect();
+    let qps = &test.shared_qps(anchor, wanted_qps);
     let encode_time = time_percent(anchor, test, qps, |point| point.encode_seconds);
     let decode_time = time_percent(anchor, test, qps, |point| point.decode_seconds);
-    let (_, luma) = &found[Metric::Y as usize];
+    let has_all_points =
+        !qps.0.is_empty() && qps.0.iter().all(|qp| [anchor, test].iter().all(|curve| curve.points.contains_key(qp)));
+    let luma = &judgements[0];
     Comparison {
         sequence: test.setup.clip.name.clone(),
         is_repeat: test.is_repeat,
@@ -162,27 +124,31 @@ fn compare<'a>(curves: &[Curve<'a>], test: &Curve<'a>, qps: &Qps) -> Comparison<
         has_ceiling: luma.has_ceiling,
         ceiling: test.highest_luma_psnr().filter(|_| luma.has_ceiling),
         times: [encode_time, decode_time],
+        time_lack: match has_all_points {
+            true => "the anchor was timed in another run, or with another build of HM",
+            false => "a point is missing",
+        },
         operations: Operation::ALL.map(|operation| test.operations_percent(anchor, qps, operation)),
         config: &test.setup.config,
         transform: test.transform,
         anchor: anchor.transform,
         qps: as_qps(if luma.rate.is_some() { &luma.rising_qps } else { &luma.qps }),
         counted_qps: as_qps(&luma.qps),
-        notes: notes_by_metric(&remarks),
-        lack: luma.rate.is_none().then(|| remarks[Metric::Y as usize].join("; ")),
-        figures: found.map(|(figure, _)| figure),
+        notes: notes_by_metric(metrics, &remarks),
+        lack: luma.rate.is_none().then(|| remarks[0].join("; ")),
+        figures,
         share_of_null: None,
         is_standard: test.is_standard(),
     }
 }
 
-/// The luma BD-rate of `row` in percent of its control's, which is among `rows`.
+/// The luma BD-rate of `row` in percent of its control's, which is among `rows`. Only against stock is that a share of a loss.
 fn share_of_null(row: &Comparison, rows: &[Comparison]) -> Option<f64> {
     let is_its_control = |other: &&Comparison| {
         let is_same_setup = other.sequence == row.sequence && other.config == row.config;
         is_same_setup && other.transform.sizes == row.transform.sizes && other.transform.is_null()
     };
-    let control = rows.iter().find(is_its_control)?;
+    let control = rows.iter().find(is_its_control).filter(|_| row.anchor.is_stock())?;
     let control_loss = control.luma().rate.filter(|&rate| rate >= LEAST_CONTROL_LOSS)?;
     Some(100.0 * row.luma().rate? / control_loss)
 }
@@ -191,11 +157,11 @@ fn with_shares(rows: Vec<Comparison>) -> Vec<Comparison> {
     rows.iter().map(|row| Comparison { share_of_null: share_of_null(row, &rows), ..row.clone() }).collect()
 }
 
-pub fn per_sequence<'a>(setups: &[Vec<Curve<'a>>], qps: &Qps) -> Vec<Comparison<'a>> {
+pub fn per_sequence<'a>(setups: &[Vec<Curve<'a>>], metrics: &[Metric], qps: &Qps) -> Vec<Comparison<'a>> {
     let mut rows = Vec::new();
     for curves in setups {
         let tests = &curves[1..];
-        rows.extend(tests.iter().map(|test| compare(curves, test, qps)));
+        rows.extend(tests.iter().map(|test| compare(curves, test, metrics, qps)));
     }
     with_shares(rows)
 }
@@ -203,16 +169,6 @@ pub fn per_sequence<'a>(setups: &[Vec<Curve<'a>>], qps: &Qps) -> Vec<Comparison<
 /// The value of each row, or `None` if any row lacks it: a mean over only some of the sequences is never given.
 fn of_all(rows: &[&Comparison], value: impl Fn(&Comparison) -> Option<f64>) -> Option<Vec<f64>> {
     rows.iter().map(|row| value(row)).collect()
-}
-
-/// `metric` is a place in [`Metric::ALL`].
-fn mean_figure(rows: &[&Comparison], metric: usize) -> Figure {
-    let mean_on_set = |set: usize| of_all(rows, |row| row.figures[metric].neighbours[set]).and_then(mean);
-    Figure {
-        rate: of_all(rows, |row| row.figures[metric].rate).and_then(mean),
-        quality: of_all(rows, |row| row.figures[metric].quality).and_then(mean),
-        neighbours: std::array::from_fn(mean_on_set),
-    }
 }
 
 /// `rows` are those of one configuration and transform.
@@ -228,6 +184,8 @@ fn mean_row<'a>(mut rows: Vec<&Comparison<'a>>) -> Comparison<'a> {
     let mean_time = |program: usize| of_all(&rows, |row| row.times[program]).and_then(geometric_mean);
     let mean_operations = |operation: usize| of_all(&rows, |row| row.operations[operation]).and_then(mean);
     let first_lack = rows.iter().find_map(|row| Some(format!("on {}, {}", row.sequence, row.lack.as_ref()?)));
+    let mean_figure =
+        |metric: usize| Figure::mean(&rows.iter().map(|row| &row.figures[metric]).collect::<Vec<&Figure>>());
     let mut notes = Vec::new();
     for row in &rows {
         notes.extend(row.notes.iter().map(|note| format!("{}, {note}", row.sequence)));
@@ -246,11 +204,12 @@ fn mean_row<'a>(mut rows: Vec<&Comparison<'a>>) -> Comparison<'a> {
         has_ceiling: rows.iter().any(|row| row.has_ceiling),
         ceiling: of_all(&rows, |row| row.ceiling).and_then(mean),
         times: std::array::from_fn(mean_time),
+        time_lack: rows.iter().find(|row| row.times.contains(&None)).unwrap_or(&first).time_lack,
         operations: std::array::from_fn(mean_operations),
         qps: Qps::union(rows.iter().map(|row| &row.qps)),
         counted_qps: Qps::union(rows.iter().map(|row| &row.counted_qps)),
         lack: first_lack,
-        figures: std::array::from_fn(|metric| mean_figure(&rows, metric)),
+        figures: (0..first.figures.len()).map(mean_figure).collect(),
         share_of_null: None,
         is_standard: rows.iter().filter_map(|row| row.is_standard).min(),
         notes,

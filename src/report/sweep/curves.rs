@@ -1,11 +1,12 @@
 //! A sweep's points as rate-distortion curves, without those that lossless frames make incomparable.
 
+use super::metric::Metric;
 use super::operations::{self, BlockCosts};
 use crate::hm::setup::Setup;
 use crate::metrics::bd;
-use crate::metrics::judgement::{self, Encode, Measured};
+use crate::metrics::judgement::{Encode, Measured};
 use crate::report::transforms;
-use crate::sweep::candidate::{ANCHOR, Candidate};
+use crate::sweep::candidate::Candidate;
 use crate::sweep::job::Job;
 use crate::sweep::plan::Plan;
 use crate::sweep::point::Point;
@@ -16,48 +17,10 @@ use mrdct_core::transform::graph::Counts;
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Metric {
-    Y,
-    U,
-    V,
-    /// (6 Y + U + V) / 8.
-    Yuv,
-    /// In dB.
-    Ssim,
-}
-
-impl Metric {
-    pub const ALL: [Metric; 5] = [Metric::Y, Metric::U, Metric::V, Metric::Yuv, Metric::Ssim];
-
-    pub fn title(self) -> &'static str {
-        ["Y", "U", "V", "YUV", "SSIM"][self as usize]
-    }
-
-    /// In dB.
-    pub fn of(self, point: &Point) -> Option<f64> {
-        let [y, u, v] = point.psnr;
-        match self {
-            Metric::Yuv => Some((6.0 * y? + u? + v?) / 8.0),
-            Metric::Ssim => point.ssim.and_then(judgement::ssim_in_db),
-            plane => point.psnr[plane as usize],
-        }
-    }
-
-    pub fn planes(self) -> &'static [usize] {
-        match self {
-            Metric::Y | Metric::Ssim => &[0],
-            Metric::U => &[1],
-            Metric::V => &[2],
-            Metric::Yuv => &[0, 1, 2],
-        }
-    }
-}
-
 /// A transform at the size that matters under a configuration.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Shape {
-    /// In 1-D. A plugin has none, and neither has the anchor.
+    /// In 1-D. A plugin has none, and neither has stock.
     pub counts: Option<Counts>,
     pub block_costs: BlockCosts,
     /// Whether it is pruned and cannot be avoided, so that no rate restores what it drops.
@@ -68,7 +31,7 @@ pub struct Shape {
 
 impl Shape {
     fn of(transform: &Candidate, only: Option<usize>) -> Result<Shape> {
-        if transform.name == ANCHOR || transform.plugin.is_some() {
+        if transform.is_stock() || transform.plugin.is_some() {
             return Ok(Shape::default());
         }
         let spec = transform.spec()?;
@@ -83,6 +46,21 @@ impl Shape {
     }
 }
 
+/// What takes a reading of a setup's configuration, which is too slow to repeat for each point.
+#[derive(Clone)]
+pub struct Settings {
+    pub level: Option<String>,
+    pub has_rate_control: bool,
+    padded_samples: usize,
+}
+
+impl Settings {
+    fn of(setup: &Setup) -> Settings {
+        let padded_samples = setup.padded().frame_samples();
+        Settings { level: setup.level(), has_rate_control: setup.has_rate_control(), padded_samples }
+    }
+}
+
 /// One transform on one clip under one configuration.
 pub struct Curve<'a> {
     pub setup: &'a Setup,
@@ -91,6 +69,9 @@ pub struct Curve<'a> {
     /// Whether an earlier clip has the same frames.
     pub is_repeat: bool,
     pub points: BTreeMap<Qp, &'a Point>,
+    /// The QPs at which it has or should have a point. In a merged folder, these can be fewer than the plan's.
+    pub planned: Vec<Qp>,
+    pub settings: Settings,
     /// Per plane, the fewest lossless frames at any point of this setup: those, such as black ones, that always are.
     always_lossless: [usize; 3],
 }
@@ -102,15 +83,27 @@ pub fn of<'a>(plan: &'a Plan, results: &'a Results) -> Result<Vec<Vec<Curve<'a>>
     let mut setups = Vec::new();
     for setup in &plan.setups {
         let mut curves = Vec::new();
-        let is_repeat = plan.original_of(&setup.clip).is_some();
+        let is_repeat = plan.original_of(setup).is_some();
+        let settings = Settings::of(setup);
         for transform in plan.transforms_under(setup) {
-            let point = |&qp: &Qp| Some((qp, results.get(&Job { plan, setup, transform, qp }.name())?));
+            let job = |qp: Qp| Job { plan, setup, transform, qp };
             let shape = match shapes.entry((&transform.name, setup.only)) {
                 Entry::Occupied(known) => *known.get(),
                 Entry::Vacant(new) => *new.insert(Shape::of(transform, setup.only)?),
             };
-            let points = plan.qps.0.iter().filter_map(point).collect();
-            curves.push(Curve { setup, transform, shape, is_repeat, points, always_lossless: [0; 3] });
+            let planned: Vec<Qp> = plan.qps.0.iter().copied().filter(|&qp| job(qp).is_planned()).collect();
+            let points = planned.iter().filter_map(|&qp| Some((qp, results.get(&job(qp).name())?))).collect();
+            let settings = settings.clone();
+            curves.push(Curve {
+                setup,
+                transform,
+                shape,
+                is_repeat,
+                points,
+                planned,
+                settings,
+                always_lossless: [0; 3],
+            });
         }
         let fewest = |plane: usize| {
             curves.iter().flat_map(|curve| curve.points.values()).map(|point| point.lossless[plane]).min()
@@ -121,22 +114,39 @@ pub fn of<'a>(plan: &'a Plan, results: &'a Results) -> Result<Vec<Vec<Curve<'a>>
     Ok(setups)
 }
 
-/// The four standard QPs if the sweep has them, or else all of its own.
+/// Those of `--bd-qp`; else the four standard QPs if the sweep has them; else all of its own.
 pub fn headline_qps(plan: &Plan) -> Qps {
-    if STANDARD.iter().all(|qp| plan.qps.0.contains(qp)) { Qps(STANDARD.into()) } else { plan.qps.clone() }
+    let chosen = plan.merged.as_ref().and_then(|merged| merged.bd_qps.clone());
+    let standard = STANDARD.iter().all(|qp| plan.qps.0.contains(qp)).then(|| Qps(STANDARD.into()));
+    chosen.or(standard).unwrap_or_else(|| plan.qps.clone())
 }
 
 impl Curve<'_> {
-    /// Bits per frame and quality. A point whose mean covers fewer frames than the others' has none.
-    pub fn at(&self, qp: Qp, metric: Metric) -> Option<bd::RdPoint> {
-        let point = self.points.get(&qp)?;
-        let is_comparable = metric.planes().iter().all(|&i| point.lossless[i] == self.always_lossless[i]);
-        Some((point.bits_per_frame(), metric.of(point).filter(|_| is_comparable)?))
+    /// False if its mean covers fewer frames than those of the other points.
+    fn is_comparable(&self, point: &Point, metric: Metric) -> bool {
+        metric.planes().iter().all(|&i| point.lossless[i] == self.always_lossless[i])
     }
 
-    /// The QPs at which it has a point, but no figure for this metric.
+    /// Bits per frame and quality, if the point is comparable.
+    pub fn at(&self, qp: Qp, metric: Metric) -> Option<bd::RdPoint> {
+        let point = self.points.get(&qp).filter(|point| self.is_comparable(point, metric))?;
+        Some((point.bits_per_frame(), metric.quality(point)?))
+    }
+
+    /// A further metric can lack a figure for other reasons, so it follows luma.
     fn lossless_qps(&self, metric: Metric) -> impl Iterator<Item = u8> {
+        let metric = if metric.further().is_some() { Metric::Y } else { metric };
         self.points.keys().filter(move |&&qp| self.at(qp, metric).is_none()).map(|qp| qp.0)
+    }
+
+    /// Those of `qps` that both curves have or should have.
+    pub fn shared_qps(&self, other: &Curve, qps: &Qps) -> Qps {
+        Qps(qps.0.iter().copied().filter(|qp| self.planned.contains(qp) && other.planned.contains(qp)).collect())
+    }
+
+    /// See [`Point::block_shares`].
+    pub fn block_shares(&self, point: &Point) -> Option<[f64; 4]> {
+        point.block_shares(self.setup.coded.chroma, self.settings.padded_samples)
     }
 
     /// `all` are the curves of every transform on this setup.
@@ -160,12 +170,10 @@ impl Curve<'_> {
         self.luma().map(|(_, (_, psnr))| psnr).reduce(f64::max)
     }
 
-    /// Whether both have the same QPs, each from the same build of HM, so that their CPU times compare.
-    pub fn is_timed_like(&self, other: &Curve) -> bool {
-        let is_same_build = |(ours, theirs): (&&Point, &&Point)| {
-            (&ours.build, ours.build_revision) == (&theirs.build, theirs.build_revision)
-        };
-        self.points.keys().eq(other.points.keys()) && self.points.values().zip(other.points.values()).all(is_same_build)
+    /// Whether both have a point at each of `qps`, and the CPU times of those compare.
+    pub fn is_timed_like(&self, other: &Curve, qps: &Qps) -> bool {
+        let pair = |qp: &Qp| self.points.get(qp).zip(other.points.get(qp));
+        qps.0.iter().all(|qp| pair(qp).is_some_and(|(ours, theirs)| ours.is_timed_like(theirs)))
     }
 
     /// Whether any decoder reads this stream exactly: it used no inverse transform but the standard's.

@@ -1,18 +1,17 @@
 //! What a sweep found, in sentences: one list for each configuration, with a line for each transform.
 
+use super::analysis::Comparisons;
 use super::comparison::Comparison;
+use super::curves::Curve;
 use super::ranking::Ranking;
-use crate::collections::unique;
+use crate::collections::{abridged, unique};
 use crate::render::fixed;
 use crate::render::page::Finding;
-use crate::sweep::plan::Plan;
 use crate::sweep::qp::Qps;
 
-/// The means over the sequences on one set of QPs.
-pub struct Means<'a> {
-    pub qps: &'a Qps,
-    pub means: &'a [Comparison<'a>],
-}
+const SETUPS_NAMED: usize = 8;
+/// The column `notes` of `bd.csv` has the others.
+const REASONS_SHOWN: usize = 20;
 
 fn name(row: &Comparison) -> String {
     if row.transform.is_null() {
@@ -28,9 +27,10 @@ fn more_bits(rate: f64) -> String {
 
 fn cost(row: &Comparison, rate: f64, qps: &Qps) -> String {
     let is_level = row.interval.is_some_and(|interval| interval.low <= 0.0 && interval.high >= 0.0);
+    let anchor = row.anchor.title();
     let mut text = match is_level {
-        true => format!("{} does not differ significantly from stock: {}%", name(row), fixed(rate, 2)),
-        false => format!("{} needs {} than stock", name(row), more_bits(rate)),
+        true => format!("{} does not differ significantly from {anchor}: {}%", name(row), fixed(rate, 2)),
+        false => format!("{} needs {} than {anchor}", name(row), more_bits(rate)),
     };
     if let Some(interval) = row.interval {
         text += &format!(" ({} to {})", fixed(interval.low, 2), fixed(interval.high, 2));
@@ -40,7 +40,7 @@ fn cost(row: &Comparison, rate: f64, qps: &Qps) -> String {
     if row.qps != *qps {
         text += &format!(", but only on QP {}", row.qps);
     }
-    if row.transform.is_null() {
+    if row.transform.is_null() && row.anchor.is_stock() {
         text += ". It sets every coefficient to zero, so this is what HM loses when it has to avoid those blocks";
     } else if let Some(share) = row.share_of_null {
         text += &format!(", which is {}% of the control's loss", fixed(share, 0));
@@ -72,12 +72,12 @@ fn ceiling(row: &Comparison, whole: Option<&Comparison>) -> Option<String> {
     Some(text)
 }
 
-fn of_config(config: &str, headline: &Means, whole: &Means, ranking: &Ranking) -> Finding {
+fn of_config(config: &str, headline: &Comparisons, whole: &Comparisons, ranking: &Ranking) -> Finding {
     let rows: Vec<&Comparison> = headline.means.iter().filter(|row| row.config == config).collect();
     let order = ranking.order(config);
     let unranked = rows.iter().filter(|row| !row.is_ranked());
     let line = |(place, row): (usize, &&Comparison)| {
-        let cost = row.luma().rate.map(|rate| cost(row, rate, headline.qps));
+        let cost = row.luma().rate.map(|rate| cost(row, rate, &headline.qps));
         let on_all_qps = whole.means.iter().find(|other| other.config == config && other.transform == row.transform);
         let verdict =
             order.get(place + 1..).map(|below| ranking.verdict(row, below)).filter(|verdict| !verdict.is_empty());
@@ -96,7 +96,7 @@ fn of_config(config: &str, headline: &Means, whole: &Means, ranking: &Ranking) -
 }
 
 /// One for each configuration.
-pub fn costs(headline: &Means, whole: &Means, ranking: &Ranking) -> Vec<Finding> {
+pub fn costs(headline: &Comparisons, whole: &Comparisons, ranking: &Ranking) -> Vec<Finding> {
     let configs = unique(headline.means.iter().map(|row| row.config));
     configs.into_iter().map(|config| of_config(config, headline, whole, ranking)).collect()
 }
@@ -106,20 +106,23 @@ pub fn gaps(rows: &[Comparison], qps: &Qps) -> Vec<String> {
     let line = |reason: &String| {
         let rows = || rows.iter().filter(|row| row.lack.as_ref() == Some(reason));
         let transforms = unique(rows().map(|row| row.transform.title())).join(", ");
-        let setups = unique(rows().map(|row| format!("{}, {}", row.sequence, row.config))).join("; ");
+        let setups =
+            abridged(&unique(rows().map(|row| format!("{} under {}", row.sequence, row.config))), SETUPS_NAMED);
         format!("No BD-rate: {reason}. This concerns {transforms} on QP {qps} ({setups}).")
     };
     unique(rows.iter().filter(|row| row.ceiling.is_none()).filter_map(|row| row.lack.as_ref()))
         .into_iter()
+        .take(REASONS_SHOWN)
         .map(line)
         .collect()
 }
 
 /// Which streams any decoder plays.
-pub fn conformance(plan: &Plan, means: &[Comparison]) -> Vec<String> {
+pub fn conformance(setups: &[Vec<Curve>]) -> Vec<String> {
     let mut findings = Vec::new();
+    let curves = || setups.iter().flatten();
     let names = |is_standard: bool| {
-        unique(means.iter().filter(|row| row.is_standard == Some(is_standard)).map(|row| row.transform.title()))
+        unique(curves().filter(|curve| curve.is_standard() == Some(is_standard)).map(|curve| curve.transform.title()))
     };
     let other = names(false);
     let mut standard = names(true);
@@ -130,16 +133,16 @@ pub fn conformance(plan: &Plan, means: &[Comparison]) -> Vec<String> {
             other.join(", ")
         ));
     }
-    let control = means
-        .iter()
-        .any(|row| row.transform.is_null() && standard.contains(&row.transform.title()))
+    let control = curves()
+        .any(|curve| curve.transform.is_null() && standard.contains(&curve.transform.title()))
         .then_some(" The control's streams hold no block that needs its inverse.");
-    let but =
-        if plan.setups.iter().any(|setup| setup.level().is_none()) { ", except for the missing level" } else { "" };
-    findings.push(format!(
-        "Standard HEVC{but}: the streams of {}.{}",
-        [&[plan.transforms[0].title()], &standard[..]].concat().join(", "),
-        control.unwrap_or_default()
-    ));
+    let but = if curves().any(|curve| curve.settings.level.is_none()) { ", except for the missing level" } else { "" };
+    if !standard.is_empty() {
+        findings.push(format!(
+            "Standard HEVC{but}: the streams of {}.{}",
+            standard.join(", "),
+            control.unwrap_or_default()
+        ));
+    }
     findings
 }

@@ -1,9 +1,10 @@
 //! What a reader sees first: the RD curves and one table on the page, and that table in the terminal.
 
+use super::analysis::{Analysis, Comparisons};
 use super::comparison::{Comparison, with_means};
 use super::curves::Curve;
-use super::figures::Plots;
 use super::findings;
+use super::plots::Plots;
 use super::tables::{self, BD_COLUMNS, OPERATION_COLUMNS};
 use crate::collections::unique;
 use crate::render::page::Finding;
@@ -18,60 +19,81 @@ const PLOTS_SHOWN: usize = 2;
 const ROWS_SHOWN: usize = 24;
 
 pub struct Overview<'a> {
-    pub qps: &'a Qps,
+    analysis: &'a Analysis<'a>,
+    qps: &'a Qps,
     /// Of each sequence.
-    pub rows: &'a [Comparison<'a>],
-    pub means: &'a [Comparison<'a>],
+    rows: &'a [Comparison<'a>],
+    means: &'a [Comparison<'a>],
     /// Stands in for the BD figures of a sweep that has none.
-    pub points: &'a Table,
+    points: &'a Table,
+    /// The sequence whose curves the page opens with.
+    sequence: &'a str,
 }
 
-impl Overview<'_> {
+/// The sequence whose luma BD-rates lie nearest to the means, so that its curves do not mislead.
+fn most_typical<'a>(Comparisons { rows, means, .. }: &'a Comparisons) -> Option<&'a str> {
+    let distance = |row: &Comparison| {
+        let mean = means.iter().find(|mean| (mean.config, mean.transform) == (row.config, row.transform))?;
+        Some((row.luma().rate? - mean.luma().rate?).abs())
+    };
+    let total = |sequence: &str| rows.iter().filter(|row| row.sequence == sequence).filter_map(distance).sum::<f64>();
+    let sequences = unique(rows.iter().map(|row| row.sequence.as_str()));
+    sequences.into_iter().min_by(|a, b| total(a).total_cmp(&total(b)))
+}
+
+impl<'a> Overview<'a> {
+    pub fn new(analysis: &'a Analysis<'a>, points: &'a Table) -> Overview<'a> {
+        let Comparisons { qps, rows, means } = &analysis.headline;
+        let sequence = most_typical(&analysis.headline).unwrap_or(&analysis.plan.setups[0].clip.name);
+        Overview { analysis, qps, rows, means, points, sequence }
+    }
+
     fn has_figures(&self) -> bool {
         self.rows.iter().any(|row| row.luma().rate.or(row.luma().quality).is_some())
     }
 
-    /// The sequence whose luma BD-rates lie nearest to the means, so that its curves do not mislead.
-    fn most_typical(&self) -> Option<&str> {
-        let distance = |row: &Comparison| {
-            let mean = self.means.iter().find(|mean| (mean.config, mean.transform) == (row.config, row.transform))?;
-            Some((row.luma().rate? - mean.luma().rate?).abs())
-        };
-        let total =
-            |sequence: &str| self.rows.iter().filter(|row| row.sequence == sequence).filter_map(distance).sum::<f64>();
-        let sequences = unique(self.rows.iter().map(|row| row.sequence.as_str()));
-        sequences.into_iter().min_by(|a, b| total(a).total_cmp(&total(b)))
+    /// Whether the page opens with the plot of these curves.
+    pub fn shows(&self, curves: &[Curve]) -> bool {
+        self.analysis.setups.len() <= PLOTS_SHOWN || curves[0].setup.clip.name == self.sequence
     }
 
-    fn curves(&self, setups: &[Vec<Curve>], plots: &[Plots]) -> Markup {
-        let sequence = self.most_typical().unwrap_or(&setups[0][0].setup.clip.name);
-        let is_shown = |curves: &[Curve]| setups.len() <= PLOTS_SHOWN || curves[0].setup.clip.name == sequence;
+    fn curves(&self, plots: &[Option<Plots>]) -> Markup {
+        let setups = &self.analysis.setups;
+        let shown = setups.iter().zip(plots).filter(|(curves, _)| self.shows(curves)).flat_map(|(_, plots)| plots);
         let has_means = self.means.iter().any(|mean| mean.luma().rate.is_some());
         html! {
-            div.figures { @for (curves, plots) in setups.iter().zip(plots) { @if is_shown(curves) { (plots.rd) } } }
-            @if !setups.iter().all(|curves| is_shown(curves)) { p.note {
+            div.figures { @for plots in shown { (plots.rd) } }
+            @if !setups.iter().all(|curves| self.shows(curves)) { p.note {
                 @if has_means { "This is the sequence whose BD-rates are nearest to the means. " }
                 "\"All curves\" below has the other sequences."
             } }
         }
     }
 
-    pub fn page(&self, setups: &[Vec<Curve>], plots: &[Plots]) -> Markup {
+    /// The BD figures of `rows`: these columns, then the further metrics, and whether the streams are standard.
+    fn table(&self, rows: &[Comparison], columns: &[&[&str]]) -> Table {
+        let metrics = &self.analysis.metrics;
+        let further = tables::further_bd_columns(metrics);
+        let columns = columns.concat().into_iter().chain(further.iter().map(String::as_str)).chain(["standard_hevc"]);
+        tables::bd(rows, metrics).select(&columns.collect::<Vec<&str>>())
+    }
+
+    pub fn page(&self, plots: &[Option<Plots>]) -> Markup {
         let multiplies = self.means.iter().any(|mean| mean.shape.counts.is_some_and(|counts| counts.mults > 0));
         let counts: &[&str] = if multiplies { &["adds", "mults"] } else { &["adds"] };
-        let columns = [&BD_COLUMNS[..3], counts, &BD_COLUMNS[3..], OPERATION_COLUMNS, &["standard_hevc"]].concat();
+        let anchor = self.analysis.plan.anchor().title();
         html! {
-            (self.curves(setups, plots))
+            (self.curves(plots))
             @if self.has_figures() {
-                (tables::bd(self.means).select(&columns).html())
+                (self.table(self.means, &[&BD_COLUMNS[..3], counts, &BD_COLUMNS[3..], OPERATION_COLUMNS]).html())
                 p.note {
-                    "The BD-rate is the extra bits that a transform needs for the same luma PSNR as stock HM, on QP " (self.qps) ". "
+                    "The BD-rate is the extra bits that a transform needs for the same luma PSNR as " (anchor) ", on QP " (self.qps) ". "
                     @if self.means.iter().any(|mean| mean.interval.is_some()) { "Low and high bound the mean's 95% interval. " }
                     @if self.means.iter().any(|mean| mean.plain_config.is_none()) { "Where HM may choose its block sizes, it avoids a bad transform and hides its loss. " }
                     @if self.means.iter().any(|mean| mean.plain_config.is_some()) { "Under -only every luma block has one size, which shows the whole loss. " }
                     @if self.means.iter().any(|mean| mean.ceiling.is_some()) { "Where the PSNR stops at a ceiling, the BD-rate covers only the curve below that, and is not ranked. " }
                     @if self.means.iter().any(|mean| mean.operations.iter().any(Option::is_some)) {
-                        "Adds done and mults done are the operations of all forward transforms that the encoder ran, as a share of stock's, without the scaling. "
+                        "Adds done and mults done are the operations of all forward transforms that the encoder ran, as a share of the anchor's, without the scaling. "
                     }
                     "Standard HEVC means that a stream needs only the standard's transforms; to conform, it also needs a level."
                 }
@@ -97,7 +119,8 @@ impl Overview<'_> {
         let shown = if self.rows.len() > ROWS_SHOWN { self.means.to_vec() } else { with_means(self.rows, self.means) };
         // Nothing else tells what a plugin costs.
         let operations = if shown.iter().any(|row| row.transform.plugin.is_some()) { OPERATION_COLUMNS } else { &[] };
-        let table = tables::bd(&shown).select(&[BD_COLUMNS, operations, &["standard_hevc"]].concat());
-        format!("{text}Against stock, on QP {}:\n{}", self.qps, table.terminal())
+        let table = self.table(&shown, &[BD_COLUMNS, operations]);
+        let anchor = printable(self.analysis.plan.anchor().title());
+        format!("{text}Against {anchor}, on QP {}:\n{}", self.qps, table.terminal())
     }
 }

@@ -1,41 +1,54 @@
 //! A sweep's CSV files, plots and page, from its folder alone.
 
+mod analysis;
+mod bd_figure;
 mod calls;
 mod comparison;
 mod curves;
-mod figures;
 mod findings;
 mod lead;
+mod metric;
 mod operations;
+pub mod plot;
+mod plots;
 mod ranking;
 mod sections;
+mod summary;
 mod tables;
 mod warnings;
 
 use super::costs::{self, Cost};
-use crate::render::page::{self, Finding, Part, folded};
+use crate::render::page::{self, Finding, Part, Room, folded};
+use crate::render::table::Table;
 use crate::sweep::candidate::Candidate;
 use crate::sweep::folder::Folder;
 use crate::sweep::job::Job;
 use crate::sweep::plan::Plan;
 use crate::system::output::Output;
+use analysis::Analysis;
 use anyhow::Result;
-use comparison::Comparison;
-use curves::Curve;
-use figures::Plots;
-use findings::Means;
-use maud::html;
-use ranking::Ranking;
+use maud::{Markup, html};
+use plots::Plots;
 use rayon::prelude::*;
 
-const POINT_COLUMNS: [&str; 10] =
-    ["sequence", "config", "transform", "qp", "kbps", "psnr_y", "psnr_u", "psnr_v", "ssim_y", "standard_hevc"];
+/// The bytes of a page's lead and details. They leave room below 5 MB for its findings and warnings.
+const PAGE_BYTES: usize = 4_500_000;
+/// No page has room for the plots of more setups, so the others are not held in memory.
+const MOST_SETUPS_ON_A_PAGE: usize = 100;
+
+/// A job that has something left to do.
+pub struct Unfinished {
+    pub name: String,
+    /// The cause, if it failed.
+    pub failure: Option<String>,
+}
 
 pub struct Report {
     pub part: Part,
     pub costs: Vec<Cost>,
-    /// The jobs without a result, each with the cause if it failed.
-    pub missing: Vec<(String, Option<String>)>,
+    /// The jobs without a point, and those whose point lacks a further metric.
+    pub missing: Vec<Unfinished>,
+    pub unmeasured: Vec<Unfinished>,
 }
 
 /// The caller holds the folder's lock.
@@ -43,82 +56,75 @@ pub fn write(folder: &Folder) -> Result<Report> {
     let plan = folder.plan()?;
     let results = folder.results(&plan)?;
     let output = folder.report(&plan)?;
-    let setups = curves::of(&plan, &results)?;
-    let planned = curves::headline_qps(&plan);
-    let [main, range] = [&planned, &plan.qps].map(|qps| comparison::per_sequence(&setups, qps));
-    let (headline, whole_range) =
-        (comparison::counted_qps(&main, &planned), comparison::counted_qps(&range, &plan.qps));
-    let [main_means, range_means] = [&main, &range].map(|rows| comparison::averaged(rows));
-    let by_class = comparison::by_class(&main);
-    let with_class: Vec<Comparison> = by_class.iter().filter(|row| row.class.is_some()).cloned().collect();
-    let ranking = Ranking::new(&main, &main_means);
-    let points = tables::points(&setups);
-    output.write("points.csv", points.csv()?)?;
-    output.write("ranking.csv", ranking.table().csv()?)?;
-    for (name, rows) in [
-        ("bd", &main),
-        ("bd_mean", &main_means),
-        ("bd_range", &range),
-        ("bd_range_mean", &range_means),
-        ("bd_class", &with_class),
-    ] {
-        output.write(&format!("{name}.csv"), tables::bd(rows).csv()?)?;
+    let analysis = Analysis::new(&plan, &results)?;
+    let (frames, lost_frames) = analysis.frames(folder);
+    for (name, table) in analysis.tables().into_iter().chain([("frames", frames)]) {
+        output.write(&format!("{name}.csv"), table.csv()?)?;
     }
-
     for (name, text) in plan.transforms.iter().flat_map(Candidate::source_files) {
         output.write(&name, text)?;
     }
 
-    let mut warnings = warnings::all(&plan, &setups);
-    warnings.extend(write_frames(&plan, &setups, folder, &output)?);
-
-    let points = points.select(&POINT_COLUMNS);
-    let plots = setups.par_iter().map(|curves| figures::plots(curves, &plan, &output));
-    let plots = plots.collect::<Result<Vec<Plots>>>()?;
-    let body = html! {
-        (folded("Ranking", ranking.plots(&output)?))
-        (folded("All curves", sections::curves(&setups, &plots)))
-        (folded(&format!("BD figures on QP {headline}"), sections::bd(&output, "bd", &headline, &main, &main_means)?))
-        @if planned != plan.qps {
-            (folded(&format!("BD figures on QP {whole_range}"), sections::bd(&output, "bd_range", &whole_range, &range, &range_means)?))
-        }
-        (folded("By class", sections::classes(&output, &by_class, &main_means)?))
-        (folded("Block sizes, calls, loss at equal QP and CPU time", sections::other_tables(&output, &plan, &setups)?))
-        (folded("Every point", page::table(&output, "points", "Points", "points.csv has more columns.", &points)?))
-        (folded("Frames", sections::frames(&plan, &setups, folder)))
-        (sections::notes(&warnings::notes(&plan, &setups)))
-        (folded("How to repeat the run", sections::how_to_repeat(&plan)))
-    };
-
-    let whole = Means { qps: &whole_range, means: &range_means };
-    let mut findings = findings::costs(&Means { qps: &headline, means: &main_means }, &whole, &ranking);
-    let overview = lead::Overview { qps: &headline, rows: &main, means: &main_means, points: &points };
-    let summary = overview.terminal(&findings);
-    findings.extend(findings::conformance(&plan, &main_means).into_iter().map(Finding::from));
-    let is_one_size = plan.setups.iter().all(|setup| setup.only.is_some());
-    let title = if is_one_size { "In HM, with one block size" } else { "In HM" };
-    let lead = overview.page(&setups, &plots);
-    let part = Part { title: title.into(), lead, findings, warnings, body, summary };
-    let costs: Vec<Cost> = main_means.iter().map(cost).collect();
-    write_page(&plan, &part, &costs::part(&costs, &output)?, &output)?;
+    let costs = analysis.costs();
+    let costs_part = costs::part(&costs, &output)?;
+    let mut part = part(&analysis, folder, &output, Room(PAGE_BYTES.saturating_sub(costs_part.body.0.len())))?;
+    part.warnings.extend(lost_frames);
+    write_page(&plan, &part, &costs_part, &output)?;
     output.finish()?;
 
-    let missing = plan.jobs().into_iter().filter(|job| !results.contains_key(&job.name()));
-    Ok(Report { part, costs, missing: missing.map(|job| (job.name(), folder.failure(&job))).collect() })
+    let unfinished = |job: &Job| Unfinished { name: job.name(), failure: folder.failure(job) };
+    let (finished, missing): (Vec<Job>, Vec<Job>) =
+        plan.jobs().iter().partition(|job| results.contains_key(&job.name()));
+    let unmeasured = finished.iter().filter(|job| !job.lacking_metrics(&results[&job.name()]).is_empty());
+    Ok(Report {
+        part,
+        costs,
+        missing: missing.iter().map(unfinished).collect(),
+        unmeasured: unmeasured.map(unfinished).collect(),
+    })
 }
 
-/// Returns a warning if points are missing from it.
-fn write_frames(plan: &Plan, setups: &[Vec<Curve>], folder: &Folder, output: &Output) -> Result<Option<String>> {
-    let mut missing = 0;
-    let table = tables::frames(setups, |curve, qp| {
-        let job = Job { plan, setup: curve.setup, transform: curve.transform, qp };
-        let pictures = folder.coded_pictures(&job, curve.points[&qp]);
-        missing += usize::from(pictures.is_none());
-        pictures.unwrap_or_default()
-    });
-    output.write("frames.csv", table.csv()?)?;
-    Ok((missing > 0)
-        .then(|| format!("frames.csv lacks {missing} of the points, whose logs in logs/ are gone or changed.")))
+/// Also writes the plots and the LaTeX tables. The page shows as many plots and frames as its `room` holds.
+fn part(analysis: &Analysis, folder: &Folder, output: &Output, room: Room) -> Result<Part> {
+    let Analysis { plan, setups, headline, whole, .. } = analysis;
+    let points = analysis.points_for_readers();
+    let overview = lead::Overview::new(analysis, &points);
+    let draw = |(place, curves): (usize, &Vec<curves::Curve>)| {
+        let plots = plots::write(curves, plan, output)?;
+        Ok((place < MOST_SETUPS_ON_A_PAGE || overview.shows(curves)).then_some(plots))
+    };
+    let plots = setups.par_iter().enumerate().map(draw).collect::<Result<Vec<Option<Plots>>>>()?;
+    let lead = overview.page(&plots);
+
+    let ranking = analysis.ranking();
+    let first: Markup = html! {
+        (folded("Y, U and V of each sequence", summary::write(analysis, output)?))
+        (folded("Ranking", ranking.plots(output)?))
+    };
+    let tables = html! {
+        (folded(&format!("BD figures on QP {}", headline.qps), sections::bd(output, "bd", headline, analysis)?))
+        @if curves::headline_qps(plan) != plan.qps {
+            (folded(&format!("BD figures on QP {}", whole.qps), sections::bd(output, "bd_range", whole, analysis)?))
+        }
+        (folded("By class", sections::classes(output, analysis)?))
+        (folded("Block sizes, calls, loss at equal QP and CPU time", sections::other_tables(output, analysis)?))
+        (folded("Every point", page::table(output, "points", "Points", "points.csv has more columns.", &points)?))
+    };
+    let last = html! {
+        (sections::notes(&warnings::notes(plan, setups)))
+        (folded("How to repeat the run", sections::how_to_repeat(plan)))
+    };
+    let left = room.0.saturating_sub([&lead, &first, &tables, &last].iter().map(|markup| markup.0.len()).sum());
+    let frames = sections::frames(plan, setups, folder, Room(left / 2));
+    let curves = sections::curves(setups, &plots, Room(left.saturating_sub(frames.0.len())));
+    let body = html! { (first) (folded("All curves", curves)) (tables) (folded("Frames", frames)) (last) };
+
+    let mut findings = findings::costs(headline, whole, &ranking);
+    let summary = overview.terminal(&findings);
+    findings.extend(findings::conformance(setups).into_iter().map(Finding::from));
+    let is_one_size = plan.setups.iter().all(|setup| setup.only.is_some());
+    let title = if is_one_size { "In HM, with one block size" } else { "In HM" };
+    Ok(Part { title: title.into(), lead, findings, warnings: warnings::all(plan, setups), body, summary })
 }
 
 /// A page with the sweep alone shows its lead and its warnings, and folds all else away.
@@ -136,24 +142,15 @@ fn write_page(plan: &Plan, sweep: &Part, costs: &Part, output: &Output) -> Resul
 
 /// The mean BD-rates of a sweep, without writing anything.
 pub fn costs(folder: &Folder, plan: &Plan) -> Result<Vec<Cost>> {
-    let results = folder.results(plan)?;
-    let setups = curves::of(plan, &results)?;
-    let rows = comparison::per_sequence(&setups, &curves::headline_qps(plan));
-    Ok(comparison::averaged(&rows).iter().map(cost).collect())
+    Ok(Analysis::new(plan, &folder.results(plan)?)?.costs())
 }
 
-fn cost(mean: &Comparison) -> Cost {
-    Cost {
-        config: mean.config.into(),
-        plain_config: mean.plain_config.clone(),
-        name: mean.transform.name.clone(),
-        title: mean.transform.title().into(),
-        is_control: mean.transform.is_null(),
-        sizes: mean.transform.sizes.clone(),
-        counts: mean.shape.counts,
-        bd_rate: mean.comparable_rate(),
-        interval: mean.interval,
-        bd_psnr: mean.luma().quality,
-        ceiling: mean.ceiling,
-    }
+/// The tables of its CSV files by their names, and its warnings, without writing anything.
+pub fn read(folder: &Folder) -> Result<(Vec<(&'static str, Table)>, Vec<String>)> {
+    let plan = folder.plan()?;
+    let results = folder.results(&plan)?;
+    let analysis = Analysis::new(&plan, &results)?;
+    let (frames, lost_frames) = analysis.frames(folder);
+    let tables = [analysis.tables(), vec![("frames", frames)], costs::tables(&analysis.costs()).into()].concat();
+    Ok((tables, [warnings::all(&plan, &analysis.setups), Vec::from_iter(lost_frames)].concat()))
 }

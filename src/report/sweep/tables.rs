@@ -2,7 +2,8 @@
 
 use super::calls;
 use super::comparison::Comparison;
-use super::curves::{Curve, Metric};
+use super::curves::Curve;
+use super::metric::{Metric, PLANES};
 use crate::collections::mean;
 use crate::hm::calls::Operation;
 use crate::hm::log::Picture;
@@ -10,6 +11,7 @@ use crate::media::class::Class;
 use crate::render::table::{Builder, Table};
 use crate::sweep::point::Point;
 use crate::sweep::qp::{Qp, Qps};
+use mrdct_core::spec::name::Name;
 use mrdct_core::transform::SIZES;
 
 /// The columns of [`bd`] that every reader gets.
@@ -39,7 +41,12 @@ fn of_curves<'a, T>(items: &'a [T], curve: fn(&'a T) -> &'a Curve<'a>) -> Builde
         .text("transform", "Transform", |item| curve(item).transform.title())
 }
 
-pub fn points(setups: &[Vec<Curve>]) -> Table {
+/// The columns of [`bd`] with the BD-rates in the further metrics.
+pub fn further_bd_columns(metrics: &[Metric]) -> Vec<String> {
+    metrics.iter().filter_map(|metric| metric.further()).map(|metric| format!("bd_rate_{}", metric.name)).collect()
+}
+
+pub fn points(setups: &[Vec<Curve>], metrics: &[Metric]) -> Table {
     let rows: Vec<(&Curve, Qp, &Point)> = setups
         .iter()
         .flatten()
@@ -51,9 +58,7 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
         .number("kbps", "kbit/s", 2, |(curve, _, point)| point.kbps(curve.setup))
         .number("bits_per_frame", "Bits/frame", 1, |row| row.2.bits_per_frame());
     for metric in [Metric::Y, Metric::U, Metric::V, Metric::Yuv] {
-        let title = metric.title();
-        table = table
-            .number(&format!("psnr_{}", title.to_lowercase()), &format!("PSNR {title}, dB"), 2, |row| metric.of(row.2));
+        table = table.number(&metric.column(), &format!("PSNR {}, dB", metric.title()), 2, |row| metric.value(row.2));
     }
     table = table.number("ssim_y", "SSIM", 4, |row| row.2.ssim);
     for (i, plane) in ["y", "u", "v"].into_iter().enumerate() {
@@ -64,7 +69,7 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
             &format!("share_{size}_percent"),
             "Share, %",
             1,
-            |(curve, _, point)| Some(point.block_shares(curve.setup)?[i]),
+            |(curve, _, point)| Some(curve.block_shares(point)?[i]),
         );
     }
     table = table
@@ -74,11 +79,15 @@ pub fn points(setups: &[Vec<Curve>]) -> Table {
         .number("decode_seconds", "Decode, s", 2, |row| row.2.decode_seconds)
         .number("encoder_megabytes", "Encoder, MB", 0, |row| row.2.encoder_megabytes)
         .text("stream_sha256", "SHA-256", |row| &row.2.stream_sha256)
-        .text("level", "Level", |row| row.0.setup.level().unwrap_or_default())
+        .text("level", "Level", |row| row.0.settings.level.as_deref().unwrap_or_default())
         .text("build", "Build", |row| &row.2.build)
         .count("build_revision", "Revision", |row| row.2.build_revision as usize)
         .text("pruned", "Pruned", |row| yes_or_no(Some(row.0.shape.is_pruned)));
-    calls::of_each_point(table, setups).finish()
+    table = calls::of_each_point(table, setups).text("anchor", "Anchor", |_| setups[0][0].transform.title());
+    for metric in metrics.iter().filter(|metric| metric.further().is_some()) {
+        table = table.quantity(&metric.column(), metric.title(), 4, |row| metric.value(row.2));
+    }
+    table.finish()
 }
 
 /// The encoder's forward calls on each curve, summed over `qps`.
@@ -108,29 +117,36 @@ pub fn frames(setups: &[Vec<Curve>], mut pictures: impl FnMut(&Curve, Qp) -> Vec
     table.finish()
 }
 
-pub fn bd(rows: &[Comparison]) -> Table {
+/// `place` is that of the metric among the figures.
+fn with_figures<'a>(table: Builder<'a, Comparison<'a>>, place: usize, metric: Metric) -> Builder<'a, Comparison<'a>> {
+    let (key, title) = (metric.key(), metric.title());
+    let rate_title = if metric == Metric::Y { "BD-rate Y, %".into() } else { format!("{title}, %") };
+    let quality = |row: &Comparison| row.figures[place].quality;
+    let table = table.number(&format!("bd_rate_{key}"), &rate_title, 2, |row| row.figures[place].rate);
+    let table = match metric {
+        Metric::Ssim | Metric::MsSsim(_) => {
+            table.number(&format!("bd_{key}_db"), &format!("BD-{title}, dB"), 3, quality)
+        }
+        Metric::Command(_) => table.quantity(&format!("bd_delta_{key}"), &format!("BD-{title}"), 3, quality),
+        _ => table.number(&format!("bd_psnr_{key}"), &format!("BD-PSNR {title}, dB"), 3, quality),
+    };
+    let spread = |row: &Comparison| row.figures[place].range().map(|(low, high)| high - low);
+    table.number(&format!("spread_{key}"), &format!("Spread {title}"), 2, spread)
+}
+
+pub fn bd<'a>(rows: &'a [Comparison<'a>], metrics: &[Metric]) -> Table {
     let mut table = Table::of(rows)
         .text("sequence", "Sequence", |row| &row.sequence)
         .text("config", "Config", |row| row.config)
         .text("transform", "Transform", |row| row.transform.title())
         .text("anchor", "Anchor", |row| row.anchor.title())
         .text("qps", "QPs", |row| row.qps.to_string().replace(',', ""));
-    for (i, title) in Metric::ALL.map(Metric::title).into_iter().enumerate() {
-        let key = title.to_lowercase();
-        let quality = if i == Metric::Ssim as usize { "bd_ssim_db".into() } else { format!("bd_psnr_{key}") };
-        table = table
-            .number(
-                &format!("bd_rate_{key}"),
-                &if i == 0 { "BD-rate Y, %".into() } else { format!("{title}, %") },
-                2,
-                |row| row.figures[i].rate,
-            )
-            .number(&quality, &format!("BD-PSNR {title}, dB"), 3, |row| row.figures[i].quality)
-            .number(&format!("spread_{key}"), &format!("Spread {title}"), 2, |row| {
-                row.figures[i].range().map(|(low, high)| high - low)
-            });
+    let (usual, further): (Vec<_>, Vec<_>) =
+        metrics.iter().enumerate().partition(|(_, metric)| metric.further().is_none());
+    for (place, &metric) in usual {
+        table = with_figures(table, place, metric);
     }
-    table
+    table = table
         .number("share_of_null_percent", "Of null, %", 1, |row| row.share_of_null)
         .text("standard_hevc", "Standard HEVC", |row| yes_or_no(row.is_standard))
         .text("notes", "Notes", |row| row.notes.join("; "))
@@ -145,8 +161,8 @@ pub fn bd(rows: &[Comparison]) -> Table {
         .count("adds", "Additions", |row| Some(row.shape.counts?.adds))
         .count("mults", "Multiplications", |row| Some(row.shape.counts?.mults))
         .number("adds_percent", "Adds done, %", 1, |row| row.operations[Operation::Addition as usize])
-        .number("mults_percent", "Mults done, %", 1, |row| row.operations[Operation::Multiplication as usize])
-        .finish()
+        .number("mults_percent", "Mults done, %", 1, |row| row.operations[Operation::Multiplication as usize]);
+    further.into_iter().fold(table, |table, (place, &metric)| with_figures(table, place, metric)).finish()
 }
 
 /// In the layout of standardisation documents: under each transform its classes, then the mean over all sequences.
@@ -161,9 +177,8 @@ pub fn classes(by_class: &[Comparison], means: &[Comparison]) -> Table {
         .text("config", "Config", |(_, row)| row.config)
         .text("transform", "Transform", |(_, row)| row.transform.title())
         .text("class", "Class", |(class, _)| class);
-    for metric in [Metric::Y, Metric::U, Metric::V] {
-        table = table
-            .number(metric.title(), &format!("{}, %", metric.title()), 2, |(_, row)| row.figures[metric as usize].rate);
+    for (plane, title) in PLANES.into_iter().zip(["Y", "U", "V"]) {
+        table = table.number(title, &format!("{title}, %"), 2, |(_, row)| row.figures[plane].rate);
     }
     table
         .number("encode", "Encode time, %", 0, |(_, row)| row.times[0])
@@ -176,7 +191,7 @@ pub fn usage(setups: &[Vec<Curve>], qps: &Qps) -> Table {
     let rows: Vec<(&Curve, &Curve)> =
         setups.iter().flat_map(|curves| curves.iter().map(|curve| (curve, &curves[0]))).collect();
     let shares = |curve: &Curve| -> Option<Vec<[f64; 4]>> {
-        qps.0.iter().map(|qp| curve.points.get(qp)?.block_shares(curve.setup)).collect()
+        qps.0.iter().map(|qp| curve.block_shares(curve.points.get(qp)?)).collect()
     };
     let mut table = of_curves(&rows, |row| row.0);
     for (i, size) in SIZES.into_iter().enumerate() {
@@ -186,15 +201,19 @@ pub fn usage(setups: &[Vec<Curve>], qps: &Qps) -> Table {
     }
     table = table
         .number("rest", "Rest, %", 1, |row| mean(shares(row.0)?.iter().map(|share| 100.0 - share.iter().sum::<f64>())));
+    let to_anchor = format!("To {}", setups[0][0].transform.title());
+    let is_timed_alike = |curve: &Curve, anchor: &Curve| {
+        let all = Qps(anchor.points.keys().copied().collect());
+        curve.points.len() == all.0.len() && curve.is_timed_like(anchor, &all)
+    };
     let encoding: fn(&Point) -> f64 = |point| point.encode_seconds;
     for (key, title, seconds) in [("encode", "Encode", encoding), ("decode", "Decode", |point| point.decode_seconds)] {
         let total = |curve: &Curve| curve.points.values().map(|point| seconds(point)).sum::<f64>();
-        table = table.number(key, &format!("{title}, s"), 2, |row| total(row.0)).number(
-            &format!("{key}_ratio"),
-            "To stock",
-            2,
-            |(curve, anchor)| curve.is_timed_like(anchor).then(|| total(curve) / total(anchor)),
-        );
+        table = table
+            .number(key, &format!("{title}, s"), 2, |row| (!row.0.points.is_empty()).then(|| total(row.0)))
+            .number(&format!("{key}_ratio"), &to_anchor, 2, |(curve, anchor)| {
+                is_timed_alike(curve, anchor).then(|| total(curve) / total(anchor))
+            });
     }
     table.finish()
 }
@@ -207,14 +226,15 @@ pub fn equal_qp(setups: &[Vec<Curve>], headline: &Qps, all: &Qps) -> Table {
         qps.0.iter().filter_map(|&qp| Some(other.at(qp, Metric::Y)?.1 - curve.at(qp, Metric::Y)?.1)).reduce(f64::max)
     };
     let is_full_form = |other: &Curve, curve: &Curve| {
-        let name = curve.transform.spec().map(|spec| spec.name);
+        let name = curve.transform.name.parse::<Name>();
         name.is_ok_and(|name| name.suffixes.keep < 8 && name.keeping(8).to_string() == other.transform.name)
     };
+    let anchor = setups[0][0].transform.title();
     of_curves(&rows, |row| row.0)
-        .number("loss_headline", &format!("To stock, QP {headline}"), 3, |(curve, curves)| {
+        .number("loss_headline", &format!("To {anchor}, QP {headline}"), 3, |(curve, curves)| {
             worst(curve, &curves[0], headline).filter(|_| headline != all)
         })
-        .number("loss_all", &format!("To stock, QP {all}"), 3, |(curve, curves)| worst(curve, &curves[0], all))
+        .number("loss_all", &format!("To {anchor}, QP {all}"), 3, |(curve, curves)| worst(curve, &curves[0], all))
         .number("loss_to_full", "Pruned to full", 3, |(curve, curves)| {
             worst(
                 curve,

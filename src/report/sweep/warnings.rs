@@ -1,6 +1,7 @@
 //! What stands in the way of quoting a sweep's figures, and lesser notes on how they came about.
 
-use super::curves::{Curve, Metric};
+use super::curves::Curve;
+use super::metric::Metric;
 use crate::collections::{mean, unique};
 use crate::hm::setup::Setup;
 use crate::metrics::statistics::MIN_VALUES;
@@ -66,10 +67,10 @@ fn of_sequences(plan: &Plan) -> Vec<String> {
     if plan.setups.iter().any(|setup| setup.clip.source.is_none()) {
         return vec!["The sequence is synthetic. It shows that the tools work; do not publish its figures.".into()];
     }
-    let originals = plan.setups.iter().filter(|setup| plan.original_of(&setup.clip).is_none());
+    let originals = plan.setups.iter().filter(|setup| plan.original_of(setup).is_none());
     let sequences = unique(originals.map(|setup| &setup.clip.name)).len();
     let repeats = plan.setups.iter().filter_map(|setup| {
-        let remark = format!("the same frames as {}, which every mean counts once", plan.original_of(&setup.clip)?);
+        let remark = format!("the same frames as {}, which every mean counts once", plan.original_of(setup)?);
         Some((setup.clip.name.clone(), remark))
     });
     let figures = if sequences < MIN_VALUES { "the figures hold" } else { "each interval holds" };
@@ -111,7 +112,7 @@ pub fn notes(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
         ));
     }
     let curves = || setups.iter().flatten();
-    if curves().any(|curve| curve.points.values().any(|point| point.block_shares(curve.setup).is_none())) {
+    if curves().any(|curve| curve.points.values().any(|point| curve.block_shares(point).is_none())) {
         notes.push(
             "An earlier mrdct counted empty 4:2:2 blocks in some points, so those have no share of block sizes.".into(),
         );
@@ -134,6 +135,7 @@ fn of_own_hm(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     for (anchor, curve) in setups.iter().flat_map(|curves| curves[1..].iter().map(|curve| (&curves[0], curve))) {
         if !curve.points.is_empty()
             && streams(curve) == streams(anchor)
+            && anchor.transform.is_stock()
             && !curve.transform.is("hevc")
             && curve.transform.plugin.is_none()
         {
@@ -174,13 +176,14 @@ fn idle_plugins(setups: &[Vec<Curve>]) -> Vec<String> {
 fn missing_controls(plan: &Plan) -> Vec<String> {
     let needs_control = plan.setups.iter().any(|setup| setup.only.is_none());
     let has_control = |sizes: &[usize]| plan.transforms.iter().any(|other| other.is_null() && other.sizes == sizes);
-    let all =
-        unique(plan.transforms[1..].iter().map(|transform| &transform.sizes[..]).filter(|sizes| !sizes.is_empty()));
+    let all = unique(plan.transforms.iter().map(|transform| &transform.sizes[..]).filter(|sizes| !sizes.is_empty()));
     let advice = |sizes: &[usize]| {
-        format!(
-            "HM avoids a block size that codes badly, so even a bad transform shows a small loss. Add the control {} to --transforms.",
-            control_name(sizes)
-        )
+        let control = control_name(sizes);
+        let advice = match plan.merged {
+            Some(_) => format!("The control {control}, which is not among these points, shows how small."),
+            None => format!("Add the control {control} to --transforms."),
+        };
+        format!("HM avoids a block size that codes badly, so even a bad transform shows a small loss. {advice}")
     };
     all.into_iter().filter(|sizes| needs_control && !has_control(sizes)).map(advice).collect()
 }
@@ -206,6 +209,25 @@ fn lossless(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     grouped(remarks)
 }
 
+/// The points that a merged folder never had, and those without a further metric.
+fn holes(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
+    let mut remarks = Vec::new();
+    for curve in setups.iter().flatten() {
+        let mut note = |remark: String| remarks.push((curve.setup.title(), remark));
+        if curve.planned.is_empty() {
+            note(format!(
+                "no sweep has {} there, so means are missing; --sequences chooses others",
+                curve.transform.title()
+            ));
+        }
+        let is_lacking = |key: &String| curve.points.values().any(|point| !point.metrics.contains_key(key));
+        for metric in plan.metrics.iter().filter(|metric| is_lacking(&metric.key)) {
+            note(format!("some points lack the metric {}", metric.name));
+        }
+    }
+    grouped(remarks)
+}
+
 /// What the terminal and the top of the page show.
 pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     let mut warnings = plan.warnings.clone();
@@ -226,6 +248,7 @@ pub fn all(plan: &Plan, setups: &[Vec<Curve>]) -> Vec<String> {
     }
     [
         warnings,
+        holes(plan, setups),
         of_own_hm(plan, setups),
         idle_plugins(setups),
         Vec::from_iter(uncounted(setups).filter(|_| plan.has_plugins())),

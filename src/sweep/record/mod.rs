@@ -1,9 +1,10 @@
-//! The versions of what a sweep stores: its `manifest.json`, its `results.json`, and the cache's `point.json`.
+//! The versions of what a sweep stores: its `manifest.json`, its `results.json`, and the cache's points and figures.
 //!
 //! [`Plan`], [`Point`] and the types in them are stored as they are, so the names of their fields are a part of these
 //! formats. Later versions only added fields, and a field that an earlier version lacks is `None` or has a default.
 
-use super::candidate::ANCHOR;
+use super::candidate::STOCK;
+use super::metric::FurtherMetric;
 use super::plan::Plan;
 use super::point::{Point, Results};
 use crate::hm::calls::Calls;
@@ -14,8 +15,10 @@ use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 /// The versions that are written.
-const MANIFEST_FORMAT: u32 = 6;
+const MANIFEST_FORMAT: u32 = 7;
+const RESULTS_FORMAT: u32 = 5;
 const POINT_FORMAT: u32 = 4;
+const FIGURE_FORMAT: u32 = 1;
 
 #[derive(Serialize)]
 struct Manifest<'a> {
@@ -29,6 +32,15 @@ struct CachedPoint {
     format: u32,
     key: String,
     point: Point,
+}
+
+/// Of a further metric.
+#[derive(Serialize, Deserialize)]
+struct CachedFigure {
+    format: u32,
+    /// The field must be there, even if it is null.
+    #[serde(deserialize_with = "Option::deserialize")]
+    figure: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,7 +61,7 @@ pub fn read_manifest(path: &Path) -> Result<Plan> {
 
 /// What the rest of the program relies on, and a file that was edited may lack.
 fn check(plan: &Plan) -> Result<()> {
-    let has_anchor = plan.transforms.first().is_some_and(|first| first.name == ANCHOR);
+    let has_anchor = plan.transforms.first().is_some_and(|first| first.name == STOCK || plan.merged.is_some());
     ensure!(
         has_anchor && !plan.setups.is_empty() && !plan.qps.0.is_empty(),
         "it lacks the sequences, the QPs or the anchor"
@@ -64,10 +76,15 @@ fn check(plan: &Plan) -> Result<()> {
     }
     for setup in &plan.setups {
         ensure!(setup.step > 0 && setup.clip.frames > 0, "it has a sequence without frames");
+        ensure!(
+            plan.transforms_under(setup).first() == Some(&plan.anchor()),
+            "it lacks the anchor under {}",
+            setup.config
+        );
         setup.clip.format.checked()?;
         setup.coded.checked()?;
     }
-    Ok(())
+    plan.metrics.iter().try_for_each(FurtherMetric::check)
 }
 
 /// Version 1 names no build in a point. There it is `usual_build`, that of the manifest or of the key.
@@ -88,15 +105,23 @@ pub fn write_entry(path: &Path, key: &str, point: &Point) -> Result<()> {
     files::write_json(path, &CachedPoint { format: POINT_FORMAT, key: key.into(), point: point.clone() })
 }
 
+pub fn read_figure(path: &Path) -> Result<Option<f64>> {
+    Ok(files::read_json::<CachedFigure>(path, FIGURE_FORMAT)?.figure)
+}
+
+pub fn write_figure(path: &Path, figure: Option<f64>) -> Result<()> {
+    files::write_json(path, &CachedFigure { format: FIGURE_FORMAT, figure })
+}
+
 pub fn read_results(path: &Path, usual_build: &str) -> Result<Results> {
-    let stored: StoredResults = files::read_json(path, POINT_FORMAT)?;
+    let stored: StoredResults = files::read_json(path, RESULTS_FORMAT)?;
     let mut calls = stored.points.values().filter_map(|point| point.calls.as_ref());
     ensure!(calls.all(Calls::is_consistent), "{}: it has more replaced calls than calls", path.display());
     Ok(stored.points.into_iter().map(|(name, point)| (name, with_build(point, usual_build))).collect())
 }
 
 pub fn write_results(path: &Path, results: &Results) -> Result<()> {
-    files::write_json(path, &StoredResults { format: POINT_FORMAT, points: results.clone() })
+    files::write_json(path, &StoredResults { format: RESULTS_FORMAT, points: results.clone() })
 }
 
 #[cfg(test)]
@@ -113,7 +138,7 @@ mod tests {
             rewrite().unwrap();
             assert_eq!(files::read_lossy(&path).unwrap(), text);
         };
-        rewritten(include_str!("manifest-6.json"), &|| write_manifest(&path, &read_manifest(&path)?));
-        rewritten(include_str!("results-4.json"), &|| write_results(&path, &read_results(&path, "")?));
+        rewritten(include_str!("manifest-7.json"), &|| write_manifest(&path, &read_manifest(&path)?));
+        rewritten(include_str!("results-5.json"), &|| write_results(&path, &read_results(&path, "")?));
     }
 }

@@ -26,7 +26,7 @@ fn the_guide_to_plugins_prints_its_table() {
 fn the_tutorials_commands_give_the_published_figures_a_plot_a_table_and_verilog() {
     let sandbox = Sandbox::with_hm();
     let printed = follow(&sandbox, "tutorial.md").says("a graph of 16 additions").says("from HM");
-    assert!(!printed.stderr.contains("similar content"));
+    assert_eq!(printed.stderr.matches("similar content").count(), 1, "only the sweep of one sequence has it");
 
     let mut figures = sandbox.csv("ranking/bd.csv");
     figures.retain(|row| row["transform"] != *"idea");
@@ -34,7 +34,10 @@ fn the_tutorials_commands_give_the_published_figures_a_plot_a_table_and_verilog(
     row(&sandbox.csv("ranking/ranking.csv"), "transform=idea rival=mrdct clips=16");
     assert!(sandbox.read("idea.svg").contains("16 additions"));
     sandbox.run("pdftotext frontier.pdf -").ok().says("idea");
-    assert!(sandbox.read("ranking.tex").contains("& idea &"));
+    assert!(
+        sandbox.read("table.tex").contains("Proposed against HEVC") && sandbox.read("rd.tex").contains("{Proposed}")
+    );
+    sandbox.run("pdftotext figure-4a.pdf -").ok().says("Pruned").says("Bits per frame");
     assert!(sandbox.read("matrix.tex").contains("\\begin"));
     assert_eq!(sandbox.files("rtl").iter().filter(|name| name.ends_with("8bit.v")).count(), 2);
 }

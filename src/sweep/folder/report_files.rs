@@ -1,16 +1,16 @@
 //! The names that a sweep's report may write, so that a clash with a user's own file is found before any encode.
 
-use super::candidate::{self, Candidate};
-use super::plan::Plan;
 use crate::collections::unique;
 use crate::hm::setup::Setup;
+use crate::sweep::candidate::{self, Candidate};
+use crate::sweep::plan::Plan;
 use crate::system::naming::safe_name;
 use std::path::Path;
 
 /// Each is a CSV file and a LaTeX table.
 const TABLES: [&str; 8] =
     ["points", "bd", "bd_mean", "bd_range", "bd_range_mean", "bd_class", "equal_qp", "both_costs"];
-const OTHERS: [&str; 7] = [
+const OTHERS: [&str; 8] = [
     "report.html",
     "frames.csv",
     "ranking.csv",
@@ -18,6 +18,7 @@ const OTHERS: [&str; 7] = [
     "tables/block_sizes.tex",
     "tables/cpu_time.tex",
     "tables/calls.tex",
+    "tables/summary.tex",
 ];
 
 fn plots(plan: &Plan) -> Vec<String> {
