@@ -7,7 +7,7 @@
  * mrdct_open, mrdct_open_cpu and mrdct_sizes allocate, and so does a call that fails, for its message. No other does.
  * With a NULL handle a function reads and writes no buffer, sets that message, and returns "", 0 or, if it is a raw one, -1.
  * The floating-point rounding mode must be the default, to nearest, when a handle is opened and whenever it is used.
- * Under another mode shiftadd gives other bits, and its streams would not decode.
+ * Under another mode shiftadd and matched give other bits, and the streams of shiftadd would not decode.
  *
  * Nothing unwinds into the caller. If memory runs out, or the library finds a fault in itself, it aborts the process.
  *
@@ -25,6 +25,9 @@ extern "C" {
 
 typedef struct mrdct_transform mrdct_transform;
 
+/* Stands among the sizes for the DST, which HEVC has for intra luma blocks of 4x4. */
+#define MRDCT_DST 256
+
 /* The library's version, such as "0.1.0". */
 const char *mrdct_version(void);
 
@@ -33,6 +36,7 @@ const char *mrdct_last_error(void);
 
 /* Opens BASE[-kK][-mmse][-enc][-roundF][@SIZES] for blocks of 4, 8, 16 or 32 and a bit depth of 8 to 12. NULL on error.
  * If the name lists sizes, `size` must be among them. With -enc, the inverse is HEVC's own.
+ * For a DST, pass MRDCT_DST as the size; or pass 4, with a name that lists dst and not 4, such as "matched@dst".
  * The environment variable MRDCT_CPU (scalar, sse4.1, avx2, avx512 or neon) lowers the CPU level, and
  * MRDCT_ARITHMETIC=1 gives a matrix file the kernels of the first release even where an output is then off by more than 1. */
 mrdct_transform *mrdct_open(const char *name, int size, int bit_depth);
@@ -43,10 +47,11 @@ mrdct_transform *mrdct_open_cpu(const char *name, int size, int bit_depth, const
 /* Frees a handle. NULL is allowed. */
 void mrdct_close(mrdct_transform *t);
 
-/* The block sizes that a name replaces in a codec, ORed together: 24 for "mrdct@8+16", 0 for "stock". -1 on error. */
+/* The block sizes that a name replaces in a codec, ORed together: 24 for "mrdct@8+16", 0 for "stock". -1 on error.
+ * MRDCT_DST is among them if the name replaces the DST. */
 int mrdct_sizes(const char *name);
 
-/* The handle's name in its usual spelling, the CPU level that it runs on, and whether its name has -enc. */
+/* The handle's name in its usual spelling, the CPU level that it runs on, and whether its inverse is HEVC's, by -enc or as matched. */
 const char *mrdct_name(const mrdct_transform *t);
 const char *mrdct_cpu(const mrdct_transform *t);
 int mrdct_is_encoder_only(const mrdct_transform *t);

@@ -39,6 +39,7 @@ struct Opened {
   std::string name;
   mrdct_transform* handle;
 };
+// By size, with the handles for blocks of the DST in the place of size 0.
 std::vector<Opened> opened[kMaxSize + 1][kMaxBitDepth + 1];
 
 // What transformNxN or invTransformNxN has told of the block that comes next.
@@ -64,17 +65,19 @@ bool refuse(const std::string& cause) {
 }
 
 // A decoder learns the bit depth only from the stream, so handles are opened when they are first needed.
-const mrdct_transform* handle(const char* name, int size, int bitDepth) {
-  if (size < 0 || size > kMaxSize || bitDepth < 0 || bitDepth > kMaxBitDepth) {
+// For a block of the DST, a name without one gives its 4x4 DCT.
+const mrdct_transform* handle(const char* name, int size, bool isDst, int bitDepth) {
+  if (size <= 0 || size > kMaxSize || bitDepth < 0 || bitDepth > kMaxBitDepth) {
     stop("there is no transform of size " + std::to_string(size) + " at " + std::to_string(bitDepth) + " bits");
   }
-  std::vector<Opened>& candidates = opened[size][bitDepth];
+  std::vector<Opened>& candidates = opened[isDst ? 0 : size][bitDepth];
   for (const Opened& candidate : candidates) {
     if (std::strcmp(candidate.name.c_str(), name) == 0) {
       return candidate.handle;
     }
   }
-  mrdct_transform* transform = mrdct_open(name, size, bitDepth);
+  const bool takesDst = isDst && (mrdct_sizes(name) & MRDCT_DST);
+  mrdct_transform* transform = mrdct_open(name, takesDst ? MRDCT_DST : size, bitDepth);
   if (!transform) {
     stop(mrdct_last_error());
   }
@@ -98,7 +101,7 @@ mrdct_block describe(int bitDepth, bool useDst, int width, int height) {
 
 // Whether the block goes to the plugin, or to the library, which replaces these `sizes`.
 bool isOffered(const mrdct_block& block, bool hasPlugin, int sizes, int dynamicRange) {
-  const bool isOurs = hasPlugin || ((sizes & block.size) && !block.is_dst);
+  const bool isOurs = hasPlugin || (sizes & (block.is_dst ? MRDCT_DST : block.size));
   if (isOurs && dynamicRange != kDynamicRange) {
     stop("extended precision is not supported");
   }
@@ -111,7 +114,8 @@ void traceBlock(char direction, const mrdct_block& block, const int16_t* residua
     return;
   }
   const int size = block.size;
-  std::fprintf(trace, "%c %d %d", direction, size, block.bit_depth);
+  const std::string sizeName = block.is_dst && (forwardSizes & MRDCT_DST) ? "dst" : std::to_string(size);
+  std::fprintf(trace, "%c %s %d", direction, sizeName.c_str(), block.bit_depth);
   for (int i = 0; i < size * size; i++) {
     std::fprintf(trace, " %d", residual[i / size * stride + i % size]);
   }
@@ -190,7 +194,8 @@ bool start(std::size_t bytesPerSample, bool extendedPrecision) {
       return refuse(cause);
     }
   } else {
-    const mrdct_transform* smallest = handle(settings.transform.c_str(), sizes & -sizes, 8);
+    const bool isOnlyDst = sizes == MRDCT_DST;
+    const mrdct_transform* smallest = handle(settings.transform.c_str(), isOnlyDst ? 4 : sizes & -sizes, isOnlyDst, 8);
     name = mrdct_name(smallest);
     forwardSizes = sizes;
     inverseSizes = mrdct_is_encoder_only(smallest) ? 0 : sizes;
@@ -199,7 +204,8 @@ bool start(std::size_t bytesPerSample, bool extendedPrecision) {
     if (!(trace = std::fopen(settings.traceFile.c_str(), "w"))) {
       return refuse("cannot write " + settings.traceFile + ": " + std::strerror(errno));
     }
-    std::fprintf(trace, "mrdct-trace 1 %s\n", name.c_str());
+    // Only version 2 has blocks of the size "dst".
+    std::fprintf(trace, "mrdct-trace %d %s\n", sizes & MRDCT_DST ? 2 : 1, name.c_str());
   }
   if (settings.printStatistics) {
     std::atexit(printStatistics);
@@ -234,7 +240,7 @@ bool forward(int bitDepth, bool useDst, const int16_t* residual, std::ptrdiff_t 
     isReplaced = plugin.forward(&block, residual, stride, coeff) != 0;
     isInForward = false;
   } else if (isReplaced) {
-    mrdct_forward_i32(handle(settings.transform.c_str(), size, bitDepth), residual, stride, coeff);
+    mrdct_forward_i32(handle(settings.transform.c_str(), size, block.is_dst, bitDepth), residual, stride, coeff);
   }
   statistics.addForward(block, isReplaced);
   if (isReplaced) {
@@ -253,7 +259,7 @@ bool inverse(int bitDepth, bool useDst, const int32_t* coeff, int16_t* residual,
   if (plugin.inverse) {
     isReplaced = plugin.inverse(&block, coeff, residual, stride) != 0;
   } else if (isReplaced) {
-    mrdct_inverse_i32(handle(settings.transform.c_str(), size, bitDepth), coeff, residual, stride);
+    mrdct_inverse_i32(handle(settings.transform.c_str(), size, block.is_dst, bitDepth), coeff, residual, stride);
   }
   if (settings.printStatistics) {
     statistics.addInverse(block, coeff, isReplaced, plugin.inverse != nullptr);
@@ -273,5 +279,5 @@ void mrdct_count(const char* name, long long amount) {
 }
 
 const mrdct_transform* mrdct_for_block(const char* name, const mrdct_block* block) {
-  return mrdct_hm::handle(name, block->size, block->bit_depth);
+  return mrdct_hm::handle(name, block->size, block->is_dst, block->bit_depth);
 }

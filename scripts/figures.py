@@ -28,6 +28,12 @@ ROUNDED = [f"lift28-round{bits}" for bits in [2, 1, 0]] + [f"h264-round2=file:{R
 ROUNDED += ["lift24-round0", "oliveira-round2", "lift18-round0", "lodct-round0", "lift14-round0", "rdct-round1"]
 ROUNDED += ["pairwise-round1", "lift10-round0", "mrdct-round1"]
 SHIFTADD = ["shiftadd@4+8+16+32", "shiftadd-round3@4+8+16+32"]
+MATCHED = ["matched", "matched-round2"]
+OTHER_STANDARD = [f"{name}=file:{ROOT}/examples/{name}.txt-enc" for name in ["cheaper", "cheapest"]]
+OTHER_STANDARD += [f"{name}-enc@4+8+16+32" for name in ["shiftadd", "rdct", "mrdct"]] + ["avc-enc", "mrdct-enc"]
+OTHER_STANDARD += ["hevc-k4-enc@32", "hevc-k4-enc@16+32", "null-enc@32"]
+# The clock rates of the forward cores of hevc, rounded down.
+MHZ_OF_HEVC = {"dst": 400, "4": 425, "8": 357, "16": 325, "32": 279}
 PLUGINS = {f"adders{bits}": f"approximate_adders.c:BITS={bits}" for bits in [0, 1, 2]}
 PLUGINS |= {f"skip{percent}": f"skip_quiet_blocks.c:PERCENT={percent}" for percent in [10, 20, 30]}
 PLUGINS |= {"per_size": "per_size.c"}
@@ -35,6 +41,7 @@ SEVENTEEN_FRAMES = ["calendar", "city", "coastguard", "missa", "news", "silent",
 NINE_FRAMES = [*SEVENTEEN_FRAMES, "sintel_alley", "stefan"]
 
 SCENE_COLUMNS = ["sequence", "config", "transform", "bd_rate_y", "bd_rate_u", "bd_rate_v", "bd_psnr_y", "ceiling_psnr_y"]
+COUNTED_COLUMNS = [*SCENE_COLUMNS, "adds_percent", "mults_percent"]
 HARDWARE_COLUMNS = ["transform", "core", "adders", "depth", "area_mm2", "fmax_mhz", "pj_per_block", "glitch_percent"]
 HARDWARE_COLUMNS += ["area_percent_of_hevc", "energy_percent_of_hevc"]
 LAYOUT_COLUMNS = ["transform", "core", "target", "cells", "area_mm2", "mhz", "mhz_lowest", "mhz_highest", "pj_per_block"]
@@ -52,6 +59,7 @@ class Sweep:
     transforms: list[str]
     frames: int = 1
     scenes: list[str] | None = None  # None stands for all
+    qps: str = "22,27,32,37"
 
 
 ALL_INTRA = [
@@ -93,15 +101,20 @@ def write(path: Path, rows: list[Row]) -> None:
         writer.writerows(rows)
 
 
-def measure(name: str, folder: Path, sweeps: list[Sweep]) -> None:
-    """Replaces the rows of one set of scenes."""
+def swept(name: str, folder: Path, sweeps: list[Sweep], columns: list[str]) -> list[Row]:
     rows: list[Row] = []
     for sweep in sweeps:
         clips = [folder / f"{scene}.y4m" for scene in sweep.scenes] if sweep.scenes else [folder]
         out = WORK / name / sweep.name
         options = ["--frames", str(sweep.frames), "--config", sweep.config, "--transforms", ",".join(sweep.transforms)]
-        mrdct("sweep", *clips, *options, "--qp", "22,27,32,37", "--out", out, "--overwrite")
-        rows += [{"scenes": name, "frames": str(sweep.frames), **row} for row in read(out / "bd.csv", SCENE_COLUMNS)]
+        mrdct("sweep", *clips, *options, "--qp", sweep.qps, "--out", out, "--overwrite")
+        rows += [{"scenes": name, "frames": str(sweep.frames), **row} for row in read(out / "bd.csv", columns)]
+    return rows
+
+
+def measure(name: str, folder: Path, sweeps: list[Sweep]) -> None:
+    """Replaces the rows of one set of scenes."""
+    rows = swept(name, folder, sweeps, SCENE_COLUMNS)
     table = FIGURES / "scenes.csv"
     others = [row for row in read(table, list(rows[0])) if row["scenes"] != name] if table.exists() else []
     write(table, sorted(others + rows, key=lambda row: row["scenes"]))
@@ -120,6 +133,26 @@ def samples() -> None:
 def test_scenes(folder: Path) -> None:
     measure("test", folder, ALL_INTRA + TEST_ONLY)
     shutil.copy(WORK / "test" / "catalogue" / "plots" / "additions_against_bd_rate_ai-only8.svg", FIGURES / "additions.svg")
+
+
+def with_half_of_the_largest() -> str:
+    """matched with 16 of its 32 rows at the largest size, which no suffix gives."""
+    smaller, largest = (
+        subprocess.check_output(command("transforms", name, "--emit", "graph"), text=True)
+        for name in ["matched@4+8+16+dst", "matched-k4@32"]
+    )
+    (WORK / "half32.txt").write_text(f"{smaller}size 32\n{largest}")
+    return f"half32=file:{WORK}/half32.txt-enc"
+
+
+def standard_streams(folder: Path) -> None:
+    each_size = Sweep("matched", "ai,ai-only8,ai-only16,ai-only32", MATCHED)
+    random_access = Sweep("matched-random-access", "ra", MATCHED, 9, NINE_FRAMES)
+    rivals = Sweep("standard", "ai", [with_half_of_the_largest(), *OTHER_STANDARD])
+    rows = swept("test", folder, [each_size, random_access, rivals], COUNTED_COLUMNS)
+    rows += swept("fine", folder, [Sweep("matched", "ai,ai-only32", MATCHED, qps="7,12,17,22")], COUNTED_COLUMNS)
+    rows += swept("samples", WORK / "scenes", [Sweep("matched", "ai", MATCHED)], COUNTED_COLUMNS)
+    write(FIGURES / "matched.csv", rows)
 
 
 def skipped_percent(points: list[Row], curve: Row) -> str:
@@ -141,12 +174,12 @@ def plugins(folder: Path) -> None:
         mrdct("sweep", folder, *options, "--out", out, "--overwrite")
         with (out / "points.csv").open(newline="") as file:
             points = [{"count_skipped": "", **point} for point in csv.DictReader(file)]
-        for row in read(out / "bd.csv", [*SCENE_COLUMNS, "adds_percent", "mults_percent"]):
+        for row in read(out / "bd.csv", COUNTED_COLUMNS):
             rows.append({"scenes": "test", **row, "skipped_percent": skipped_percent(points, row)})
     write(FIGURES / "plugins.csv", rows)
 
 
-def traced_blocks(clip: Path, encoder: str, source: Path) -> list[str]:
+def traced_blocks(clip: Path, name: str, encoder: str, source: Path) -> list[str]:
     """The forward blocks that HM tries on the first frame at QP 32, as the lines of a trace."""
     header, _, frames = clip.read_bytes().partition(b"\nFRAME\n")
     width, height = (word[1:] for word in header.decode().split()[1:3])
@@ -154,25 +187,27 @@ def traced_blocks(clip: Path, encoder: str, source: Path) -> list[str]:
     picture.write_bytes(frames)
     options = ["-c", str(source / "cfg" / "encoder_intra_main.cfg"), "-i", str(picture), "-wdt", width, "-hgt", height]
     options += ["-fr", "30", "-f", "1", "-q", "32", "-b", str(WORK / "picture.bin"), "-o", ""]
-    options += ["--Transform=hevc@4+8+16+32", f"--TransformTrace={trace}", "--TransformTraceLimit=1000000"]
+    options += [f"--Transform={name}", f"--TransformTrace={trace}", "--TransformTraceLimit=1000000"]
     subprocess.run([encoder, *options], check=True, capture_output=True)
     return [line for line in trace.read_text().splitlines(keepends=True) if line.startswith("F")]
 
 
-def residuals(folder: Path) -> Path:
+def residuals(folder: Path, sizes: list[str]) -> Path:
     """One trace of all scenes. It has runs of 16 blocks, which are spread evenly over each encode."""
     encoder, source = (subprocess.check_output(command("hm", "path", part), text=True).strip() for part in ["encoder", "source"])
-    lines = ["mrdct-trace 1 hevc@4+8+16+32\n"]
+    name = f"hevc@{'+'.join(sizes)}"
+    lines = [f"mrdct-trace 2 {name}\n"]
     for clip in sorted(folder.glob("*.y4m")):
-        blocks = traced_blocks(clip, encoder, Path(source))
-        for size in [4, 8, 16, 32]:
+        blocks = traced_blocks(clip, name, encoder, Path(source))
+        for size in sizes:
             own = [line for line in blocks if line.startswith(f"F {size} ")]
-            runs = TRACED_SAMPLES // (16 * size * size)
+            runs = TRACED_SAMPLES // (16 * (4 if size == "dst" else int(size)) ** 2)
             for run in range(runs):
                 start = (2 * run + 1) * (len(own) - 16) // (2 * runs)
                 lines += own[start : start + 16]
-    (WORK / "residuals.trace").write_text("".join(lines))
-    return WORK / "residuals.trace"
+    trace = WORK / f"{name}.trace"
+    trace.write_text("".join(lines))
+    return trace
 
 
 def synthesis(trace: Path, liberty: Path) -> None:
@@ -191,6 +226,16 @@ def synthesis(trace: Path, liberty: Path) -> None:
     for quantity in ["area", "energy"]:
         plot = WORK / "synth" / "rounded" / "plots" / f"{quantity}_against_bd_rate_ai-only8.svg"
         shutil.copy(plot, FIGURES / f"{quantity}.svg")
+
+
+def at_the_clock_of_hevc(trace: Path, trace_of_dst: Path, liberty: Path) -> None:
+    rows: list[Row] = []
+    for size, mhz in MHZ_OF_HEVC.items():
+        out, blocks = WORK / "synth" / f"matched-{size}", trace_of_dst if size == "dst" else trace
+        options: list[str | Path] = ["--core", "forward", "--input-bits", "9", "--liberty", liberty, "--trace", blocks]
+        mrdct("hw", "synth", f"hevc@{size}", f"{MATCHED[1]}@{size}", *options, "--mhz", str(mhz), "--out", out)
+        rows += read(out / "synth.csv", [*HARDWARE_COLUMNS, "pipeline"])
+    write(FIGURES / "matched_hardware.csv", rows)
 
 
 def layout(trace: Path, cells: Path) -> None:
@@ -213,7 +258,9 @@ def main() -> None:
     if data:
         test_scenes(data / "scenes" / "test")
         plugins(data / "scenes" / "test")
-        trace = residuals(data / "scenes" / "test")
+        standard_streams(data / "scenes" / "test")
+        trace = residuals(data / "scenes" / "test", ["4", "8", "16", "32"])
+        at_the_clock_of_hevc(trace, residuals(data / "scenes" / "test", ["dst"]), data / "cells" / "gscl45nm.lib")
         synthesis(trace, data / "cells" / "gscl45nm.lib")
         layout(trace, data / "cells")
 

@@ -22,7 +22,7 @@ pub fn code() -> Code {
             "AnyLift",
             &those(|built_in| matches!(built_in.form, Form::Lifting) && inverse(built_in).is_some()),
         )?,
-        set_of_each_size("AnyLiftAtEachSize", &those(|built_in| matches!(built_in.form, Form::LiftingAtEachSize)))?,
+        at_each_size(&those(|built_in| matches!(built_in.form, Form::LiftingAtEachSize | Form::ForwardOnly)))?,
     ]
     .concat())
 }
@@ -57,27 +57,34 @@ fn lifting_set(set: &str, members: &[&BuiltIn]) -> Code {
     Ok(code + "}\n")
 }
 
-fn set_of_each_size(set: &str, members: &[&BuiltIn]) -> Code {
-    let mut code = format!("{}impl {set} {{\npub fn of{}", declaration(set, members), of_plan(members)?);
-    for (method, is_forward) in [("forward", true), ("inverse", false)] {
-        let graph = |lift: &BuiltIn, size: usize| {
-            let graph = lift.steps(size).and_then(|steps| if is_forward { Some(steps) } else { steps.lean_inverse() });
-            graph
-                .filter(|graph| graph.inputs() == size)
-                .ok_or(format!("{} needs lifting steps of {size} points", lift.name))
-        };
-        let body = choice(members, |lift| statements(&graph(lift, 8)?.rounding_down()))?;
-        writeln!(code, "#[inline(always)]\npub fn {method}_8<L: Long>(self, x: [L; 8]) -> [L; 8] {body}")?;
-        let body = choice(members, |lift| {
-            let mut arms = String::from("match N {\n");
-            for size in [4, 16, 32] {
-                writeln!(arms, "{size} => {}", real_statements(&graph(lift, size)?)?)?;
+/// Each is a type of its own, since a kernel of 32 points has no registers to spare for a choice.
+fn at_each_size(members: &[&BuiltIn]) -> Code {
+    let mut code = String::new();
+    for &member in members {
+        let (name, has_inverse) = (variant(member), !member.is_forward_only());
+        writeln!(code, "pub struct {name};\nimpl AtEachSize for {name} {{")?;
+        writeln!(code, "const NAME: &str = {:?};\nconst HAS_INVERSE: bool = {has_inverse};", member.name)?;
+        for (method, is_forward) in
+            [("forward", true), ("inverse", false)].into_iter().take(1 + usize::from(has_inverse))
+        {
+            let graph = |size: usize| {
+                let graph =
+                    member.steps(size).and_then(|steps| if is_forward { Some(steps) } else { steps.lean_inverse() });
+                graph
+                    .filter(|graph| graph.inputs() == size)
+                    .ok_or(format!("{name} needs lifting steps of {size} points"))
+            };
+            let body = statements(&graph(8)?.rounding_down())?;
+            writeln!(code, "#[inline(always)]\nfn {method}_8<L: Long>(x: [L; 8]) -> [L; 8] {body}")?;
+            writeln!(code, "#[inline(always)]\nfn {method}<V: Real, const N: usize>(x: &mut [V; N]) {{\nmatch N {{")?;
+            for size in [4, 8, 16, 32] {
+                writeln!(code, "{size} => {}", real_statements(&graph(size)?)?)?;
             }
-            Ok(arms + "_ => unreachable!(),\n}")
-        })?;
-        writeln!(code, "#[inline(always)]\npub fn {method}<V: Real, const N: usize>(self, x: &mut [V; N]) {body}")?;
+            code += "_ => unreachable!(),\n}\n}\n";
+        }
+        code += "}\n";
     }
-    Ok(code + "}\n")
+    Ok(code)
 }
 
 fn variant(built_in: &BuiltIn) -> String {

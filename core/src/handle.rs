@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::kernel::{Cpu, Kernels};
 use crate::spec::{Spec, environment};
-use crate::transform::SIZES;
+use crate::transform::{SIZES_AND_DST, points, size_name};
 use std::{ffi::CString, fmt};
 
 /// One transform at one block size and bit depth. It is immutable, and can be shared between threads.
@@ -19,7 +19,8 @@ pub struct Transform {
 
 impl Transform {
     /// Opens a transform such as `mrdct`, `mrdct-k4` or `file:matrix.txt`, for blocks of `size` x `size`
-    /// (4, 8, 16 or 32) and video of `bit_depth` bits (8 to 12).
+    /// (4, 8, 16 or 32) and video of `bit_depth` bits (8 to 12). For a DST, open a name such as `matched@dst`
+    /// with the size 4.
     ///
     /// It runs on the best instructions of this CPU, unless the environment variable `MRDCT_CPU` lowers the level.
     ///
@@ -56,10 +57,12 @@ impl Spec {
     /// As [`Transform::open`], on a chosen level of the CPU.
     pub fn open(&self, size: usize, bit_depth: u32, cpu: Cpu) -> Result<Transform, Error> {
         let name = &self.name;
-        if !SIZES.contains(&size) {
+        let size = self.size_for_blocks(size);
+        if !SIZES_AND_DST.contains(&size) {
             return Err(Error::new(format!("block size {size} is not supported; use 4, 8, 16 or 32")));
         }
         if !name.suffixes.sizes.is_empty() && !name.suffixes.sizes.contains(&size) {
+            let size = size_name(size);
             return Err(Error::new(format!("transform '{name}': {size} is not among the sizes after its '@'")));
         }
         if !(8..=12).contains(&bit_depth) {
@@ -70,7 +73,7 @@ impl Spec {
             name: CString::new(name.to_string()).map_err(|_| Error::new("a name cannot hold a NUL character"))?,
             encoder_only: name.suffixes.encoder_only,
             cpu,
-            size,
+            size: points(size),
         })
     }
 }

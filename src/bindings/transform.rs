@@ -111,7 +111,7 @@ fn lowest_and_highest(values: &[i16]) -> [i16; 2] {
 impl ArrayTransform {
     pub fn open(source: TransformSource, size: Option<usize>, bit_depth: u32) -> Result<ArrayTransform> {
         let spec = source.spec()?;
-        let size = size.unwrap_or(spec.main_size());
+        let size = spec.size_for_blocks(size.unwrap_or(spec.main_size()));
         let transform = spec.open(size, bit_depth, environment::cpu()?)?;
         let definition = spec.at(size)?;
         let has_standard_inverse = spec.name.suffixes.encoder_only || definition.is_standard();

@@ -25,6 +25,9 @@ pub struct Cores {
     /// The width of a sample: 8 for pixels, 9 to 13 for residuals
     #[arg(long, value_name = "B", default_value_t = 8, value_parser = clap::value_parser!(u32).range(INPUT_BITS))]
     input_bits: u32,
+    /// Cut each stage with N rows of registers, for a faster clock [default: 0]
+    #[arg(long, value_name = "N")]
+    pipeline: Option<usize>,
 }
 
 #[derive(clap::Subcommand)]
@@ -107,6 +110,9 @@ pub struct Synth {
     /// A standard-cell library in Liberty format, plain or gzipped. Give it once for each of the library's files
     #[arg(id = "library", long = "liberty", value_name = "FILE")]
     liberty: Vec<PathBuf>,
+    /// Give each core the fewest rows of registers with which it reaches this clock rate
+    #[arg(long, value_name = "MHZ", value_parser = number_in(1.0..=100_000.0), requires = "library", conflicts_with = "pipeline")]
+    mhz: Option<f64>,
     /// Plot area and energy against the BD-rates in this sweep's folder
     #[arg(long, value_name = "DIR", requires = "library")]
     sweep: Option<PathBuf>,
@@ -156,17 +162,18 @@ fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64> + Clone
 }
 
 impl Cores {
-    fn read(&self, progress: &dyn Progress) -> Result<Vec<Core>> {
-        Core::of_each(&specs(&self.names, progress)?, self.input_bits)
+    /// Those in one `direction`, or all.
+    fn read(&self, direction: Option<Direction>, progress: &dyn Progress) -> Result<Vec<Core>> {
+        let mut cores = Core::of_each(&specs(&self.names, progress)?, self.input_bits)?;
+        cores.retain(|core| direction.is_none_or(|direction| core.direction == direction));
+        ensure!(!cores.is_empty(), Usage("a name with -enc or -mmse has no inverse core, nor has matched".into()));
+        Core::all_pipelined(cores, self.pipeline.unwrap_or(0))
     }
 }
 
 impl Subject {
     fn cores(&self, progress: &dyn Progress) -> Result<Vec<Core>> {
-        let mut cores = self.cores.read(progress)?;
-        cores.retain(|core| self.core.is_none_or(|side| core.direction == side.direction()));
-        ensure!(!cores.is_empty(), Usage("a name with -enc or -mmse has no inverse core".into()));
-        Ok(cores)
+        self.cores.read(self.core.map(Side::direction), progress)
     }
 
     fn workload(&self, cores: &[Core], progress: &dyn Progress) -> Result<Option<Workload>> {
@@ -184,6 +191,7 @@ fn synthesise(arguments: &Synth, progress: &dyn Progress) -> Result<()> {
     let request = synth::SynthesisRequest {
         library: Library::read_any(&arguments.liberty)?,
         workload: arguments.subject.workload(&cores, progress)?,
+        least_mhz: arguments.mhz,
         cores,
     };
     let outcome = experiments::hardware::synthesis(&request, arguments.sweep.as_deref(), &arguments.out, progress)?;
@@ -214,6 +222,7 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             let input_bits = cores.input_bits;
             let request = VerificationRequest {
                 input_bits,
+                cuts: cores.pipeline.unwrap_or(0),
                 blocks: blocks as usize,
                 seed,
                 source,
@@ -226,7 +235,7 @@ pub fn run(command: Command, progress: &dyn Progress) -> Result<()> {
             print(verification::checks(&outcome).terminal())?;
             conclusion::fail_on(&verification::problems(&outcome))
         }
-        Command::Rtl { cores, out } => cores.read(progress)?.iter().try_for_each(|core| {
+        Command::Rtl { cores, out } => cores.read(None, progress)?.iter().try_for_each(|core| {
             core.caveat().inspect(|caveat| progress.note(&format!("note: {caveat}")));
             bench::export(core, &out)?.iter().try_for_each(|path| print(path.to_string_lossy()))
         }),

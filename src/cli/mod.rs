@@ -33,7 +33,7 @@ const SUFFIXES: &str = "  -kK        keep the first K rows of 8; mrdct-k4 is the
   -mmse      use the best linear inverse, which multiplies
   -enc       replace only the forward transform, so that the stream stays standard HEVC
   -roundF    round as a chip does, with F fractional bits from 0 to 8
-  @SIZES     the block sizes to replace, such as @4+8+16+32; 8 by default
+  @SIZES     the block sizes to replace, such as @4+8+16+32+dst; 8 by default, and all for matched
 plugin:FILE[:MACRO=VALUE]... is your own C or C++ code, for sweep and evaluate; see `mrdct plugin --help`.
 LABEL=NAME, such as idea=file:idea.txt, shows a transform under that label in tables, plots and CSV files.";
 
@@ -96,7 +96,7 @@ enum Command {
     #[command(after_help = examples_and_names("transforms\ntransforms mrdct@4+8+16+32 --csv\ntransforms file:my.txt --svg graph.svg\ntransforms avc --emit c"))]
     Transforms(transforms::Arguments),
     /// Find graphs of additions and shifts for a budget of additions
-    #[command(after_help = examples("search --adds 10..28:2 --out found\nsearch --adds 8 --keep 4\nsearch --adds 14 --clips a.y4m b.y4m --frames 1"))]
+    #[command(after_help = examples("search --adds 10..28:2 --out found\nsearch --adds 8 --keep 4\nsearch --adds 14 --clips a.y4m b.y4m --frames 1\nsearch --enc --size 16 --adds 80,96 --max-depth 9"))]
     Search(search::Arguments),
     /// The paper's JPEG-like experiment on still images
     #[command(after_help = examples_and_names("images photos --out results\nimages a.png b.tiff --transforms dct,file:my.txt --quality 75"))]

@@ -10,6 +10,7 @@ use anyhow::{Result, ensure};
 use mrdct_core::spec::Spec;
 use mrdct_core::spec::file::{Content, graph_for};
 use mrdct_core::spec::name::{Base, Name};
+use mrdct_core::transform::{DST, points};
 
 /// For the commands that do not run HM with the user's transforms.
 pub fn specs(lists: &[String], progress: &dyn Progress) -> Result<Vec<Spec>> {
@@ -111,7 +112,9 @@ fn check_label(subject: &Subject, earlier: &[Subject]) -> Result<()> {
     ensure!(!title.is_empty(), Usage(format!("'={name}' has an empty label; write LABEL=NAME")));
     // `stock` and `hevc` give the same streams, so either may be called by the other's name.
     let is_hevc = |name: &Name| name.base == Base::Stock || *name == Name::of("hevc");
-    if let Ok(other) = title.parse::<Name>() {
+    // Releases without `matched` took it as a label, and such commands must keep working.
+    let was_free = |name: &Name| name.base == Name::of("matched").base;
+    if let Some(other) = title.parse::<Name>().ok().filter(|other| !was_free(other)) {
         let is_its_own_name = title == name || Some(&other) == own;
         let is_its_twin = is_hevc(&other) && own.is_some_and(is_hevc) && other.to_string() != title;
         ensure!(
@@ -145,7 +148,11 @@ fn describe(spec: &Spec, progress: &dyn Progress) -> Result<()> {
                 }
             };
             let rows = counted(file.matrix_for(size).height(), "row");
-            progress.note(&format!("{name}: read {what}{rows} of {size}"));
+            progress.note(&format!(
+                "{name}: read {what}{rows} of {}{}",
+                points(size),
+                if size == DST { ", for the DST" } else { "" }
+            ));
         }
     }
     spec.about(&spec.remarks.notes).iter().for_each(|note| progress.note(&printable(note)));

@@ -5,14 +5,14 @@ use crate::experiments::search::Search;
 use crate::experiments::sweep::{Place, Sweep};
 use crate::hm::config::{Config, ONLY_SIZES};
 use crate::media::clip;
-use crate::search::{Effort, Space};
+use crate::search::{Effort, Family, Space, least_additions};
 use crate::sweep::folder::Folder;
 use crate::sweep::plan::{Keep, SweepRequest};
 use crate::sweep::qp::{Qps, STANDARD};
 use crate::system::{Progress, Usage, process};
 use anyhow::{Context, Result, ensure};
-use mrdct_core::transform::SIZES;
 use mrdct_core::transform::steps::growth_limit;
+use mrdct_core::transform::{DST, points, size_name, size_named};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -64,16 +64,22 @@ pub struct Arguments {
     /// Find a pruned transform of K rows, judged with the best linear inverse [default: all rows]
     #[arg(long, value_name = "K")]
     keep: Option<NonZeroUsize>,
-    /// The size of the transform: 4, 8, 16 or 32
-    #[arg(long, value_name = "N", default_value_t = 8)]
+    /// The size of the transform: 4, 8, 16 or 32, or with --enc also dst
+    #[arg(long, value_name = "N", default_value = "8", value_parser = size)]
     size: usize,
+    /// Find a forward graph for HEVC's own inverse, so that the streams stay standard
+    #[arg(long, conflicts_with_all = ["keep", "orthogonal", "no_shifts"])]
+    enc: bool,
+    /// The longest chain of adders [default: 4, 7, 10 and 13 at 4 to 32 points, and 5 for the DST]
+    #[arg(long, value_name = "N", requires = "enc")]
+    max_depth: Option<usize>,
     /// Only orthogonal rows, so that the inverse is the transpose
     #[arg(long)]
     orthogonal: bool,
     /// Only additions and subtractions
     #[arg(long)]
     no_shifts: bool,
-    /// The most bits that a word may gain in one pass, with nothing rounded [default: 14, or 40 from the recursion]
+    /// The most bits that a word may gain in one pass, with nothing rounded [default: 14, or 40 from the recursion; with --enc, 20 up to 8 points and then 40]
     #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u32).range(1..))]
     max_growth: Option<u32>,
     /// Training sequences. The search then ranks its candidates in HM, with every luma block at --size [default: maximise the coding gain]
@@ -104,11 +110,41 @@ pub struct Arguments {
     own_hm: own_hm::Arguments,
 }
 
+fn size(text: &str) -> Result<usize> {
+    size_named(text).context("--size is 4, 8, 16 or 32, or with --enc also dst")
+}
+
 impl Arguments {
+    fn max_growth(&self, usual: u32) -> Result<u32> {
+        let (size, max_growth) = (points(self.size), self.max_growth.unwrap_or(usual));
+        let limit = growth_limit(size);
+        ensure!(max_growth <= limit, Usage(format!("--max-growth is at most {limit} at {size} points")));
+        Ok(max_growth)
+    }
+
+    fn matched_space(&self, additions: usize) -> Result<Space> {
+        let (size, keep) = (self.size, points(self.size));
+        // An output depends on every input, so it is at least this deep.
+        let least_depth = keep.ilog2() as usize;
+        let max_depth = self.max_depth.unwrap_or(if size == DST { 5 } else { 3 * least_depth - 2 });
+        ensure!(max_depth >= least_depth, Usage(format!("--max-depth is at least {least_depth} at {keep} points")));
+        let least = least_additions(size);
+        ensure!(
+            additions >= least,
+            Usage(format!("with --enc, {keep} points take at least {least} additions, for their butterflies"))
+        );
+        let max_growth = self.max_growth(growth_limit(keep).min(RECURSIVE_GROWTH))?;
+        let family = Family::Matched { max_depth };
+        Ok(Space { size, keep, additions, is_orthogonal: false, has_shifts: true, max_growth, family })
+    }
+
     fn space(&self, additions: usize) -> Result<Space> {
+        if self.enc {
+            return self.matched_space(additions);
+        }
         let (size, is_orthogonal, has_shifts) = (self.size, self.orthogonal, !self.no_shifts);
         let keep = self.keep.map_or(size, usize::from);
-        ensure!(SIZES.contains(&size), Usage("--size is 4, 8, 16 or 32".into()));
+        ensure!(size != DST, Usage("--size dst needs --enc".into()));
         ensure!(keep <= size, Usage(format!("--keep is at most the size, {size}")));
         let is_plain = keep == size && has_shifts && !is_orthogonal;
         let options = "--keep, --orthogonal or --no-shifts";
@@ -121,28 +157,30 @@ impl Arguments {
             is_recursive || additions <= MAX_FREE_ADDITIONS,
             Usage(format!("--adds is from 1 to {MAX_FREE_ADDITIONS} below 16 points, and with {options}"))
         );
-        let max_growth = self.max_growth.unwrap_or(if is_recursive { RECURSIVE_GROWTH } else { FREE_GROWTH });
-        let limit = growth_limit(size);
-        ensure!(max_growth <= limit, Usage(format!("--max-growth is at most {limit} at {size} points")));
-        Ok(Space { size, keep, additions, is_orthogonal, has_shifts, max_growth, is_recursive })
+        let max_growth = self.max_growth(if is_recursive { RECURSIVE_GROWTH } else { FREE_GROWTH })?;
+        let family = if is_recursive { Family::Recursive } else { Family::Free };
+        Ok(Space { size, keep, additions, is_orthogonal, has_shifts, max_growth, family })
     }
 
     fn training(&self, workers: usize, progress: &dyn Progress) -> Result<Sweep> {
         let size = self.size;
+        // HM cannot be held to 4x4 blocks, so those are judged among the others.
+        let only = ONLY_SIZES.contains(&size).then_some(size);
         ensure!(
-            ONLY_SIZES.contains(&size),
+            only.is_some() || self.enc,
             Usage("HM keeps its DST for 4x4 intra luma, so --clips needs --size 8, 16 or 32".into())
         );
+        let how = only.map_or("without -onlyN".into(), |size| format!("under -only{size}"));
         ensure!(
-            self.config.only.is_none_or(|only| only == size),
-            Usage(format!("--size {size} is judged under -only{size}"))
+            self.config.only.is_none() || self.config.only == only,
+            Usage(format!("--size {} is judged {how}", size_name(size)))
         );
         let request = SweepRequest {
             clips: self.clips.clone(),
             reading: clip::ClipOptions { frames: self.frames.map(usize::from), ..clip::ClipOptions::default() },
             transforms: Vec::new(),
             qps: Qps(STANDARD.into()),
-            configs: vec![Config { only: Some(size), ..self.config.clone() }],
+            configs: vec![Config { only, ..self.config.clone() }],
             hm_options: Vec::new(),
             metrics: Vec::new(),
             keep: Keep::default(),

@@ -116,6 +116,7 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
     parts.attempt("The hardware cross-check", progress, || {
         let request = verify::VerificationRequest {
             input_bits: INPUT_BITS,
+            cuts: 0,
             blocks: verify::RANDOM_BLOCKS,
             seed: 1,
             source: TraceOrigin::Encode(evaluation.sweep.own_hm.clone().map(Box::new)),
@@ -134,6 +135,7 @@ pub fn run(mut evaluation: Evaluation, progress: &dyn Progress) -> Result<Parts>
             cores: Core::of_each(&buildable, INPUT_BITS)?,
             library: Library::read_any(&evaluation.liberty)?,
             workload: None,
+            least_mhz: None,
         };
         super::hardware::synthesis(&request, None, &out.join("synth"), progress)
     });

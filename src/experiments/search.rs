@@ -7,13 +7,15 @@ use crate::report::search::{self as report, Contender};
 use crate::report::{costs::Cost, emit};
 use crate::search::classes::{self, Class};
 use crate::search::race::{self, Race};
-use crate::search::{self, Effort, Encode, OnNewBest, Space, residuals};
+use crate::search::{self, Effort, Encode, Family, OnNewBest, Space, residuals};
 use crate::sweep::plan::Plan;
 use crate::system::cache::Cache;
 use crate::system::output::Output;
 use crate::system::{Progress, files};
 use anyhow::{Context, Result, ensure};
+use mrdct_core::spec::file;
 use mrdct_core::transform::graph::Graph;
+use mrdct_core::transform::{points, size_name};
 use std::path::PathBuf;
 
 /// How often HM may change the order of the rows, from the default effort on.
@@ -44,9 +46,9 @@ impl Frontier<'_> {
     /// `origin` tells how the graph was found, in a comment.
     fn keep(&mut self, place: usize, space: &Space, graph: &Graph, origin: &str) -> Result<()> {
         let name = file_name(space);
-        self.output.write(&name, emit::graph_file(graph) + origin)?;
+        self.output.write(&name, file::sections(&[(space.size, emit::graph_file(graph))]) + origin)?;
         self.rows.truncate(place);
-        self.rows.push(Contender::new(name.clone(), race::spec(graph, &self.output.root().join(name)))?);
+        self.rows.push(Contender::new(name.clone(), race::spec(graph, space, &self.output.root().join(name)))?);
         self.output.write("frontier.csv", report::table(&self.rows, &[]).csv()?)
     }
 }
@@ -56,9 +58,12 @@ impl Search {
     fn origin(&self, space: &Space) -> String {
         let Space { size, keep, is_orthogonal, has_shifts, max_growth, .. } = *space;
         let Effort { percent, seed } = self.effort;
-        let mut line = format!(
-            "# From mrdct search --size {size} --keep {keep} --max-growth {max_growth} --effort {percent} --seed {seed}"
-        );
+        let shape = match space.family {
+            Family::Matched { max_depth } => format!("--enc --size {} --max-depth {max_depth}", size_name(size)),
+            _ => format!("--size {size} --keep {keep}"),
+        };
+        let mut line =
+            format!("# From mrdct search {shape} --max-growth {max_growth} --effort {percent} --seed {seed}");
         for (is_given, flag) in [(is_orthogonal, " --orthogonal"), (!has_shifts, " --no-shifts")] {
             line.extend(is_given.then_some(flag));
         }
@@ -103,14 +108,15 @@ impl Search {
             self.find(space, training.as_ref(), progress, &mut |graph| frontier.keep(place, space, graph, &origin))?;
             if frontier.rows.len() == place {
                 failures.push(format!(
-                    "no graph of {} additions met the conditions; raise --effort or --max-growth",
-                    space.additions
+                    "no graph of {} additions met the conditions; raise --effort{} or --max-growth",
+                    space.additions,
+                    if matches!(space.family, Family::Matched { .. }) { ", --max-depth" } else { "" }
                 ));
             }
         }
 
         let found = frontier.rows;
-        let rivals = report::rivals(self.spaces[0].size, self.spaces[0].keep)?;
+        let rivals = report::rivals(&self.spaces[0])?;
         let mut costs: Vec<Cost> = Vec::new();
         if let Some(sweep) = &mut self.training {
             progress.note("HM codes the results and the catalogue on the training clips");
@@ -128,15 +134,21 @@ impl Search {
 
     fn find(&self, space: &Space, training: Option<&Training>, progress: &dyn Progress, keep: OnNewBest) -> Result<()> {
         let classes = training.map_or(&[][..], |training| &training.classes);
-        let (field, tunings) = match training {
-            // The recursion's rows are in the order of their frequencies already.
-            _ if space.is_recursive => (search::tuned(space, self.effort, classes, progress, keep)?, 0),
-            Some(Training { encodes, .. }) => (search::varied(space, self.effort, encodes, progress, keep)?, TUNINGS),
-            None => return search::best_gain(space, self.effort, progress, keep),
+        let (field, tunings) = match (space.family, training) {
+            // The rows of these two are in the order of their frequencies already.
+            (Family::Matched { max_depth }, _) => {
+                (search::matched(space, max_depth, self.effort, classes, progress, keep)?, 0)
+            }
+            (Family::Recursive, _) => (search::tuned(space, self.effort, classes, progress, keep)?, 0),
+            (Family::Free, Some(Training { encodes, .. })) => {
+                (search::varied(space, self.effort, encodes, progress, keep)?, TUNINGS)
+            }
+            (Family::Free, None) => return search::best_gain(space, self.effort, progress, keep),
         };
-        if let Some((Training { plan, .. }, sweep)) = training.zip(self.training.as_ref()).filter(|_| !field.is_empty())
+        if let Some((Training { plan, .. }, sweep)) =
+            training.zip(self.training.as_ref()).filter(|_| field.len() > 1 || (tunings > 0 && !field.is_empty()))
         {
-            let race = Race { plan, folder: &sweep.folder, workers: self.workers, progress };
+            let race = Race { space, plan, folder: &sweep.folder, workers: self.workers, progress };
             race.run(field, (tunings * self.effort.percent).div_ceil(100).min(tunings), keep)?;
         }
         Ok(())
@@ -147,7 +159,7 @@ impl Search {
 struct Training {
     plan: Plan,
     encodes: Vec<Encode>,
-    /// Only a search from the recursion needs them.
+    /// A search from an empty graph needs none.
     classes: Vec<Class>,
 }
 
@@ -156,8 +168,8 @@ impl Training {
         let plan = sweep.plan(cache, progress)?;
         plan.hm.ensure(cache, progress)?;
         let encodes = residuals::trace(&plan, spaces[0].size, progress)?;
-        let recursive = spaces.iter().find(|space| space.is_recursive);
-        let classes = recursive.map_or(Vec::new(), |space| classes::measured(&encodes, space.size));
+        let needs_classes = spaces.iter().any(|space| space.family != Family::Free);
+        let classes = if needs_classes { classes::measured(&encodes, points(spaces[0].size)) } else { Vec::new() };
         Ok(Training { plan, encodes, classes })
     }
 }

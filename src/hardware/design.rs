@@ -13,11 +13,11 @@ use anyhow::{Result, ensure};
 use mrdct_core::spec::Spec;
 use mrdct_core::spec::file::Content;
 use mrdct_core::spec::name::Base;
-use mrdct_core::transform::Definition;
 use mrdct_core::transform::definition::Inverse;
 use mrdct_core::transform::graph::Graph;
 use mrdct_core::transform::matrix::{Matrix, peak};
 use mrdct_core::transform::rounding::Factor;
+use mrdct_core::transform::{DST, Definition};
 use std::ops::RangeInclusive;
 
 pub const INPUT_BITS: RangeInclusive<i64> = 8..=13;
@@ -77,6 +77,8 @@ pub struct Core {
     /// D for each coefficient, row by row, if the core and D together give just what HM gets.
     pub factors: Option<Vec<Factor>>,
     pub widths: Widths,
+    /// The rows of registers inside each stage.
+    pub cuts: usize,
 }
 
 fn identifier(spec: &Spec, size: usize) -> String {
@@ -94,7 +96,11 @@ fn identifier(spec: &Spec, size: usize) -> String {
     };
     let keep = if spec.name.suffixes.keep == 8 { String::new() } else { format!("_k{}", spec.name.suffixes.keep) };
     let round = spec.name.suffixes.fraction.map_or(String::new(), |fraction| format!("_round{fraction}"));
-    let size = if size == 8 { String::new() } else { format!("_{size}x{size}") };
+    let size = match size {
+        8 => String::new(),
+        DST => "_dst".into(),
+        _ => format!("_{size}x{size}"),
+    };
     (base + &keep + &round + &size).replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }
 
@@ -157,7 +163,7 @@ impl Core {
     }
 
     fn without_widths(spec: &Spec, definition: &Definition, direction: Direction, input_bits: u32) -> Core {
-        let (size, keep, depth) = (definition.size(), definition.keep(), bit_depth(input_bits));
+        let (size, keep, depth) = (spec.main_size(), definition.keep(), bit_depth(input_bits));
         let core = |kind: Kind, matrix: Matrix, stages: [Graph; 2], scales: Option<Matrix>| Core {
             name: format!("{}_{}_{input_bits}bit", identifier(spec, size), direction.name()),
             spec: spec.clone(),
@@ -168,6 +174,7 @@ impl Core {
             stages,
             factors: scales.map(|scales| scales.entries().iter().copied().map(Factor::new).collect()),
             widths: Widths::default(),
+            cuts: 0,
         };
         let exact = |kind: Kind, matrix: Matrix, graph: Graph| core(kind, matrix, [graph.clone(), graph], None);
         let gain = definition.gain(depth);
@@ -204,6 +211,10 @@ impl Core {
         Ok(specs.iter().map(|spec| Core::all(spec, input_bits)).collect::<Result<Vec<Vec<Core>>>>()?.concat())
     }
 
+    pub fn all_pipelined(cores: Vec<Core>, cuts: usize) -> Result<Vec<Core>> {
+        cores.into_iter().map(|core| core.pipelined(cuts)).collect()
+    }
+
     /// This core, sized for input lanes of these widths.
     pub fn for_lanes(self, lanes: &[u32]) -> Result<Core> {
         let widths = Widths::new(&self.stages, lanes, |beat, column| self.cell(true, beat, column).1);
@@ -213,6 +224,26 @@ impl Core {
             self.name
         );
         Ok(Core { widths, ..self })
+    }
+
+    /// This core, which has no cuts, with so many. Its results come two clocks later for each.
+    pub fn pipelined(self, cuts: usize) -> Result<Core> {
+        if cuts == 0 {
+            return Ok(self);
+        }
+        ensure!(
+            self.pause() == 0,
+            Usage(format!("{} pauses its input, and so takes no registers inside its stages", self.name))
+        );
+        let depth = self.graph().depth();
+        ensure!(
+            cuts < depth,
+            Usage(format!(
+                "{} is only {depth} adders deep, which leaves no place for {cuts} rows of registers",
+                self.name
+            ))
+        );
+        Ok(Core { name: format!("{}_pipeline{cuts}", self.name), cuts, ..self })
     }
 
     /// The 1-D graph, for counting.

@@ -8,6 +8,7 @@ pub mod design;
 pub mod layout;
 mod model;
 mod multiples;
+mod pipeline;
 mod standard;
 mod stimulus;
 pub mod synth;

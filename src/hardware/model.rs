@@ -4,10 +4,14 @@ use super::design::Core;
 use super::widths::span_of;
 use anyhow::{Result, ensure};
 use mrdct_core::transform::graph::Graph;
+use std::collections::VecDeque;
 
 /// The registers. A data register is `None` while its valid bit is low.
 pub struct Model<'a> {
     core: &'a Core,
+    /// For each stage, the lines that its inner registers hold, the latest first. A line stands for its partial sums, and
+    /// so passes through the graph only at the stage's end.
+    under_way: [VecDeque<Option<Vec<i64>>>; 2],
     input: Option<Vec<i64>>,
     /// Which beat of its block the input register holds, and whether that block is stored transposed.
     beat: usize,
@@ -39,7 +43,8 @@ impl<'a> Model<'a> {
     /// As after a reset.
     pub fn new(core: &'a Core) -> Model<'a> {
         let buffer = vec![vec![0; core.outputs()]; core.inputs()];
-        Model { core, input: None, beat: 0, flip: false, buffer, reading: None, column: None, output: None }
+        let under_way = [0, 1].map(|_| vec![None; core.cuts].into());
+        Model { core, under_way, input: None, beat: 0, flip: false, buffer, reading: None, column: None, output: None }
     }
 
     pub fn output(&self) -> Option<&[i64]> {
@@ -70,12 +75,13 @@ impl<'a> Model<'a> {
         for (lane, &value) in self.output.iter().flatten().enumerate() {
             fit(value, core.widths.output[lane], || format!("out{lane}"))?;
         }
-        self.column = self.reading.map(|column| {
+        let column = self.reading.map(|column| {
             (0..core.inputs())
                 .map(|beat| core.cell(!self.flip, beat, column))
                 .map(|(row, column)| self.buffer[row][column])
                 .collect()
         });
+        self.column = self.delayed(1, column);
         self.reading = if is_on_last_beat {
             Some(0)
         } else {
@@ -88,7 +94,13 @@ impl<'a> Model<'a> {
             }
             (self.beat, self.flip) = if is_on_last_beat { (0, !self.flip) } else { (self.beat + 1, self.flip) };
         }
-        self.input = beat.filter(|_| is_ready).map(<[i64]>::to_vec);
+        self.input = self.delayed(0, beat.filter(|_| is_ready).map(<[i64]>::to_vec));
         Ok(())
+    }
+
+    /// Takes a line into a stage, and gives the one that reaches its last adders.
+    fn delayed(&mut self, stage: usize, line: Option<Vec<i64>>) -> Option<Vec<i64>> {
+        self.under_way[stage].push_front(line);
+        self.under_way[stage].pop_back().flatten()
     }
 }

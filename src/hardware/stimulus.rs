@@ -111,7 +111,7 @@ fn feed(core: &Core, blocks: &[IntegerBlock], pace: Pace) -> Result<Vec<Cycle>> 
     let mut beats_out = 0;
     // The last few clocks show that nothing more comes out.
     let mut idle = 0;
-    while idle < core.size() + 4 {
+    while idle < core.size() + 4 + 2 * core.cuts {
         let cycle = cycles.len();
         let index = beats_in / n;
         let reset = reset_at == Some(cycle);

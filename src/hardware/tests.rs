@@ -32,6 +32,9 @@ fn the_model_equals_the_software_for_every_core_that_rounds() {
     let standard = ["hevc", "hevc-k3", "hevc@4"].repeat(2).into_iter().chain([
         "hevc@16",
         "hevc@32",
+        "hevc@dst",
+        "matched-round2@dst",
+        "matched-round1@32",
         "lift14-round2@16",
         "shiftadd-round0@4",
         "shiftadd-round3@32",
@@ -51,6 +54,18 @@ fn the_core_of_hevc_shares_its_terms() {
     // With the butterflies, each input's multiples made from one another, and a sum for each row.
     let usual = [14, 50, 186, 682];
     assert!(SIZES.into_iter().zip(usual).all(|(size, usual)| adders(size) <= Some(usual)), "{:?}", SIZES.map(adders));
+}
+
+#[test]
+fn each_cut_delays_the_same_results_by_two_clocks() {
+    for core in [cores("hevc@4", 9), cores("matched-round2@8", 9)].concat() {
+        let blocks = stimulus::random(&core, 10, 1);
+        let results = |core: &Core| stimulus::results(core, &stimulus::run(core, &blocks).unwrap()).concat();
+        for cuts in 1..3 {
+            let later: Vec<_> = results(&core).into_iter().map(|(value, clock)| (value, clock + 2 * cuts)).collect();
+            assert_eq!(results(&core.clone().pipelined(cuts).unwrap()), later, "{}", core.name);
+        }
+    }
 }
 
 #[test]

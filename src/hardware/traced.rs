@@ -63,15 +63,15 @@ pub fn obtain<'a>(
 }
 
 /// One check for each direction and bit depth.
-pub fn check(spec: &Spec, blocks: &[TracedBlock], simulate: bool) -> Result<Vec<Check>> {
+pub fn check(spec: &Spec, blocks: &[TracedBlock], cuts: usize, simulate: bool) -> Result<Vec<Check>> {
     let definition = spec.at(spec.main_size())?;
     let mut checks = Vec::new();
     for depth in 8..=12 {
         if blocks.iter().all(|block| block.bit_depth != depth) {
             continue;
         }
-        for core in Core::all(spec, depth + 1)? {
-            let wanted = (core.direction == Direction::Forward, definition.size(), depth);
+        for core in Core::all_pipelined(Core::all(spec, depth + 1)?, cuts)? {
+            let wanted = (core.direction == Direction::Forward, spec.main_size(), depth);
             let blocks: Vec<&TracedBlock> =
                 blocks.iter().filter(|block| (block.forward, block.size, block.bit_depth) == wanted).collect();
             let (compared, outcome) = match core.direction {

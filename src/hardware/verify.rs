@@ -14,6 +14,8 @@ pub const RANDOM_BLOCKS: usize = 10_000;
 
 pub struct VerificationRequest {
     pub input_bits: u32,
+    /// The rows of registers inside each stage.
+    pub cuts: usize,
     pub blocks: usize,
     pub seed: u64,
     pub source: TraceOrigin,
@@ -31,7 +33,7 @@ pub struct Verification {
 }
 
 pub fn run(specs: &[Spec], request: &VerificationRequest, progress: &dyn Progress) -> Result<Verification> {
-    let cores = Core::of_each(specs, request.input_bits)?;
+    let cores = Core::all_pipelined(Core::of_each(specs, request.input_bits)?, request.cuts)?;
     let module = |core: &Core| match &request.rtl {
         Some(folder) => Ok(mrdct_core::text::read(&folder.join(format!("{}.v", core.name)))?),
         None => Ok(verilog::module(core)),
@@ -57,8 +59,9 @@ pub fn run(specs: &[Spec], request: &VerificationRequest, progress: &dyn Progres
         )])
     });
     progress.begin(&format!("Cross-checking, with seed {}", request.seed), (cores.len() + traces.len()) as u64);
-    let all =
-        generated.chain(traces.par_iter().map(|(spec, blocks)| traced::check(spec, blocks, simulate))).with_max_len(1);
+    let all = generated
+        .chain(traces.par_iter().map(|(spec, blocks)| traced::check(spec, blocks, request.cuts, simulate)))
+        .with_max_len(1);
     let checks = all.inspect(|_| progress.advance(1, "simulating")).collect::<Result<Vec<Vec<Check>>>>();
     progress.end();
     let checks: Vec<Check> = checks?.into_iter().flatten().collect();

@@ -1,7 +1,9 @@
 //! A core as one synthesisable Verilog-2005 module. No text of the user's goes into it but the module's name.
 
 use super::design::{Core, Direction, Kind, bit_depth};
+use super::pipeline::Schedule;
 use mrdct_core::transform::graph::{Graph, Node};
+use std::collections::BTreeMap;
 
 pub fn lines(items: impl IntoIterator<Item = String>) -> String {
     items.into_iter().map(|line| line + "\n").collect()
@@ -39,10 +41,22 @@ fn operand_width(node: Node, widths: &[u32], index: usize) -> u32 {
     }
 }
 
-fn declaration(node: Node, widths: &[u32], prefix: char, index: usize) -> String {
+/// A node's value, so many clocks later.
+fn signal(prefix: char, node: usize, delay: usize) -> String {
+    if delay == 0 { format!("{prefix}{node}") } else { format!("{prefix}{node}_d{delay}") }
+}
+
+/// The result of a stage at this node, in so many bits.
+fn stage_output(core: &Core, stage: usize, schedule: &Schedule, node: usize, width: u32) -> String {
+    let (prefix, widths) = [('a', &core.widths.first), ('b', &core.widths.second)][stage];
+    resized(&signal(prefix, node, schedule.delay(node, None)), widths[node], width)
+}
+
+fn declaration(node: Node, widths: &[u32], schedule: &Schedule, prefix: char, index: usize) -> String {
     let (name, width, whole) = (format!("{prefix}{index}"), widths[index], operand_width(node, widths, index));
     let wire = |name: &str, width: u32, value: &str| format!("    wire signed [{}:0] {name} = {value};", width - 1);
-    let operand = |other: usize| resized(&format!("{prefix}{other}"), widths[other], whole);
+    let read = |other: usize| signal(prefix, other, schedule.delay(other, Some(index)));
+    let operand = |other: usize| resized(&read(other), widths[other], whole);
     let value = match node {
         Node::Input => return format!("    reg  signed [{}:0] {name};", width - 1),
         Node::Zero => "1'b0".into(),
@@ -60,30 +74,46 @@ fn declaration(node: Node, widths: &[u32], prefix: char, index: usize) -> String
         }
         Node::Saturate(a) if whole == width => operand(a),
         Node::Saturate(a) => {
-            let (sign, top) = (format!("{prefix}{a}[{}]", whole - 1), format!("{prefix}{a}[{}:15]", whole - 1));
-            format!("{top} == {{{}{{{sign}}}}} ? {prefix}{a}[15:0] : {{{sign}, {{15{{!{sign}}}}}}}", whole - 15)
+            let a = read(a);
+            let (sign, top) = (format!("{a}[{}]", whole - 1), format!("{a}[{}:15]", whole - 1));
+            format!("{top} == {{{}{{{sign}}}}} ? {a}[15:0] : {{{sign}, {{15{{!{sign}}}}}}}", whole - 15)
         }
         Node::Halve(..) | Node::Times(..) => unreachable!("the graph is in integers"),
     };
     wire(&name, width, &value)
 }
 
-/// The register and the adders of one stage.
-fn stage(graph: &Graph, widths: &[u32], prefix: char) -> String {
+/// The registers and the adders of one stage.
+fn stage(graph: &Graph, widths: &[u32], schedule: &Schedule, prefix: char) -> String {
     let nodes = || graph.nodes().iter().copied().enumerate();
-    let mut used: Vec<u32> =
-        nodes().map(|(index, _)| if graph.outputs().contains(&index) { widths[index] } else { 0 }).collect();
+    // For each node, the bits that are read of it after each delay.
+    let mut used: Vec<BTreeMap<usize, u32>> = vec![BTreeMap::new(); widths.len()];
+    let mut note_read = |node: usize, reader: Option<usize>, bits: u32| {
+        let most = used[node].entry(schedule.delay(node, reader)).or_default();
+        *most = bits.max(*most);
+    };
+    graph.outputs().iter().for_each(|&node| note_read(node, None, widths[node]));
     let mut spare: Vec<String> = Vec::new();
     for (index, node) in nodes() {
-        for (operand, _) in node.terms() {
-            used[operand] = used[operand].max(operand_width(node, widths, index));
-        }
+        node.terms()
+            .into_iter()
+            .for_each(|(operand, _)| note_read(operand, Some(index), operand_width(node, widths, index)));
         if let Node::Floor(_, _, bits @ 1..) = node {
             spare.push(format!("{prefix}{index}_whole[{}:0]", bits - 1));
         }
     }
-    let too_wide = (0..widths.len()).filter(|&index| used[index] < widths[index]);
-    spare.extend(too_wide.map(|index| format!("{prefix}{index}[{}:{}]", widths[index] - 1, used[index])));
+    let mut declarations = Vec::new();
+    for (index, node) in nodes() {
+        declarations.push(declaration(node, widths, schedule, prefix, index));
+        let (longest, bits) = used[index].last_key_value().map_or((0, 0), |(&delay, &bits)| (delay, bits));
+        let top = widths[index] - 1;
+        for delay in 1..=longest {
+            let [before, after] = [delay - 1, delay].map(|delay| signal(prefix, index, delay));
+            declarations
+                .push(format!("    reg  signed [{top}:0] {after};\n    always @(posedge clk) {after} <= {before};"));
+        }
+        spare.extend((bits <= top).then(|| format!("{}[{top}:{bits}]", signal(prefix, index, longest))));
+    }
     let sink = (!spare.is_empty()).then(|| {
         let rows: Vec<String> = spare.chunks(8).map(|row| row.join(", ")).collect();
         format!(
@@ -91,7 +121,7 @@ fn stage(graph: &Graph, widths: &[u32], prefix: char) -> String {
             rows.join(",\n        ")
         )
     });
-    lines(nodes().map(|(index, node)| declaration(node, widths, prefix, index)).chain(sink))
+    lines(declarations.into_iter().chain(sink))
 }
 
 /// How it rounds, and what is left to say below its matrix.
@@ -142,11 +172,12 @@ fn header(core: &Core) -> String {
     format!(
         "// {formula}, {rounding}, with {} adders in each of two stages. Written by mrdct {}. T is\n{matrix}{remark}//\n\
          // The {inputs} {enter} enter in order, one on each rising edge at which {when} high.\n\
-         // The {outputs} {leave} leave on consecutive clocks with out_valid high, the first 3 edges after the last\n\
+         // The {outputs} {leave} leave on consecutive clocks with out_valid high, the first {} edges after the last\n\
          // entered. A block can start every {} clocks, and gaps may come anywhere. Values are two's complement, so\n\
          // subtract 128 from 8-bit pixels. No register can overflow. rst is synchronous, and drops blocks under way.\n",
         counts.adds,
         env!("CARGO_PKG_VERSION"),
+        3 + 2 * core.cuts,
         core.size(),
     )
 }
@@ -168,6 +199,14 @@ fn ports(core: &Core) -> String {
     ports.join(",\n    ")
 }
 
+fn early_valid_bits(cuts: usize, accepted: &str) -> String {
+    let shifted = |stage: char, new: &str| {
+        let value = if cuts == 1 { new.into() } else { format!("{{{stage}_early[{}:0], {new}}}", cuts - 2) };
+        format!("    always @(posedge clk) {stage}_early <= rst ? {cuts}'b0 : {value};\n")
+    };
+    format!("    reg [{}:0] a_early, b_early;\n{}{}", cuts - 1, shifted('a', accepted), shifted('b', "reading"))
+}
+
 fn control(core: &Core) -> String {
     let beat = Counter(core.inputs());
     let column = Counter(core.outputs());
@@ -183,11 +222,16 @@ fn control(core: &Core) -> String {
             "in_valid && in_ready",
         ),
     };
+    // With registers inside the stages, each valid bit has as many before it.
+    let ([accepted, reading], early) = match core.cuts {
+        0 => ([accepted.into(), "reading".into()], String::new()),
+        cuts => (['a', 'b'].map(|stage| format!("{stage}_early[{}]", cuts - 1)), early_valid_bits(cuts, accepted)),
+    };
     format!(
         "    reg a_valid, flip, reading, b_valid;
     reg [{}:0] beat;
     reg [{}:0] column;
-{writes}{ready}
+{writes}{ready}{early}
     always @(posedge clk) begin
         a_valid <= {accepted};
         if (a_valid) beat <= beat + {};
@@ -199,7 +243,7 @@ fn control(core: &Core) -> String {
             reading <= 1'b1;
             column <= {first};
         end
-        b_valid <= reading;
+        b_valid <= {reading};
         out_valid <= b_valid;
         if (rst) begin
             {{a_valid, flip, reading, b_valid, out_valid}} <= 5'b0;
@@ -222,12 +266,12 @@ fn either(flipped: String, straight: String) -> String {
     if flipped == straight { straight } else { format!("flip ? {flipped} : {straight}") }
 }
 
-fn buffer(core: &Core) -> String {
+fn buffer(core: &Core, schedule: &Schedule) -> String {
     let widths = &core.widths;
     let cells = || (0..core.inputs()).flat_map(|row| (0..core.outputs()).map(move |column| (row, column)));
     let write = |(row, column): (usize, usize)| {
         let other = core.cell(true, row, column);
-        let value = |node: usize| resized(&format!("a{node}"), widths.first[node], widths.buffer[row][column]);
+        let value = |node: usize| stage_output(core, 0, schedule, node, widths.buffer[row][column]);
         let value = either(value(core.stages[0].outputs()[other.1]), value(core.stages[0].outputs()[column]));
         format!(
             "        if ({}) m{row}_{column} <= {value};",
@@ -256,6 +300,7 @@ fn column_reader(core: &Core) -> String {
 }
 
 pub fn module(core: &Core) -> String {
+    let [first, second] = core.stages.each_ref().map(|graph| Schedule::new(graph, core.cuts));
     format!(
         "{}module {} (
     {}
@@ -278,16 +323,13 @@ endmodule
         core.name,
         ports(core),
         control(core),
-        stage(&core.stages[0], &core.widths.first, 'a'),
+        stage(&core.stages[0], &core.widths.first, &first, 'a'),
         lines((0..core.inputs()).map(|lane| format!("        a{lane} <= in{lane};"))),
-        buffer(core),
-        stage(&core.stages[1], &core.widths.second, 'b'),
+        buffer(core, &first),
+        stage(&core.stages[1], &core.widths.second, &second, 'b'),
         column_reader(core),
         lines(core.stages[1].outputs().iter().enumerate().map(|(lane, &node)| {
-            format!(
-                "        out{lane} <= {};",
-                resized(&format!("b{node}"), core.widths.second[node], core.widths.output[lane])
-            )
+            format!("        out{lane} <= {};", stage_output(core, 1, &second, node, core.widths.output[lane]))
         })),
     )
 }

@@ -12,6 +12,7 @@ use crate::system::Usage;
 use crate::system::files::{self, At};
 use anyhow::{Result, ensure};
 use mrdct_core::kernel::{Cpu, Kernels};
+use mrdct_core::transform::{DST, points};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -57,7 +58,8 @@ fn image_blocks(path: &Path, size: usize, most: usize) -> Result<Vec<IntegerBloc
 fn trace_blocks(path: &Path, size: usize, input_bits: u32) -> Result<Vec<IntegerBlock>> {
     let (_, mut blocks) = trace::read(path)?;
     blocks.retain(|block| block.forward && block.size == size);
-    ensure!(!blocks.is_empty(), "{}: it holds no forward block of {size}x{size}; trace the encoder", path.display());
+    let kind = if size == DST { "the DST".into() } else { format!("{size}x{size}") };
+    ensure!(!blocks.is_empty(), "{}: it holds no forward block of {kind}; trace the encoder", path.display());
     let values = blocks.iter().flat_map(|block| &block.residual).map(|&value| i128::from(value));
     let (low, high) = values.fold(span_of(1), |(low, high), value| (low.min(value), high.max(value)));
     let bits = width_of((low, high));
@@ -66,19 +68,19 @@ fn trace_blocks(path: &Path, size: usize, input_bits: u32) -> Result<Vec<Integer
         return Err(Usage(cause).into());
     }
     let residual = |index: usize| blocks[index].residual.iter().map(|&value| value.into()).collect();
-    Ok(sample(blocks.len(), MOST_SAMPLES / (size * size)).map(residual).collect())
+    Ok(sample(blocks.len(), MOST_SAMPLES / points(size).pow(2)).map(residual).collect())
 }
 
 impl Workload {
     /// Reads blocks of each size that these cores have.
     pub fn read(source: &Source, cores: &[Core]) -> Result<Workload> {
         let mut by_size = BTreeMap::new();
-        for (size, input_bits) in unique(cores.iter().map(|core| (core.size(), core.input_bits))) {
+        for (size, input_bits) in unique(cores.iter().map(|core| (core.spec.main_size(), core.input_bits))) {
             let blocks = match source {
                 Source::Trace(path) => trace_blocks(path, size, input_bits)?,
                 Source::Images(paths) => {
-                    let most = MOST_SAMPLES / (size * size) / paths.len();
-                    let of_each = paths.iter().map(|path| image_blocks(path, size, most));
+                    let most = MOST_SAMPLES / points(size).pow(2) / paths.len();
+                    let of_each = paths.iter().map(|path| image_blocks(path, points(size), most));
                     of_each.collect::<Result<Vec<Vec<IntegerBlock>>>>()?.concat()
                 }
             };
@@ -95,7 +97,7 @@ impl Workload {
     /// An inverse core gets what the forward core gives, without quantisation. Low bits go only where its inputs
     /// are too narrow, as a lifting graph's are.
     pub fn blocks(&self, core: &Core) -> Result<Vec<IntegerBlock>> {
-        let samples = &self.by_size[&core.size()];
+        let samples = &self.by_size[&core.spec.main_size()];
         if core.direction == Direction::Forward {
             return Ok(samples.clone());
         }

@@ -1,6 +1,6 @@
 //! How often the encoder called each transform, and what HM's own code does in a call.
 
-use mrdct_core::transform::SIZES;
+use mrdct_core::transform::{DST, SIZES, SIZES_AND_DST, points};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -60,28 +60,29 @@ impl Operation {
         butterflies + odd_rows * self.in_sum(half) + self.in_butterflies(half, keep - odd_rows)
     }
 
-    /// For a whole block of HEVC's DCT: a pass over each row, and one over each column that is kept.
-    pub fn in_hms_dct(self, size: usize, keep: usize) -> u64 {
-        ((size + keep) * self.in_butterflies(size, keep)) as u64
+    /// For a whole block: a pass over each row, and one over each column that is kept. HM's DST is a plain matrix product.
+    pub fn in_hm(self, size: usize, keep: usize) -> u64 {
+        let in_one_pass = if size == DST { keep * self.in_sum(4) } else { self.in_butterflies(size, keep) };
+        ((points(size) + keep) * in_one_pass) as u64
     }
+}
 
-    /// HM computes it as a plain matrix product.
-    fn in_hms_dst(self) -> u64 {
-        (8 * 4 * self.in_sum(4)) as u64
+impl Tally {
+    /// In the order of [`SIZES_AND_DST`], and so without the DST's blocks among those of 4x4.
+    pub fn by_transform(self) -> [u64; 5] {
+        let [four, eight, sixteen, thirty_two] = self.sizes;
+        [four - self.dst, eight, sixteen, thirty_two, self.dst]
     }
 }
 
 impl Calls {
     /// In the forward calls that were left to HM.
     pub fn operations_of_hm(&self, operation: Operation) -> u64 {
-        let dst_calls = self.forward.dst - self.replaced_forward.dst;
-        let mut operations = dst_calls * operation.in_hms_dst();
-        for (place, size) in SIZES.into_iter().enumerate() {
-            let calls = self.forward.sizes[place] - self.replaced_forward.sizes[place];
-            let dct_calls = if size == 4 { calls - dst_calls } else { calls };
-            operations += dct_calls * operation.in_hms_dct(size, size);
-        }
-        operations
+        let calls = self.forward.by_transform().into_iter().zip(self.replaced_forward.by_transform());
+        calls
+            .zip(SIZES_AND_DST)
+            .map(|((all, replaced), size)| (all - replaced) * operation.in_hm(size, points(size)))
+            .sum()
     }
 
     /// Whether no part is larger than its whole.
@@ -89,7 +90,7 @@ impl Calls {
         let (all, replaced) = (self.forward, self.replaced_forward);
         let is_within =
             (0..SIZES.len()).all(|place| replaced.sizes[place] <= all.sizes[place]) && replaced.dst <= all.dst;
-        is_within && all.dst - replaced.dst <= all.sizes[0] - replaced.sizes[0]
+        is_within && replaced.dst <= replaced.sizes[0] && all.dst - replaced.dst <= all.sizes[0] - replaced.sizes[0]
     }
 }
 

@@ -6,6 +6,7 @@ use crate::media::format::Chroma;
 use crate::system::files::{self, At};
 use anyhow::{Context, Result, bail};
 use mrdct_core::spec::{Spec, name::Base};
+use mrdct_core::transform::{points, size_named};
 use std::path::Path;
 
 pub const MAX_BYTES: u64 = 256 << 20;
@@ -13,6 +14,7 @@ pub const MAX_BYTES: u64 = 256 << 20;
 #[derive(Debug, Clone)]
 pub struct TracedBlock {
     pub forward: bool,
+    /// Or the DST.
     pub size: usize,
     pub bit_depth: u32,
     pub residual: Vec<i32>,
@@ -43,7 +45,7 @@ pub fn read(path: &Path) -> Result<(String, Vec<TracedBlock>)> {
     let text = files::read_text(path, MAX_BYTES)?;
     let mut lines = text.lines();
     let name = match lines.next().and_then(|line| line.strip_prefix("mrdct-trace ")?.split_once(' ')) {
-        Some(("1", name)) => name.trim(),
+        Some(("1" | "2", name)) => name.trim(),
         Some((version, _)) => bail!("{}: trace format {version:.20} comes from a newer mrdct", path.display()),
         None => bail!("{}: not a trace from --TransformTrace", path.display()),
     };
@@ -56,9 +58,10 @@ pub fn read(path: &Path) -> Result<(String, Vec<TracedBlock>)> {
 fn block(line: &str) -> Option<TracedBlock> {
     let mut words = line.split_whitespace();
     let forward = words.next().filter(|&direction| direction == "F" || direction == "I")? == "F";
-    let size: usize = words.next()?.parse().ok().filter(|&size| size <= 32)?;
+    let size = size_named(words.next()?)?;
+    let area = points(size).pow(2);
     let bit_depth = words.next()?.parse().ok().filter(|depth| (8..=12).contains(depth))?;
     let mut residual: Vec<i32> = words.map(|word| word.parse().ok()).collect::<Option<Vec<i32>>>()?;
-    let coefficients = (residual.len() == 2 * size * size).then(|| residual.split_off(size * size))?;
+    let coefficients = (residual.len() == 2 * area).then(|| residual.split_off(area))?;
     Some(TracedBlock { forward, size, bit_depth, residual, coefficients })
 }

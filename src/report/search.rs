@@ -7,13 +7,14 @@ use crate::render::plot::Scale;
 use crate::render::plot::frontier::{Entry, FrontierPlot};
 use crate::render::table::Table;
 use crate::render::{fixed, flow_graph};
+use crate::search::{Family, Space, mismatch_db};
 use crate::system::output::Output;
 use anyhow::Result;
 use maud::html;
 use mrdct_core::spec::Spec;
-use mrdct_core::transform::Definition;
 use mrdct_core::transform::catalogue::{Form, names_where};
 use mrdct_core::transform::graph::Counts;
+use mrdct_core::transform::{Definition, size_name};
 
 /// A graph that was found, or a rival.
 pub struct Contender {
@@ -25,16 +26,22 @@ pub struct Contender {
     coding_gain: Option<f64>,
     /// In dB below the signal, for a pruned transform.
     pruning_error: Option<f64>,
+    /// Likewise, for a forward graph with HEVC's inverse.
+    mismatch: Option<f64>,
 }
 
 impl Contender {
     pub fn new(label: String, spec: Spec) -> Result<Contender> {
         let definition = spec.at(spec.main_size())?;
+        let mismatch =
+            spec.name.suffixes.encoder_only.then(|| mismatch_db(&definition.scaled_matrix(), spec.main_size()));
         Ok(Contender {
             label,
             spec,
+            mismatch,
             counts: definition.counts(),
-            coding_gain: merit::of(&definition).map(|merit| merit.coding_gain),
+            // A coding gain assumes the graph's own inverse.
+            coding_gain: merit::of(&definition).filter(|_| mismatch.is_none()).map(|merit| merit.coding_gain),
             pruning_error: merit::pruning_error(&definition),
             definition,
         })
@@ -50,12 +57,19 @@ impl Contender {
 }
 
 /// The multiplierless built-ins, without the lifts, that can keep so many rows of that size. Pruned ones get the best inverse too.
-pub fn rivals(size: usize, keep: usize) -> Result<Vec<Contender>> {
+/// For HEVC's inverse, they are the two that are near enough to its matrix.
+pub fn rivals(&Space { size, keep, family, .. }: &Space) -> Result<Vec<Contender>> {
+    let contenders =
+        |specs: Vec<Spec>| specs.into_iter().map(|spec| Contender::new(spec.name.to_string(), spec)).collect();
+    if let Family::Matched { .. } = family {
+        let specs = ["shiftadd-enc", "matched"].map(|name| format!("{name}@{}", size_name(size)).parse().ok());
+        return contenders(specs.into_iter().flatten().collect());
+    }
     let eighths = (1..=8).find(|eighths| (eighths * size).div_ceil(8) == keep && (keep < size || *eighths == 8));
     let suffix = eighths.map(|eighths| if keep < size { format!("-k{eighths}-mmse") } else { String::new() });
     let specs = names_where(|form| matches!(form, Form::Additions(_) | Form::LiftingAtEachSize))
         .filter_map(|name| format!("{name}{}@{size}", suffix.as_ref()?).parse::<Spec>().ok());
-    specs.map(|spec| Contender::new(spec.name.to_string(), spec)).collect()
+    contenders(specs.collect())
 }
 
 /// `costs` are those on the training clips, if there are any yet.
@@ -70,6 +84,7 @@ pub fn table(rows: &[Contender], costs: &[Cost]) -> Table {
         .number("pruning_error_db", "Pruning error, dB", 3, |row| row.pruning_error)
         .count("depth", "Depth", |row| row.definition.graph.depth())
         .count("growth_bits", "Growth, bits", |row| row.definition.graph.growth() as usize)
+        .number("mismatch_db", "Mismatch, dB", 1, |row| row.mismatch)
         .finish()
 }
 
@@ -83,13 +98,15 @@ struct Measure<'a> {
 
 fn finding(row: &Contender, rivals: &[Contender], costs: &[Cost]) -> Finding {
     let mut text = format!("{} takes {} additions and {} shifts.", row.label, row.counts.adds, row.counts.shifts);
-    let merit = |row: &Contender| row.coding_gain.or(row.pruning_error.map(|error| -error)).unwrap_or(f64::MIN);
-    let figure = |row: &Contender| fixed(row.coding_gain.or(row.pruning_error).unwrap_or_default(), 2);
-    text += &format!(
-        " Its {} is {} dB",
-        if row.coding_gain.is_some() { "coding gain" } else { "pruning error" },
-        figure(row)
-    );
+    let error = |row: &Contender| row.mismatch.or(row.pruning_error);
+    let merit = |row: &Contender| row.coding_gain.or(error(row).map(|error| -error)).unwrap_or(f64::MIN);
+    let figure = |row: &Contender| fixed(row.coding_gain.or(error(row)).unwrap_or_default(), 2);
+    let measure = match row {
+        Contender { coding_gain: Some(_), .. } => "coding gain",
+        Contender { mismatch: Some(_), .. } => "mismatch with HEVC's inverse",
+        _ => "pruning error",
+    };
+    text += &format!(" Its {measure} is {} dB", figure(row));
     let affordable = rivals.iter().filter(|rival| rival.counts.adds <= row.counts.adds);
     if let Some(rival) = affordable.max_by(|a, b| merit(a).total_cmp(&merit(b))) {
         text += &format!("; the catalogue's best within that budget, {}, has {}", rival.label, figure(rival));
@@ -120,6 +137,12 @@ pub fn part(found: &[Contender], rivals: &[Contender], costs: &[Cost], output: &
             title: "On the Markov source",
             axis: "Pruning error, % of the variance",
             loss: &|row| Some(100.0 * 10f64.powf(row.pruning_error? / 10.0)),
+        },
+        Measure {
+            file: "frontier_mismatch",
+            title: "On the Markov source",
+            axis: "Mismatch, % of the amplitude",
+            loss: &|row| Some(100.0 * 10f64.powf(row.mismatch? / 20.0)),
         },
         Measure {
             file: "frontier_training",
@@ -168,6 +191,8 @@ pub fn part(found: &[Contender], rivals: &[Contender], costs: &[Cost], output: &
     warnings.extend(
         is_pruned.then(|| "These graphs were judged with the best linear inverse. Name them file:PATH-mmse.".into()),
     );
+    let is_matched = found.iter().any(|row| row.mismatch.is_some());
+    warnings.extend(is_matched.then(|| "These graphs are for HEVC's own inverse. Name them file:PATH-enc.".into()));
     let findings = found.iter().map(|row| finding(row, rivals, costs)).collect();
     Ok(Part {
         title: "The frontier".into(),

@@ -13,6 +13,7 @@ use maud::{Markup, html};
 use mrdct_core::spec::Spec;
 use mrdct_core::transform::definition::Inverse;
 use mrdct_core::transform::graph::Counts;
+use mrdct_core::transform::{DST, size_name};
 use mrdct_core::transform::{Definition, catalogue};
 
 const MERIT_NOTE: &str =
@@ -45,7 +46,7 @@ impl TransformFigures {
         let sizes = if spec.own_sizes() == [size] { Vec::new() } else { vec![size] };
         let name = spec.name.clone().at(&sizes).to_string();
         let title = match &spec.label {
-            Some(label) if spec.sizes().len() > 1 => format!("{label}@{size}"),
+            Some(label) if spec.sizes().len() > 1 => format!("{label}@{}", size_name(size)),
             label => label.clone().unwrap_or_else(|| name.clone()),
         };
         let inverse_counts = (!spec.name.suffixes.encoder_only).then(|| definition.inverse_counts());
@@ -54,7 +55,8 @@ impl TransformFigures {
             title,
             counts: definition.counts(),
             inverse_counts,
-            merit: merit::of(&definition),
+            // The figures of merit are distances from the DCT.
+            merit: merit::of(&definition).filter(|_| size != DST),
             definition,
             is_for_reference: false,
         })
@@ -199,6 +201,7 @@ pub fn table(rows: &[TransformFigures]) -> Table {
         .number("inverse_error", "Inverse error", 2, |row| {
             row.inverse_counts.and(row.definition.rounding.as_ref()?.inverse_error())
         })
+        .count("scale_factors", "Factors of D", |row| row.definition.scale_factor_count())
         .finish()
 }
 

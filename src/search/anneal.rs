@@ -30,27 +30,36 @@ pub struct Schedule {
 }
 
 #[derive(Debug, Clone)]
-pub struct Found {
-    pub steps: Vec<Step>,
+pub struct Found<S = Vec<Step>> {
+    pub steps: S,
     pub cost: f32,
 }
 
 /// What the walkers minimise.
 pub trait Objective: Sync {
+    /// How a graph is held while it changes.
+    type Steps: Clone + Send;
     type Rating: Clone + Send;
     /// Whether the graph that a walker brings into a stage can be its best of that stage.
     const COUNTS_START: bool;
     /// `None` if `steps` are worse than the `current` ones by more than `allowance`.
-    fn rate(&self, steps: &[Step], current: &Self::Rating, allowance: f32, temperature: f32) -> Option<Self::Rating>;
+    fn rate(
+        &self,
+        steps: &Self::Steps,
+        current: &Self::Rating,
+        allowance: f32,
+        temperature: f32,
+    ) -> Option<Self::Rating>;
     fn score(rating: &Self::Rating) -> Score;
 }
 
 impl<const N: usize> Objective for Proxy<N> {
+    type Steps = Vec<Step>;
     type Rating = Score;
     const COUNTS_START: bool = false;
 
     #[inline(always)]
-    fn rate(&self, steps: &[Step], current: &Score, allowance: f32, _: f32) -> Option<Score> {
+    fn rate(&self, steps: &Vec<Step>, current: &Score, allowance: f32, _: f32) -> Option<Score> {
         self.score(steps, current.cost + allowance)
     }
 
@@ -60,18 +69,18 @@ impl<const N: usize> Objective for Proxy<N> {
 }
 
 #[derive(Clone)]
-pub struct Walker<R> {
-    pub steps: Vec<Step>,
+pub struct Walker<R, S = Vec<Step>> {
+    pub steps: S,
     pub rating: R,
 }
 
 /// Hears of the best valid graph of each walker, after each stage.
-pub type Report<'a> = &'a mut dyn FnMut(Vec<Found>) -> Result<()>;
+pub type Report<'a, S = Vec<Step>> = &'a mut dyn FnMut(Vec<Found<S>>) -> Result<()>;
 
-pub struct Annealing<'a, O> {
+pub struct Annealing<'a, O: Objective> {
     pub objective: &'a O,
     /// Makes one random change.
-    pub mutate: &'a (dyn Fn(&mut Vec<Step>, &mut Rng) + Sync),
+    pub mutate: &'a (dyn Fn(&mut O::Steps, &mut Rng) + Sync),
     pub stages: usize,
     /// Tried by each walker in each stage.
     pub changes: usize,
@@ -81,14 +90,19 @@ pub struct Annealing<'a, O> {
 }
 
 impl<O: Objective> Annealing<'_, O> {
-    pub fn run(&self, mut walkers: Vec<Walker<O::Rating>>, seed: u64, report: Report) -> Result<()> {
+    pub fn run(
+        &self,
+        mut walkers: Vec<Walker<O::Rating, O::Steps>>,
+        seed: u64,
+        report: Report<O::Steps>,
+    ) -> Result<()> {
         let mut random = Rng::with_seed(seed);
         let temperature = |stage: usize| self.hottest * self.cooling.powf(stage as f32 / (self.stages - 1) as f32);
         for stage in 0..self.stages {
             let seeds: Vec<u64> = walkers.iter().map(|_| random.u64(..)).collect();
             let best =
                 walkers.par_iter_mut().zip(seeds).map(|(walker, seed)| walk(self, walker, temperature(stage), seed));
-            report(best.collect::<Vec<Option<Found>>>().into_iter().flatten().collect())?;
+            report(best.collect::<Vec<Option<Found<O::Steps>>>>().into_iter().flatten().collect())?;
             let costs: Vec<f32> = walkers.iter().map(|walker| O::score(&walker.rating).cost).collect();
             let rise = 1.0 / temperature(stage + 1) - 1.0 / temperature(stage);
             walkers = survivors(&costs, rise, &mut random).into_iter().map(|place| walkers[place].clone()).collect();
@@ -101,13 +115,13 @@ impl<O: Objective> Annealing<'_, O> {
 #[multiversion(targets("x86_64+avx2"))]
 fn walk<O: Objective>(
     annealing: &Annealing<'_, O>,
-    walker: &mut Walker<O::Rating>,
+    walker: &mut Walker<O::Rating, O::Steps>,
     temperature: f32,
     seed: u64,
-) -> Option<Found> {
+) -> Option<Found<O::Steps>> {
     let mut random = Rng::with_seed(seed);
     let mut best = O::COUNTS_START.then(|| Found { steps: walker.steps.clone(), cost: O::score(&walker.rating).cost });
-    let mut trial = Vec::new();
+    let mut trial = walker.steps.clone();
     for _ in 0..annealing.changes {
         trial.clone_from(&walker.steps);
         (annealing.mutate)(&mut trial, &mut random);

@@ -82,6 +82,11 @@ impl Class {
         lines.iter().map(surprise).collect()
     }
 
+    /// The variance that each of these orthonormal `rows` gives, in water levels.
+    pub fn variances(&self, rows: &Matrix) -> Vec<f64> {
+        (rows * &self.root()).rows().map(|row| row.iter().map(|weight| weight * weight).sum()).collect()
+    }
+
     /// L, where L L' is the covariance in water levels.
     pub fn root(&self) -> Matrix {
         let (forward, last) = (self.with_noise(WATER_LEVEL / 100.0), self.covariance.width() - 1);

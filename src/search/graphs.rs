@@ -6,7 +6,7 @@ use mrdct_core::transform::Definition;
 use mrdct_core::transform::catalogue::dct;
 use mrdct_core::transform::graph::{Graph, Signal};
 use mrdct_core::transform::matrix::Matrix;
-use mrdct_core::transform::steps;
+use mrdct_core::transform::{points, steps};
 
 /// The same graph with rows `row` and `row + 1` exchanged.
 pub fn with_rows_exchanged(graph: &Graph, row: usize) -> Graph {
@@ -45,10 +45,10 @@ fn graph_of(steps: &[Step], space: &Space) -> Graph {
 }
 
 /// `None` if a graph file of it would be refused, or if it breaks a condition that the proxy checks only roughly.
-fn checked(graph: &Graph, space: &Space) -> Option<Graph> {
+pub fn checked(graph: &Graph, space: &Space) -> Option<Graph> {
     let Ok(Content::Graphs(mut read)) = file::parse(&graph.text()) else { return None };
     let graph = read.pop()?.exact;
-    let is_sound = graph.inputs() == space.size
+    let is_sound = graph.inputs() == points(space.size)
         && graph.growth() <= space.max_growth
         && (!space.is_orthogonal || graph.matrix().has_orthogonal_rows());
     is_sound.then_some(graph)

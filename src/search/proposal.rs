@@ -73,7 +73,7 @@ fn schedules(space: &Space, effort: Effort, least_runs: usize, mirrored_period: 
 }
 
 /// `covariance` sorts the rows.
-fn accepting(space: &Space, covariance: &Matrix) -> impl Fn(&[Step]) -> Option<Graph> {
+fn accepting(space: &Space, covariance: &Matrix) -> impl Fn(&Vec<Step>) -> Option<Graph> {
     |steps| graphs::accepted(steps, space, covariance)
 }
 

@@ -2,6 +2,7 @@
 
 use super::graphs;
 use super::proposal::OnNewBest;
+use super::steps::{Family, Space};
 use crate::collections::mean;
 use crate::sweep::candidate::Candidate;
 use crate::sweep::folder::Folder;
@@ -21,14 +22,16 @@ const ROUNDS: [&[Qp]; 3] = [&[Qp(32)], &[Qp(27), Qp(32)], &STANDARD];
 /// The logarithm of the rate that one dB is worth on HM's curves, roughly. It lets a single point stand for a curve.
 const RATE_OF_A_DECIBEL: f64 = 0.16;
 
-/// The transform that a graph stands for if its file is at `path`. A pruned one has the best inverse.
-pub fn spec(graph: &Graph, path: &Path) -> Spec {
+/// The transform that a graph of this space stands for if its file is at `path`. A pruned one has the best inverse.
+pub fn spec(graph: &Graph, space: &Space, path: &Path) -> Spec {
     let has_best_inverse = graph.outputs().len() < graph.inputs();
-    let name = Name::of_file(path, Suffixes { has_best_inverse, ..Suffixes::NONE });
-    Spec::new(name, Some(Content::from(graph.clone())))
+    let encoder_only = matches!(space.family, Family::Matched { .. });
+    let name = Name::of_file(path, Suffixes { has_best_inverse, encoder_only, ..Suffixes::NONE });
+    Spec::new(name, Some(Content::of_graph(space.size, graph.clone())))
 }
 
 pub struct Race<'a> {
+    pub space: &'a Space,
     /// Its clips and configurations count.
     pub plan: &'a Plan,
     /// Takes the notes of encodes that fail.
@@ -40,8 +43,9 @@ pub struct Race<'a> {
 impl Race<'_> {
     /// About the logarithm of the rate at equal quality, averaged over clips and QPs. Lower is better.
     fn scores(&self, field: &[Graph], qps: &[Qp]) -> Result<Vec<f64>> {
-        let candidate =
-            |(index, graph): (usize, &Graph)| Candidate::new(&spec(graph, Path::new(&format!("candidate-{index}"))));
+        let candidate = |(index, graph): (usize, &Graph)| {
+            Candidate::new(&spec(graph, self.space, Path::new(&format!("candidate-{index}"))))
+        };
         let transforms = field.iter().enumerate().map(candidate).collect::<Result<Vec<Candidate>>>()?;
         let plan = Plan { transforms, qps: Qps(qps.into()), ..self.plan.clone() };
         let points = local::points(&plan, self.folder, self.workers, self.progress)?;

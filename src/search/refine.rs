@@ -46,11 +46,12 @@ pub struct Rating {
 }
 
 impl<const N: usize> Objective for Judge<N> {
+    type Steps = Vec<Step>;
     type Rating = Rating;
     const COUNTS_START: bool = true;
 
     #[inline(always)]
-    fn rate(&self, steps: &[Step], current: &Rating, allowance: f32, temperature: f32) -> Option<Rating> {
+    fn rate(&self, steps: &Vec<Step>, current: &Rating, allowance: f32, temperature: f32) -> Option<Rating> {
         let limit = current.proxy_cost + PROXY_SLACK * (allowance + temperature) / PERCENT_OF_A_DECIBEL;
         let proxy_cost = self.proxy.score(steps, limit).filter(|score| score.is_valid)?.cost;
         let is_behind =

@@ -8,6 +8,7 @@ use crate::sweep::plan::Plan;
 use crate::sweep::qp::{Qp, Qps};
 use crate::system::{Progress, process};
 use anyhow::{Result, ensure};
+use mrdct_core::transform::{DST, points};
 use rayon::prelude::*;
 
 const QPS: [Qp; 2] = [Qp(24), Qp(34)];
@@ -15,14 +16,14 @@ const BLOCKS_OF_AN_ENCODE: usize = 8192;
 /// The most that a sample and its coefficient take in a trace.
 const BYTES_OF_A_SAMPLE: usize = 14;
 
-/// With the exact DCT, one encode for each clip and QP.
+/// With the exact DCT or the standard's DST, one encode for each clip and QP.
 pub fn trace(plan: &Plan, size: usize, progress: &dyn Progress) -> Result<Vec<Encode>> {
-    let exact = Candidate::new(&format!("dct@{size}").parse()?)?;
+    let exact = Candidate::new(&if size == DST { "hevc@dst".into() } else { format!("dct@{size}") }.parse()?)?;
     let plan = Plan { transforms: vec![exact], qps: Qps(QPS.into()), ..plan.clone() };
     let jobs = plan.jobs();
     progress.begin("Tracing residuals", jobs.len() as u64);
     let encodes =
-        jobs.par_iter().map(|job| residuals(job, size).inspect(|_| progress.advance(1, "encoding"))).collect();
+        jobs.par_iter().map(|job| residuals(job, points(size)).inspect(|_| progress.advance(1, "encoding"))).collect();
     progress.end();
     encodes
 }

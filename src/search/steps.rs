@@ -35,6 +35,7 @@ impl Step {
 /// The graphs to search among.
 #[derive(Debug, Clone, Copy)]
 pub struct Space {
+    /// Only a matched graph can have the size of the DST.
     pub size: usize,
     /// The first so many registers are the outputs.
     pub keep: usize,
@@ -43,8 +44,17 @@ pub struct Space {
     pub has_shifts: bool,
     /// The bits that a word may gain in one pass, with nothing rounded.
     pub max_growth: u32,
+    pub family: Family,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Family {
+    /// Any lifting steps and butterflies.
+    Free,
     /// Only lifting steps near the DCT's recursion.
-    pub is_recursive: bool,
+    Recursive,
+    /// Forward graphs for HEVC's own inverse, with at most so many adders in a chain.
+    Matched { max_depth: usize },
 }
 
 /// How one run moves through a space.

@@ -108,16 +108,12 @@ fn tuned_at<const N: usize>(
         cooling: COOLING,
     };
     let mut seeds = Rng::with_seed(effort.seed ^ (space.additions as u64) << 32);
-    let accept = |steps: &[Step]| graphs::like_dct(steps, space, &order);
-    let (mut lead, mut bests) = (Shortlist::new(accept, 1), Shortlist::new(accept, runs));
-    for _ in 0..runs {
-        let mut best = Shortlist::new(accept, 1);
+    let mut bests = Shortlist::new(|steps: &Vec<Step>| graphs::like_dct(steps, space, &order), runs);
+    for run in 0..runs {
         annealing.run(vec![start.clone(); WALKERS], seeds.u64(..), &mut |stage| {
             progress.advance(1, "annealing");
-            best.offer(stage.clone());
-            lead.offer(stage).map_or(Ok(()), &mut *on_new_best)
+            bests.offer_from(Some(run), stage).map_or(Ok(()), &mut *on_new_best)
         })?;
-        bests.offer(best.found());
     }
     progress.end();
     Ok(bests.graphs())

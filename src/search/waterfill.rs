@@ -160,11 +160,12 @@ impl<const N: usize> Waterfill<N> {
 }
 
 impl<const N: usize> Objective for Waterfill<N> {
+    type Steps = Vec<Step>;
     type Rating = Rating;
     const COUNTS_START: bool = true;
 
     #[inline(always)]
-    fn rate(&self, steps: &[Step], current: &Rating, allowance: f32, temperature: f32) -> Option<Rating> {
+    fn rate(&self, steps: &Vec<Step>, current: &Rating, allowance: f32, temperature: f32) -> Option<Rating> {
         let allowance = allowance - PRICE * temperature * (steps.len() as f32 - current.additions as f32);
         if !self.has_short_words(steps) {
             return None;

@@ -9,7 +9,7 @@ use anyhow::Result;
 use mrdct_core::kernel::{Arithmetic, Kernels};
 use mrdct_core::spec::name::Name;
 use mrdct_core::spec::{Spec, environment};
-use mrdct_core::transform::{SIZES, catalogue};
+use mrdct_core::transform::{DST, SIZES_AND_DST, catalogue, points};
 use std::collections::HashSet;
 
 const DIGITS: usize = 12;
@@ -76,6 +76,7 @@ fn behaviour(all: impl IntoIterator<Item = Result<Kernels>>, size: usize) -> Res
         state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         (state >> 16) as i32 % (2 * limit + 1) - limit
     };
+    let size = points(size);
     let mut bytes: Vec<u8> = Vec::new();
     for kernels in all {
         let kernels = kernels?;
@@ -118,9 +119,10 @@ fn rounded_behaviour(built_in: &str, size: usize) -> Result<String> {
 pub fn of_transform(spec: &Spec) -> Result<Option<String>> {
     let Some(built_in) = spec.built_in().map(|built_in| built_in.name) else { return Ok(None) };
     let mut changed = Vec::new();
-    for (place, size) in SIZES.into_iter().enumerate().filter(|(_, size)| spec.sizes().contains(size)) {
+    for (place, size) in SIZES_AND_DST.into_iter().enumerate().filter(|(_, size)| spec.sizes().contains(size)) {
         let unless_among = |released: &[(&str, [&str; 4])], found: String| {
-            (!released.iter().any(|(name, hashes)| *name == built_in && hashes[place] == found)).then_some(found)
+            (!released.iter().any(|(name, hashes)| *name == built_in && hashes.get(place) == Some(&found.as_str())))
+                .then_some(found)
         };
         changed.extend(unless_among(&RELEASED_TRANSFORMS, plain_behaviour(built_in, size)?));
         if spec.is_rounded() {
@@ -138,8 +140,10 @@ pub fn of_plugin(library: &[u8]) -> Result<String> {
     // A linker stores "rdct" as the end of "mrdct".
     for name in catalogue::names_where(|_| true).filter(|name| words.iter().any(|word| word.ends_with(name.as_bytes())))
     {
-        let exists = |size: &usize| Spec::new(Name::of(name), None).at(*size).is_ok();
-        let sizes: Vec<usize> = SIZES.into_iter().filter(exists).collect();
+        // Released keys have nothing of the DST of `hevc` or `null`.
+        let spec = Spec::new(Name::of(name), None);
+        let exists = |size: &usize| spec.at(*size).is_ok() && (*size != DST || spec.sizes().contains(size));
+        let sizes: Vec<usize> = SIZES_AND_DST.into_iter().filter(exists).collect();
         parts.extend(of_transform(&Spec::new(Name::of(name).at(&sizes), None))?);
     }
     Ok(parts.join("-"))
@@ -166,6 +170,7 @@ pub fn of_splice() -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use mrdct_core::transform::SIZES;
 
     #[test]
     fn every_released_transform_and_the_splice_find_their_released_points() {

@@ -71,10 +71,12 @@ pub fn check_the_splice_against_an_unpatched_hm(build: &Path) {
     assert!(!sandbox.run("unpatched/TAppEncoder --help").says("QuadtreeTU").stdout.contains("mrdct"));
     for config in ["intra_main", "lowdelay_main10"] {
         let expected = encode(&sandbox, "unpatched", config, "");
-        for options in ["", "--Transform=stock", "--Transform=hevc", "--Transform=HEVC@4+8+16+32"] {
+        for options in ["", "--Transform=stock", "--Transform=hevc", "--Transform=HEVC@4+8+16+32+dst"] {
             assert!(encode(&sandbox, "ours", config, options) == expected, "{config} {options}");
         }
-        assert!(encode(&sandbox, "ours", config, "--Transform=hevc-k1") != expected);
+        for other in ["hevc-k1", "null@dst", "matched"] {
+            assert!(encode(&sandbox, "ours", config, &format!("--Transform={other}")) != expected, "{config} {other}");
+        }
     }
 
     // Our build fills its table of film grain later than HM does. A smaller picture gets no grain.
@@ -91,13 +93,15 @@ pub fn check_the_splice_against_an_unpatched_hm(build: &Path) {
         sandbox.run("ffmpeg -v error -y -f hevc -i stream.bin ffmpeg.yuv").ok();
         sandbox.bytes("ffmpeg.yuv") == sandbox.bytes("recon.yuv")
     };
-    for standard in ["mrdct-k4-enc", "mrdct-enc@4+8+16+32", "null", "hevc-k6"] {
-        encode(&sandbox, "ours", "intra_main", &format!("--Transform={standard}"));
+    let at_8_bits = ["mrdct-k4-enc", "mrdct-enc@4+8+16+32", "null", "hevc-k6", "matched", "matched-round2"];
+    let at_10_bits = ["matched", "matched-round2"].map(|name| ("randomaccess_main10", name));
+    for (config, standard) in at_8_bits.map(|name| ("intra_main", name)).into_iter().chain(at_10_bits) {
+        encode(&sandbox, "ours", config, &format!("--Transform={standard}"));
         sandbox
             .shell("unpatched/TAppDecoder -b stream.bin -o decoded.yuv && cmp decoded.yuv recon.yuv")
             .ok()
             .says("(OK)");
-        assert!(ffmpeg_is_exact(), "{standard}");
+        assert!(ffmpeg_is_exact(), "{config} {standard}");
     }
     let expected = encode(&sandbox, "ours", "intra_main", "--Transform=mrdct");
     sandbox.shell("unpatched/TAppDecoder -b stream.bin").fails(1, "***ERROR***");

@@ -26,6 +26,7 @@ mod images;
 mod labels;
 mod large_folder;
 mod layers;
+mod matched;
 mod merge;
 mod metrics;
 mod options;

@@ -4,7 +4,8 @@ use crate::abi::{STATIC, compile, compile_with, installed};
 use crate::common::{HM, ROOT, Sandbox};
 
 /// With the number of lines that each has.
-const RELEASES: [(&str, usize); 4] = [("release-1", 450), ("release-2", 154), ("release-3", 45), ("release-4", 80)];
+const RELEASES: [(&str, usize); 5] =
+    [("release-1", 450), ("release-2", 154), ("release-3", 45), ("release-4", 80), ("release-5", 20)];
 
 #[test]
 fn every_kernel_keeps_the_bits_of_its_first_release() {

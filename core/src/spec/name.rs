@@ -1,9 +1,9 @@
 //! The grammar of transform names: `BASE[-kK][-mmse][-enc][-roundF][@SIZES]`.
 
 use crate::Error;
-use crate::transform::SIZES;
 use crate::transform::catalogue::{BUILT_INS, BuiltIn};
 use crate::transform::rounding::MAX_FRACTION;
+use crate::transform::{SIZES_AND_DST, size_name, size_named};
 use std::path::{Path, PathBuf};
 use std::{fmt, str::FromStr};
 
@@ -74,6 +74,12 @@ impl FromStr for Name {
             }
             other => built_in(other)?,
         };
+        if matches!(base, Base::BuiltIn(built_in) if built_in.is_forward_only()) {
+            if suffixes.has_best_inverse {
+                return Err(fail("its inverse is always HEVC's, so it takes no -mmse".into()));
+            }
+            suffixes.encoder_only = true;
+        }
         Ok(Name { base, suffixes })
     }
 }
@@ -82,7 +88,10 @@ impl Name {
     /// A built-in transform without suffixes. Panics if there is none of that name.
     pub fn of(built_in: &str) -> Name {
         let built_in = BuiltIn::named(built_in).expect("the caller names a built-in");
-        Name { base: Base::BuiltIn(built_in), suffixes: Suffixes::NONE }
+        Name {
+            base: Base::BuiltIn(built_in),
+            suffixes: Suffixes { encoder_only: built_in.is_forward_only(), ..Suffixes::NONE },
+        }
     }
 
     pub fn of_file(path: impl Into<PathBuf>, suffixes: Suffixes) -> Name {
@@ -122,12 +131,13 @@ impl Suffixes {
 
     /// Moves the suffixes of `text` into `self`, and returns what stands before them.
     fn take_from<'a>(&mut self, mut text: &'a str, is_path: bool) -> Result<&'a str, Error> {
-        let is_size_list = |list: &str| list.bytes().all(|b| b.is_ascii_digit() || b == b'+');
+        let is_size_list = |list: &str| {
+            list.split('+').all(|item| item.bytes().all(|b| b.is_ascii_digit()) || item.eq_ignore_ascii_case("dst"))
+        };
         if let Some((rest, list)) = text.rsplit_once('@').filter(|(_, list)| !is_path || is_size_list(list)) {
-            let size = |item: &str| item.parse().ok().filter(|size| SIZES.contains(size));
-            let sizes: Option<Vec<usize>> = list.split('+').map(size).collect();
+            let sizes: Option<Vec<usize>> = list.split('+').map(size_named).collect();
             self.sizes =
-                sizes.ok_or(Error::new("the sizes after '@' are 4, 8, 16 or 32, joined by '+', and come last"))?;
+                sizes.ok_or(Error::new("the sizes after '@' are 4, 8, 16, 32 or dst, joined by '+', and come last"))?;
             self.sizes.sort_unstable();
             self.sizes.dedup();
             text = rest;
@@ -170,9 +180,14 @@ impl Suffixes {
     }
 }
 
+/// Those that it replaces if its name has no `@`.
+pub fn default_sizes(built_in: &BuiltIn) -> &'static [usize] {
+    if built_in.is_forward_only() { &SIZES_AND_DST } else { &[8] }
+}
+
 /// Such as "8+16".
 pub fn joined_sizes(sizes: &[usize]) -> String {
-    sizes.iter().map(usize::to_string).collect::<Vec<String>>().join("+")
+    sizes.iter().copied().map(size_name).collect::<Vec<String>>().join("+")
 }
 
 /// The one spelling that results use.
@@ -180,9 +195,15 @@ impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.base {
             Base::Stock => f.write_str("stock"),
-            // 8 points is a built-in's default, but not every file's.
-            Base::BuiltIn(_) if self.suffixes.sizes == [8] => self.clone().at(&[]).fmt(f),
-            Base::BuiltIn(built_in) => write!(f, "{}{}", built_in.name, self.suffixes),
+            // What a built-in has by default is left out. A file's default depends on what it holds.
+            Base::BuiltIn(built_in) => {
+                let mut suffixes = self.suffixes.clone();
+                suffixes.encoder_only &= !built_in.is_forward_only();
+                if suffixes.sizes == default_sizes(built_in) {
+                    suffixes.sizes.clear();
+                }
+                write!(f, "{}{suffixes}", built_in.name)
+            }
             Base::File(path) => write!(f, "file:{}{}", path.display(), self.suffixes),
         }
     }
@@ -220,6 +241,9 @@ mod tests {
             ("Pruned", "mrdct-k4"),
             ("Pruned-MMSE@16", "mrdct-k4-mmse@16"),
             ("mrdct-k8@8", "mrdct"),
+            ("Matched-enc@DST+32+16+8+4", "matched"),
+            ("matched-k4-enc-round2@dst+8", "matched-k4-round2@8+dst"),
+            ("matched@8", "matched@8"),
             ("FILE:My-k2@x.txt-k4@16", "file:My-k2@x.txt-k4@16"),
         ] {
             assert_eq!(text.parse::<Name>().unwrap().to_string(), canonical);
@@ -239,6 +263,7 @@ mod tests {
             "mrdct-mmse-k4",
             "stock-mmse",
             "null-mmse",
+            "matched-mmse",
             "stock-k4",
             "file:",
         ] {

@@ -1,15 +1,16 @@
 //! A transform's name together with what it points to, and from that the mathematics of one block size.
 
 use super::file::{self, Content, Reading, Remarks};
-use super::name::{Base, Name};
-use crate::Error;
+use super::name::{Base, Name, default_sizes};
 use crate::kernel::{Arithmetic, Cpu, Kernels};
 use crate::transform::catalogue::{self, BuiltIn, Form};
 use crate::transform::graph::Graph;
 use crate::transform::matrix::Matrix;
 use crate::transform::rounding::Rounding;
-use crate::transform::{Definition, sharing};
+use crate::transform::{DST, Definition, points, sharing};
+use crate::{Error, text};
 use std::str::FromStr;
+use std::sync::{Mutex, PoisonError};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Spec {
@@ -21,39 +22,55 @@ pub struct Spec {
     pub remarks: Remarks,
 }
 
+/// A codec opens one name at each of its sizes and depths. So many of the latest names stay parsed and checked.
+const REMEMBERED: usize = 16;
+
+/// Each with the text of its file, so that an edit is seen.
+static PARSED: Mutex<Vec<(Option<String>, Spec)>> = Mutex::new(Vec::new());
+
 impl FromStr for Spec {
     type Err = Error;
 
     /// Also checks that the transform exists at each of its sizes.
-    fn from_str(text: &str) -> Result<Spec, Error> {
-        let name: Name = text.parse()?;
-        let spec = match &name.base {
-            Base::File(path) => Spec::of_reading(name.clone(), file::read(path)?),
-            _ => Spec::new(name, None),
+    fn from_str(name: &str) -> Result<Spec, Error> {
+        let name: Name = name.parse()?;
+        let path = if let Base::File(path) = &name.base { Some(path) } else { None };
+        let text = path.map(|path| text::read(path)).transpose()?;
+        let parsed = || PARSED.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = parsed().iter().find(|(its_text, spec)| spec.name == name && *its_text == text) {
+            return Ok(known.clone());
+        }
+        let spec = match path.zip(text.as_ref()) {
+            Some((path, text)) => Spec::of_reading(name.clone(), file::read(path, text)?),
+            None => Spec::new(name, None),
         };
         spec.sizes().into_iter().try_for_each(|size| spec.rows(size).map(drop))?;
         if spec.is_rounded() {
             spec.sizes().into_iter().try_for_each(|size| spec.at(size).map(drop))?;
         }
+        let mut parsed = parsed();
+        parsed.truncate(REMEMBERED - 1);
+        parsed.insert(0, (text, spec.clone()));
         Ok(spec)
     }
 }
 
-/// HEVC's inverse takes each coefficient for that of the DCT's row in the same place. `rows` have unit length.
-fn misfit_to_hevc(rows: &Matrix) -> Option<String> {
-    let size = rows.width();
-    let likeness = rows * &catalogue::dct(size).transposed();
+/// HEVC's inverse takes each coefficient for that of its own row in the same place. `rows` have unit length.
+fn misfit_to_hevc(rows: &Matrix, size: usize) -> Option<String> {
+    let (kind, own) = if size == DST { ("DST", catalogue::hevc(DST)) } else { ("DCT", catalogue::dct(size)) };
+    let size = points(size);
+    let likeness = rows * &own.transposed();
     let misfit = |(place, weights): (usize, &[f64])| {
         let nearest = (0..size).max_by(|&a, &b| weights[a].abs().total_cmp(&weights[b].abs()))?;
         if weights[nearest].abs() > 1.01 * weights[place].abs() {
-            return Some(format!("row {place} is most like the DCT's row {nearest}"));
+            return Some(format!("row {place} is most like the {kind}'s row {nearest}"));
         }
         (weights[place] < 0.0).then(|| format!("row {place} has the opposite sign"))
     };
     let misfits: Vec<String> = likeness.rows().enumerate().filter_map(misfit).collect();
     let others = if misfits.len() > 1 { format!(", and {} more differ", misfits.len() - 1) } else { String::new() };
     Some(format!(
-        "with -enc, HEVC's inverse needs the DCT's rows in their order and sign. At {size} points, {}{others}. \
+        "with -enc, HEVC's inverse needs the {kind}'s rows in their order and sign. At {size} points, {}{others}. \
          So those coefficients are decoded wrongly, and HM only hides that by avoiding such blocks",
         misfits.first()?
     ))
@@ -73,9 +90,10 @@ impl Spec {
         self.label.clone().unwrap_or_else(|| self.name.to_string())
     }
 
-    /// Its sizes if it has no `@`: those that its file is written at, or 8.
+    /// Its sizes if it has no `@`: those that its file is written at, or a built-in's.
     pub fn own_sizes(&self) -> Vec<usize> {
-        self.file.as_ref().map_or(vec![8], Content::sizes)
+        let of_built_in = || self.built_in().map_or(&[8][..], default_sizes).to_vec();
+        self.file.as_ref().map_or_else(of_built_in, Content::sizes)
     }
 
     /// The block sizes that this transform replaces in a codec.
@@ -90,6 +108,12 @@ impl Spec {
     /// The size that stands for it where only one can: 8, or else its smallest.
     pub fn main_size(&self) -> usize {
         self.sizes().into_iter().min_by_key(|&size| (size != 8, size)).unwrap_or(8)
+    }
+
+    /// The size of its transform for blocks of `size`. That is the DST for 4x4, if it has the DST and no 4-point DCT.
+    pub fn size_for_blocks(&self, size: usize) -> usize {
+        let sizes = self.sizes();
+        if size == 4 && sizes.contains(&DST) && !sizes.contains(&4) { DST } else { size }
     }
 
     pub fn is(&self, built_in: &str) -> bool {
@@ -116,9 +140,9 @@ impl Spec {
         let (mut passes_mean, mut misfit) = (true, None);
         for size in self.sizes() {
             let (rows, keep) = self.rows(size)?;
-            let kept = rows.normalised().resized(keep, size);
+            let kept = rows.normalised().resized(keep, points(size));
             passes_mean &= kept.rows().any(|row| row.iter().sum::<f64>().abs() > 0.01);
-            misfit = misfit.or_else(|| misfit_to_hevc(&kept).filter(|_| self.name.suffixes.encoder_only));
+            misfit = misfit.or_else(|| misfit_to_hevc(&kept, size).filter(|_| self.name.suffixes.encoder_only));
         }
         let lost = "no row passes a flat input, so the mean of every block is lost. Is the first row missing?";
         warnings.extend((self.file.is_some() && !passes_mean).then(|| lost.into()));
@@ -137,11 +161,20 @@ impl Spec {
 
     /// All rows of T at `size`, and how many of them are kept.
     fn rows(&self, size: usize) -> Result<(Matrix, usize), Error> {
+        let own_sizes = self.own_sizes();
+        if size == DST && !self.built_in().map_or(own_sizes.contains(&DST), BuiltIn::has_dst) {
+            return Err(
+                self.refusal("it has no DST; matched, hevc and null have one, and a graph file after 'size dst'")
+            );
+        } else if size != DST && own_sizes == [DST] {
+            return Err(self.refusal(&format!("it has no {size}-point form; it holds only a DST")));
+        }
         let smallest = match self.built_in() {
             Some(built_in) => built_in.matrix(size),
             None => self.file.as_ref().map(|file| file.matrix_for(size)),
         };
         let mut rows = smallest.ok_or_else(|| self.refusal("that is HM's own code; hevc computes the same here"))?;
+        let size = points(size);
         if rows.width() > size {
             return Err(self.refusal(&format!("it has no {size}-point form; it starts at {} points", rows.width())));
         }
@@ -166,7 +199,7 @@ impl Spec {
             }
             Some(steps) => Definition::of_steps(steps, keep),
             None => {
-                let kept = rows.resized(keep, size);
+                let kept = rows.resized(keep, rows.width());
                 let kept = sharing::integer_rows(&kept).filter(|_| !self.is("dct")).unwrap_or(kept);
                 Definition::of_matrix(&rows, kept, self.fast_graph(size, keep))
             }
@@ -177,7 +210,7 @@ impl Spec {
             definition.rounding = Some(self.rounding(&definition, steps.as_ref(), fraction)?);
         }
         // With all rows of an orthogonal matrix, the transpose is the best inverse already.
-        match self.name.suffixes.has_best_inverse && !(definition.is_orthogonal() && keep == size) {
+        match self.name.suffixes.has_best_inverse && !(definition.is_orthogonal() && keep == rows.width()) {
             true => definition.with_best_inverse().ok_or_else(singular),
             false => Ok(definition),
         }
@@ -211,7 +244,7 @@ impl Spec {
     /// The graph of a graph file or a lift at `size`, with all its rows. Under `-roundF` its halvings round.
     fn steps(&self, size: usize) -> Result<Option<Graph>, Error> {
         let smallest = match (self.built_in(), &self.file) {
-            (Some(built_in @ BuiltIn { form: Form::Lifting | Form::LiftingAtEachSize, .. }), _) => {
+            (Some(built_in @ BuiltIn { form: Form::Lifting | Form::LiftingAtEachSize | Form::ForwardOnly, .. }), _) => {
                 built_in.steps(size).map(|steps| if self.is_rounded() { steps.rounding_down() } else { steps })
             }
             (_, Some(Content::Graphs(graphs))) if self.is_rounded() => {
@@ -220,7 +253,7 @@ impl Spec {
             (_, Some(Content::Graphs(graphs))) => Some(file::graph_for(graphs, size).exact.clone()),
             _ => None,
         };
-        Ok(std::iter::successors(smallest, |steps| (steps.inputs() < size).then(|| steps.doubled())).last())
+        Ok(std::iter::successors(smallest, |steps| (steps.inputs() < points(size)).then(|| steps.doubled())).last())
     }
 
     fn fast_graph(&self, size: usize, keep: usize) -> Option<Graph> {

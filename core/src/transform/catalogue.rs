@@ -2,9 +2,9 @@
 
 use super::graph::{Graph, Signal};
 use super::matrix::Matrix;
-use super::{flow, lifts, shiftadd};
-use Flow::{FirstFourOf8, Of4, Of8, Of16, Of32};
-use Form::{Additions, Formula, Lifting, LiftingAtEachSize};
+use super::{DST, flow, lifts, matched, points, shiftadd};
+use Flow::{Dst, FirstFourOf8, Of4, Of8, Of16, Of32};
+use Form::{Additions, Formula, ForwardOnly, Lifting, LiftingAtEachSize};
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 /// The paper's come first, in the order of its tables.
@@ -30,8 +30,11 @@ pub static BUILT_INS: &[BuiltIn] = &[
     row("shiftadd", "lifting steps at each size", LiftingAtEachSize, &[
         Of4(|x| shiftadd::of4(x)), Of8(|x| shiftadd::of8(x)), Of16(|x| shiftadd::of16(x)), Of32(|x| shiftadd::of32(x)),
     ]),
+    row("matched", "for HEVC's own inverse, at each size and for the DST", ForwardOnly, &[
+        Of4(|x| matched::of4(x)), Of8(|x| matched::of8(x)), Of16(|x| matched::of16(x)), Of32(|x| matched::of32(x)), Dst(|x| matched::dst(x)),
+    ]),
     row("hevc", "H.265, with its rounding", Formula(hevc), &[]),
-    row("null", "the control: all zeros", Formula(|size| Matrix::from_fn(size, size, |_, _| 0.0)), &[]),
+    row("null", "the control: all zeros", Formula(|size| Matrix::from_fn(points(size), points(size), |_, _| 0.0)), &[]),
 ];
 
 const ROUNDED: Flow = Of4(|x| flow::rounded4(x));
@@ -62,6 +65,8 @@ pub enum Form {
     Lifting,
     /// Lifting steps of its own at every size. With all rows, its kernels apply D in single precision.
     LiftingAtEachSize,
+    /// The same with any sums, and for the DST too. Its inverse is always HEVC's.
+    ForwardOnly,
     /// A matrix of any size. Its graphs, if it has any, multiply.
     Formula(fn(usize) -> Matrix),
 }
@@ -81,17 +86,28 @@ enum Flow {
     Of8(fn([Signal; 8]) -> [Signal; 8]),
     Of16(fn([Signal; 16]) -> [Signal; 16]),
     Of32(fn([Signal; 32]) -> [Signal; 32]),
+    Dst(fn([Signal; 4]) -> [Signal; 4]),
     /// Cheaper than what pruning leaves of the whole graph.
     FirstFourOf8(fn([Signal; 8]) -> [Signal; 4]),
 }
 
 impl Flow {
+    fn size(self) -> usize {
+        match self {
+            Of4(_) => 4,
+            Of8(_) | FirstFourOf8(_) => 8,
+            Of16(_) => 16,
+            Of32(_) => 32,
+            Dst(_) => DST,
+        }
+    }
+
     fn recorded(self) -> Graph {
         fn record<const N: usize, const K: usize>(flow: fn([Signal; N]) -> [Signal; K]) -> Graph {
             Graph::record(N, |x| flow(std::array::from_fn(|i| x[i])).into())
         }
         match self {
-            Of4(flow) => record(flow),
+            Of4(flow) | Dst(flow) => record(flow),
             Of8(flow) => record(flow),
             Of16(flow) => record(flow),
             Of32(flow) => record(flow),
@@ -111,16 +127,24 @@ impl BuiltIn {
         BUILT_INS.iter().find(|built_in| built_in.name == name)
     }
 
+    pub fn is_forward_only(&self) -> bool {
+        matches!(self.form, ForwardOnly)
+    }
+
+    pub fn has_dst(&self) -> bool {
+        self.is_forward_only() || ["hevc", "null"].contains(&self.name)
+    }
+
     /// The cheapest of its own graphs for the first `keep` rows of `size` points.
     pub fn graph(&self, size: usize, keep: usize) -> Option<Graph> {
-        let graphs = self.flows.iter().map(|flow| flow.recorded());
-        let fitting = graphs.filter(|graph| graph.inputs() == size && graph.outputs().len() >= keep);
+        let graphs = self.flows.iter().filter(|flow| flow.size() == size).map(|flow| flow.recorded());
+        let fitting = graphs.filter(|graph| graph.outputs().len() >= keep);
         fitting.map(|graph| graph.pruned(keep)).min_by_key(Graph::counts)
     }
 
     /// Its whole graph at `size` if it has one, and otherwise at 8 points, as a graph file would give it.
     pub fn steps(&self, size: usize) -> Option<Graph> {
-        self.graph(size, size).or_else(|| self.graph(8, 8))?.with_shifts_joined()
+        self.graph(size, points(size)).or_else(|| self.graph(8, 8))?.with_shifts_joined()
     }
 
     /// The same as a matrix.
@@ -137,9 +161,9 @@ pub fn names_where(is_wanted: fn(Form) -> bool) -> impl Iterator<Item = &'static
     BUILT_INS.iter().filter(move |built_in| is_wanted(built_in.form)).map(|built_in| built_in.name)
 }
 
-/// Those that need no multiplier: the graphs of additions, and the lifts.
+/// Those that need no multiplier and have an inverse of their own: the graphs of additions, and the lifts.
 pub fn multiplierless() -> impl Iterator<Item = &'static str> + Clone {
-    names_where(|form| !matches!(form, Formula(_)))
+    names_where(|form| !matches!(form, Formula(_) | ForwardOnly))
 }
 
 /// The orthonormal DCT-II.
@@ -150,12 +174,16 @@ pub fn dct(size: usize) -> Matrix {
     })
 }
 
-/// H.265's integer transform. Entry m of the table stands for cos(m pi / 64), and 64 for the first row.
+/// H.265's integer transform, or its DST. Entry m of the table stands for cos(m pi / 64), and 64 for the first row.
 pub fn hevc(size: usize) -> Matrix {
     const COSINES: [u8; 33] = [
         64, 90, 90, 90, 89, 88, 87, 85, 83, 82, 80, 78, 75, 73, 70, 67, 64, 61, 57, 54, 50, 46, 43, 38, 36, 31, 25, 22,
         18, 13, 9, 4, 0,
     ];
+    const SINES: [[i8; 4]; 4] = [[29, 55, 74, 84], [74, 74, 0, -74], [84, -29, -74, 55], [55, -84, 74, -29]];
+    if size == DST {
+        return Matrix::from_fn(4, 4, |k, j| SINES[k][j].into());
+    }
     Matrix::from_fn(size, size, |k, j| {
         let angle = (2 * j + 1) * k * (32 / size) % 128;
         let angle = angle.min(128 - angle);

@@ -6,6 +6,7 @@ use super::matrix::Matrix;
 use super::rounding::Rounding;
 use super::sharing;
 use super::steps::{Outputs, Terms};
+use std::collections::BTreeSet;
 
 /// Between neighbouring samples of the first-order Markov source that stands for pictures.
 pub const CORRELATION: f64 = 0.95;
@@ -231,7 +232,16 @@ impl Definition {
         products(&self.squares, factor)
     }
 
-    /// The same for a graph whose rows are multiples of T's.
+    /// How many different constants those are. A quantiser gets a power of two for nothing, so such multiples count once.
+    pub fn scale_factor_count(&self) -> usize {
+        let scales = self.scales(1.0);
+        let mantissas = scales.entries().iter().filter(|&&scale| scale > 0.0).map(|scale| scale.log2().rem_euclid(1.0));
+        let distinct: BTreeSet<u32> =
+            mantissas.map(|mantissa| (mantissa * 1e9).round() as u32 % 1_000_000_000).collect();
+        distinct.len()
+    }
+
+    /// As [`Definition::scales`], for a graph whose rows are multiples of T's.
     pub fn scales_after(&self, forward: &Graph, factor: f64) -> Matrix {
         let ratios = squared_lengths(&forward.matrix()).into_iter().zip(squared_lengths(&self.matrix));
         products(

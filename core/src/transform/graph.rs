@@ -54,7 +54,8 @@ impl Node {
         })
     }
 
-    fn renumbered(self, new: &[usize]) -> Node {
+    /// With `new[operand]` for each operand.
+    pub fn renumbered(self, new: &[usize]) -> Node {
         match self {
             Node::Input | Node::Zero => self,
             Node::Add(a, b) => Node::Add(new[a], new[b]),

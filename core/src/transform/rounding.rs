@@ -22,7 +22,7 @@ pub struct Rounding {
 /// One entry of D in two dimensions: 40 significant bits, over 2 to the power `shift`.
 #[derive(Debug, Clone, Copy)]
 pub struct Factor {
-    numerator: i128,
+    numerator: i64,
     shift: u32,
 }
 
@@ -30,13 +30,14 @@ impl Factor {
     pub fn new(scale: f64) -> Factor {
         let exponent = (scale.to_bits() >> 52) as i32 - 1023;
         let shift = (39 - exponent).clamp(0, 126);
-        Factor { numerator: (scale * 2f64.powi(shift)).round() as i128, shift: shift as u32 }
+        Factor { numerator: (scale * 2f64.powi(shift)).round() as i64, shift: shift as u32 }
     }
 
     /// The nearest integer. A tie goes up: the magnitude outweighs the factor's own rounding, which would else decide it.
+    #[inline]
     pub fn times(self, value: i64) -> i64 {
         let value = i128::from(value);
-        ((value * self.numerator + value.abs() + (1 << self.shift >> 1)) >> self.shift) as i64
+        ((value * i128::from(self.numerator) + value.abs() + (1 << self.shift >> 1)) >> self.shift) as i64
     }
 }
 

@@ -68,6 +68,9 @@ pub fn all() -> Vec<Contestant> {
 pub mod x86 {
     use super::*;
 
+    /// `MRDCT_DST` of the header, which stands among the sizes.
+    pub const DST: usize = 256;
+
     /// One of x265's routines that this CPU can run.
     pub struct Symbol {
         name: &'static str,
@@ -94,6 +97,7 @@ pub mod x86 {
     pub fn x265_symbols(size: usize) -> Vec<Symbol> {
         let symbols = x265!(
             x265_dct4_sse2 "sse2", x265_dct4_avx2 "avx2", x265_idct4_sse2 "sse2", x265_idct4_avx2 "avx2",
+            x265_dst4_sse2 "sse2", x265_dst4_ssse3 "ssse3", x265_dst4_avx2 "avx2",
             x265_dct8_sse2 "sse2", x265_dct8_sse4 "sse4.1", x265_dct8_avx2 "avx2", x265_dct8_avx512 "avx512bw",
             x265_idct8_sse2 "sse2", x265_idct8_ssse3 "ssse3", x265_idct8_avx2 "avx2", x265_idct8_avx512 "avx512bw",
             x265_dct16_avx2 "avx2", x265_dct16_avx512 "avx512bw", x265_idct16_avx2 "avx2", x265_idct16_avx512 "avx512bw",
@@ -103,7 +107,8 @@ pub mod x86 {
             x265_10bit_idct8_sse2 "sse2", x265_10bit_idct8_ssse3 "ssse3",
             x265_10bit_idct8_avx2 "avx2", x265_10bit_idct8_avx512 "avx512bw"
         );
-        symbols.into_iter().flatten().filter(|symbol| symbol.name.contains(&format!("dct{size}_"))).collect()
+        let kind = if size == DST { "dst4_".into() } else { format!("dct{size}_") };
+        symbols.into_iter().flatten().filter(|symbol| symbol.name.contains(&kind)).collect()
     }
 
     pub fn x265() -> Vec<Contestant> {

@@ -1,7 +1,7 @@
 //! Every size and kind of transform at 8 bits, against x265's fastest of the same size.
 
 use crate::data::{self, Buffers, STRIDE};
-use crate::peers::x86::x265_symbols;
+use crate::peers::x86::{DST, x265_symbols};
 use crate::{Contestant, ours};
 use std::f64::consts::PI;
 use std::ffi::CStr;
@@ -24,6 +24,16 @@ struct Group {
     calls: Calls,
 }
 
+impl Group {
+    fn has_inverse(&self) -> bool {
+        !self.label.starts_with("matched")
+    }
+}
+
+fn points(size: usize) -> usize {
+    if size == DST { 4 } else { size }
+}
+
 fn groups() -> Vec<Group> {
     let group = |label: &str, size: usize, names: &[&str]| Group {
         label: label.into(),
@@ -43,6 +53,8 @@ fn groups() -> Vec<Group> {
         one("mrdct", 4),
         one("bas2013", 4),
         one("shiftadd", 4),
+        one("matched", 4),
+        group("matched, the DST", DST, &["matched"]),
         plane("mrdct-k4"),
         plane("mrdct"),
         every_k("mrdct, any K", &["mrdct"]),
@@ -52,6 +64,8 @@ fn groups() -> Vec<Group> {
         one("lift14", 8),
         group("the other lifts", 8, &["lift10", "lift18", "lift24", "lift28"]),
         one("shiftadd", 8),
+        one("shiftadd-round3", 8),
+        one("matched", 8),
         one("mrdct-k4-mmse", 8),
         file("a file of integers, 24 additions", "integers", OLIVEIRA),
         file("a file of real numbers", "real", &format!("{:?}", data::dct())),
@@ -66,6 +80,8 @@ fn groups() -> Vec<Group> {
             one("sdct", size),
             one("lift14", size),
             one("shiftadd", size),
+            one("shiftadd-round3", size),
+            one("matched", size),
         ]);
     }
     groups
@@ -77,11 +93,15 @@ fn result(contestant: &Contestant) -> Box<Buffers> {
     buffers
 }
 
-/// Panics unless its first block is near the DCT.
+/// Panics unless its first block is near the DCT, or the DST.
 fn check_x265(contestant: &Contestant, size: usize) {
+    let (is_dst, size) = (size == DST, points(size));
     let n = size as f64;
-    let basis = |k: usize, i: usize| {
-        (if k == 0 { 1.0 / n } else { 2.0 / n }).sqrt() * ((2 * i + 1) as f64 * k as f64 * PI / (2.0 * n)).cos()
+    let basis = |k: usize, i: usize| match is_dst {
+        true => 2.0 / 3.0 * (((2 * k + 1) * (i + 1)) as f64 * PI / 9.0).sin(),
+        false => {
+            (if k == 0 { 1.0 / n } else { 2.0 / n }).sqrt() * ((2 * i + 1) as f64 * k as f64 * PI / (2.0 * n)).cos()
+        }
     };
     let residual = |buffers: &Buffers, i: usize| f64::from(buffers.residual[i / size * STRIDE + i % size]);
     let coefficient = |buffers: &Buffers, i: usize| f64::from(buffers.coefficients.as_flattened()[i]);
@@ -105,7 +125,7 @@ fn checked(group: &Group, name: &str, cpu: &CStr, forward: bool) -> Contestant {
     let [fast, portable] = [cpu, c"scalar"].map(|cpu| {
         let handle = ours::open(name, group.size, 8, cpu).expect("the level was just detected");
         let run = match group.calls {
-            Calls::Blocks => ours::of_size(handle, group.size, forward),
+            Calls::Blocks => ours::of_size(handle, points(group.size), forward),
             Calls::Plane => ours::runner(handle, "plane", forward),
         };
         Contestant { name: name.into(), depth: 8, forward, run }
@@ -122,8 +142,9 @@ pub fn print(filter: &str) {
     // The places in `contestants` of x265's routines of each size, and of each cell of the table.
     let mut peers = Vec::new();
     let mut cells = Vec::new();
-    for size in [4, 8, 16, 32] {
-        let own = x265_symbols(size).into_iter().map(|symbol| symbol.contestant(size)).filter(|peer| peer.depth == 8);
+    for size in [4, DST, 8, 16, 32] {
+        let own =
+            x265_symbols(size).into_iter().map(|symbol| symbol.contestant(points(size))).filter(|peer| peer.depth == 8);
         let start = contestants.len();
         contestants.extend(own.inspect(|peer| check_x265(peer, size)));
         peers.push((size, start..contestants.len()));
@@ -131,7 +152,8 @@ pub fn print(filter: &str) {
     for group in &groups {
         for (cpu, forward) in levels.iter().flat_map(|cpu| [(cpu, true), (cpu, false)]) {
             let start = contestants.len();
-            contestants.extend(group.names.iter().map(|name| checked(group, name, cpu, forward)));
+            let names = group.names.iter().filter(|_| forward || group.has_inverse());
+            contestants.extend(names.map(|name| checked(group, name, cpu, forward)));
             cells.push(start..contestants.len());
         }
     }
@@ -142,9 +164,13 @@ pub fn print(filter: &str) {
         print!("{:>16}{:>16}", format!("{cpu} forward"), format!("{cpu} inverse"));
     }
     for (group, cells) in groups.iter().zip(cells.chunks(2 * levels.len().max(1))) {
-        print!("\n{:>2}  {:<48}", group.size, group.label);
+        print!("\n{:>2}  {:<48}", points(group.size), group.label);
         let rivals = peers.iter().filter(|(size, _)| *size == group.size).flat_map(|(_, places)| places.clone());
         for cell in cells {
+            if cell.is_empty() {
+                print!("{:>16}", "-");
+                continue;
+            }
             let alike = rivals.clone().filter(|&peer| contestants[peer].forward == contestants[cell.start].forward);
             let peer = alike.map(|peer| times[peer]).fold(f64::MAX, f64::min);
             let slowest = peer / times[cell.clone()].iter().copied().fold(0.0, f64::max);

@@ -18,7 +18,7 @@ pub struct RowReader<T> {
 }
 
 fn is_reference_of(reference: &Core, core: &Core) -> bool {
-    reference.is_hevc() && (reference.size(), reference.direction) == (core.size(), core.direction)
+    reference.is_hevc() && (reference.spec.main_size(), reference.direction) == (core.spec.main_size(), core.direction)
 }
 
 pub fn columns<'a, T>(mut table: Builder<'a, T>, rows: &'a [T], figures: RowReader<T>) -> Builder<'a, T> {

@@ -71,7 +71,8 @@ fn estimates(estimates: &[Estimate]) -> Table {
         energy: |row| Some(row.asic?.analysis.per_block.total()),
         fpga: |row| Some(row.fpga.luts as f64),
     };
-    reference::columns(columns, estimates, figures).finish()
+    let columns = reference::columns(columns, estimates, figures);
+    columns.count("pipeline", "Pipeline", |row| row.core.cuts).finish()
 }
 
 fn finding(row: &Estimate) -> String {
@@ -106,6 +107,7 @@ pub fn part(request: &SynthesisRequest, synthesis: &Synthesis, costs: &[Cost], o
         "input_bits",
         "adders",
         "depth",
+        "pipeline",
         "luts",
         reference::FPGA,
         "flip_flops",

@@ -5,20 +5,23 @@ use crate::hm::calls::{Calls, Operation};
 use crate::sweep::qp::Qps;
 use anyhow::Result;
 use mrdct_core::spec::Spec;
-use mrdct_core::transform::SIZES;
+use mrdct_core::transform::SIZES_AND_DST;
 
-/// For each [`Operation`], how many one block of each size takes. The scaling D is not among them.
-pub type BlockCosts = [[u64; 4]; 2];
+/// For each [`Operation`], how many one block of each size and of the DST takes. The scaling D is not among them.
+pub type BlockCosts = [[u64; 5]; 2];
 
 /// Zero at the sizes that it does not replace.
 pub fn block_costs(spec: &Spec) -> Result<BlockCosts> {
     let mut costs = BlockCosts::default();
-    for (place, size) in SIZES.into_iter().enumerate().filter(|(_, size)| spec.sizes().contains(size)) {
+    for (place, size) in SIZES_AND_DST.into_iter().enumerate().filter(|(_, size)| spec.sizes().contains(size)) {
         let definition = spec.at(size)?;
         let (counts, keep) = (definition.counts(), definition.keep());
         for (operation, in_one_pass) in Operation::ALL.into_iter().zip([counts.adds, counts.mults]) {
-            costs[operation as usize][place] =
-                if spec.is("hevc") { operation.in_hms_dct(size, keep) } else { ((size + keep) * in_one_pass) as u64 };
+            costs[operation as usize][place] = if spec.is("hevc") {
+                operation.in_hm(size, keep)
+            } else {
+                ((definition.size() + keep) * in_one_pass) as u64
+            };
         }
     }
     Ok(costs)
@@ -36,7 +39,8 @@ impl Curve<'_> {
             let counter = calls.counters.get(operation.key()).copied().unwrap_or_default();
             self.has_counter(operation.key()).then_some(counter.forward as f64)?
         } else {
-            let blocks = calls.replaced_forward.sizes.into_iter().zip(self.shape.block_costs[operation as usize]);
+            let blocks =
+                calls.replaced_forward.by_transform().into_iter().zip(self.shape.block_costs[operation as usize]);
             blocks.map(|(count, cost)| count as f64 * cost as f64).sum()
         };
         Some(own + calls.operations_of_hm(operation) as f64)

@@ -14,5 +14,5 @@ pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
     portable::add_general(table, neon);
     portable::add_short_words(table, neon);
     portable::add_tiled(table, neon);
-    portable::add_lifted::<reals::F32x8, _, _>(table, neon);
+    portable::add_lifted::<reals::F32x8, 8, 2, 4, _, _>(table, neon);
 }

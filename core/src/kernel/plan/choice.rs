@@ -5,8 +5,9 @@ use super::dense::{Dense, Wide};
 use super::graph::GraphPlan;
 use super::method::{Method, Plan};
 use super::precision::{LongScale, ShortScale, residual_peak};
+use super::product_4::Product4;
 use super::rounded::RoundedPlan;
-use crate::transform::catalogue::{Form, Words};
+use crate::transform::catalogue::{BuiltIn, Form, Words};
 use crate::transform::definition::{Definition, Inverse};
 use crate::transform::graph::Graph;
 use crate::transform::matrix::Matrix;
@@ -40,7 +41,7 @@ fn has_short_words(definition: &Definition) -> bool {
 }
 
 fn is_lifted(definition: &Definition) -> bool {
-    definition.built_in.is_some_and(|built_in| matches!(built_in.form, Form::LiftingAtEachSize))
+    definition.built_in.is_some_and(|built_in| matches!(built_in.form, Form::LiftingAtEachSize | Form::ForwardOnly))
         && definition.keep() == definition.size()
         && !definition.has_best_inverse()
 }
@@ -70,6 +71,10 @@ impl Planner {
         let depth = self.bit_depth;
         if let Some(rounded) = RoundedPlan::forward(definition, Some(depth)) {
             return plan(definition, Method::Rounded(rounded));
+        }
+        if is_lifted(definition) && definition.size() == 4 && definition.built_in.is_some_and(BuiltIn::is_forward_only)
+        {
+            return plan(definition, Method::Product4(Product4::new(definition, depth).into()));
         }
         if is_lifted(definition) {
             return plan(

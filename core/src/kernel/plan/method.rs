@@ -3,6 +3,7 @@
 use super::dense::{Dense, Wide};
 use super::graph::GraphPlan;
 use super::precision::{LongScale, ShortScale};
+use super::product_4::Product4;
 use super::rounded::RoundedPlan;
 use crate::transform::matrix::Matrix;
 
@@ -19,7 +20,9 @@ pub enum Method {
     Short(Box<ShortScale>),
     /// The same with its scaling in 32 bits.
     Long(Box<LongScale>),
-    /// Built-in lifting steps, with these N x N factors for D in single precision. A test bounds the error of each.
+    /// A built-in forward graph of 4 points. A test bounds its error.
+    Product4(Box<Product4>),
+    /// Built-in steps, with these N x N factors for D in single precision. A test bounds the error of each.
     Lifted(Matrix),
     /// Any other flow graph, in 32 bits with a scaling in 64.
     Graph(GraphPlan),

@@ -6,6 +6,7 @@ pub mod dense;
 pub mod graph;
 mod method;
 pub mod precision;
+pub mod product_4;
 pub mod rounded;
 
 pub use method::{Method, Plan};

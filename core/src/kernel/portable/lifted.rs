@@ -1,26 +1,27 @@
-//! Built-in lifting steps in single precision, as straight-line code. The columns go first, in both directions.
+//! Built-in steps in single precision, as straight-line code. The columns go first, in both directions.
 
-use super::flows::AnyLiftAtEachSize;
+use super::flows::AtEachSize;
 use crate::kernel::call::block::{InputBlock, OutputBlock, Sample};
 use crate::kernel::call::entry::{Direction, Kernel};
-use crate::kernel::plan::{Method, Plan};
+use crate::kernel::plan::Plan;
 use crate::kernel::vector::reals::Reals;
 use std::array::from_fn;
 use std::marker::PhantomData;
 
 /// N points, in `TILES` x `TILES` tiles of `WIDTH`.
 #[repr(C, align(64))]
-pub struct Lifted<V, const WIDTH: usize, const TILES: usize, const N: usize> {
+pub struct Lifted<F, V, const WIDTH: usize, const TILES: usize, const N: usize> {
     /// D, tile by tile. It is symmetric, so these serve as rows and as columns.
     factors: [[[f32; WIDTH]; N]; TILES],
-    flow: AnyLiftAtEachSize,
-    vector: PhantomData<fn(V)>,
+    types: PhantomData<fn(F, V)>,
 }
 
-impl<V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize> Lifted<V, WIDTH, TILES, N> {
+impl<F: AtEachSize, V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize>
+    Lifted<F, V, WIDTH, TILES, N>
+{
     #[inline(always)]
     fn pass<D: Direction>(&self, lines: &mut [V; N]) {
-        if D::IS_FORWARD { self.flow.forward(lines) } else { self.flow.inverse(lines) }
+        if D::IS_FORWARD { F::forward(lines) } else { F::inverse(lines) }
     }
 
     /// The first pass, on the columns of the tiles at `x`. `half` holds columns, for each row of tiles.
@@ -39,8 +40,8 @@ impl<V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize> Li
 
     /// The second, on the rows of the tiles at `y`.
     #[inline(always)]
-    fn across<D: Direction>(&self, mut columns: [V; N], y: usize, target: &OutputBlock<D::Output>) {
-        self.pass::<D>(&mut columns);
+    fn across<D: Direction>(&self, columns: &mut [V; N], y: usize, target: &OutputBlock<D::Output>) {
+        self.pass::<D>(columns);
         for x in 0..TILES {
             let mut tile: [V; WIDTH] = columns.as_chunks().0[x];
             if D::IS_FORWARD {
@@ -56,15 +57,15 @@ impl<V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize> Li
     }
 }
 
-impl<L, V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize> Kernel<L>
-    for Lifted<V, WIDTH, TILES, N>
+impl<L, F: AtEachSize, V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize> Kernel<L>
+    for Lifted<F, V, WIDTH, TILES, N>
 {
     const SIZE: usize = N;
 
     fn new(plan: &Plan) -> Option<Self> {
-        let Method::Lifted(scales) = &plan.method else { return None };
+        let scales = F::scales(plan)?;
         let factors = from_fn(|tile| from_fn(|line| from_fn(|lane| scales[line][WIDTH * tile + lane] as f32)));
-        Some(Lifted { factors, flow: AnyLiftAtEachSize::of(plan)?, vector: PhantomData })
+        Some(Lifted { factors, types: PhantomData })
     }
 
     #[inline(always)]
@@ -74,15 +75,15 @@ impl<L, V: Reals<WIDTH>, const WIDTH: usize, const TILES: usize, const N: usize>
         if TILES == 2 {
             self.down::<D>(&source, 0, &mut half);
             self.down::<D>(&source, 1, &mut half);
-            self.across::<D>(half[0], 0, &target);
-            self.across::<D>(half[TILES - 1], 1, &target);
+            self.across::<D>(&mut half[0], 0, &target);
+            self.across::<D>(&mut half[TILES - 1], 1, &target);
             return;
         }
         for x in 0..TILES {
             self.down::<D>(&source, x, &mut half);
         }
         for y in 0..TILES {
-            self.across::<D>(half[y], y, &target);
+            self.across::<D>(&mut half[y], y, &target);
         }
     }
 }

@@ -6,8 +6,10 @@ pub mod flows;
 mod interpreted;
 mod lifted;
 mod lifted_8;
+mod product_4;
 mod reals;
-mod rounded;
+pub mod rounded;
+pub mod rounded_lines;
 mod scalar;
 pub mod short_words;
 mod square;
@@ -17,13 +19,15 @@ use super::call::entry::{Direction, Level};
 use super::call::table::Table;
 use super::vector::reals::Reals;
 use super::vector::tile::{Tiling, Tiling8};
+use crate::kernel::plan::product_4::Product4;
 use dense::Product;
-use flows::{AnyFlow, AnyLift, Flow, Mrdct, ShortWordFlow};
+use flows::{AnyFlow, AnyLift, AtEachSize, Flow, Matched, Mrdct, Shiftadd, ShortWordFlow};
 use interpreted::{Interpreted, Program};
 pub use lifted::Lifted;
 use lifted_8::Lifted8;
 use reals::F32x4;
 use rounded::Rounded;
+use rounded_lines::RoundedLines;
 use scalar::Scalar;
 use short_words::{In16Bits, In32Bits};
 use square::{Pass, Weights};
@@ -37,16 +41,21 @@ pub fn add_scalar<D: Direction>(table: &mut Table<D>) {
     table.add::<Rounded<8>, _>(Scalar);
     table.add::<Rounded<16>, _>(Scalar);
     table.add::<Rounded<32>, _>(Scalar);
+    table.add::<RoundedLines<4>, _>(Scalar);
+    table.add::<RoundedLines<8>, _>(Scalar);
+    table.add::<RoundedLines<16>, _>(Scalar);
+    table.add::<RoundedLines<32>, _>(Scalar);
     if D::IS_SCALED {
         table.add::<WideProduct<4>, _>(Scalar);
         table.add::<WideProduct<8>, _>(Scalar);
         table.add::<WideProduct<16>, _>(Scalar);
         table.add::<WideProduct<32>, _>(Scalar);
-        table.add::<Lifted<F32x4, 4, 1, 4>, _>(Scalar);
-        table.add::<Lifted8, _>(Scalar);
-        table.add::<Lifted<F32x4, 4, 4, 16>, _>(Scalar);
-        table.add::<Lifted<F32x4, 4, 8, 32>, _>(Scalar);
+        table.add::<Lifted<Shiftadd, F32x4, 4, 1, 4>, _>(Scalar);
     }
+    if D::IS_FORWARD {
+        table.add::<Product4, _>(Scalar);
+    }
+    add_lifted::<F32x4, 4, 4, 8, _, _>(table, Scalar);
 }
 
 /// Any matrix and any graph.
@@ -115,11 +124,31 @@ pub fn add_doubled<
     }
 }
 
-/// The built-ins that have lifting steps at each size, on a level with lines of 8.
-pub fn add_lifted<V: Reals<8>, D: Direction, L: Level>(table: &mut Table<D>, level: L) {
-    if D::IS_SCALED {
-        table.add::<Lifted8, _>(level);
-        table.add::<Lifted<V, 8, 2, 16>, _>(level);
-        table.add::<Lifted<V, 8, 4, 32>, _>(level);
+/// The built-ins that have a graph at each size, from 8 points on. A row of 16 has `OF_16` lines of `WIDTH`, and one of
+/// 32 has `OF_32`.
+pub fn add_lifted<
+    V: Reals<WIDTH>,
+    const WIDTH: usize,
+    const OF_16: usize,
+    const OF_32: usize,
+    D: Direction,
+    L: Level,
+>(
+    table: &mut Table<D>,
+    level: L,
+) {
+    if const { has_kernels::<Shiftadd, D>() } {
+        table.add::<Lifted8<Shiftadd>, _>(level);
+        table.add::<Lifted<Shiftadd, V, WIDTH, OF_16, 16>, _>(level);
+        table.add::<Lifted<Shiftadd, V, WIDTH, OF_32, 32>, _>(level);
     }
+    if const { has_kernels::<Matched, D>() } {
+        table.add::<Lifted8<Matched>, _>(level);
+        table.add::<Lifted<Matched, V, WIDTH, OF_16, 16>, _>(level);
+        table.add::<Lifted<Matched, V, WIDTH, OF_32, 32>, _>(level);
+    }
+}
+
+const fn has_kernels<F: AtEachSize, D: Direction>() -> bool {
+    D::IS_FORWARD || (D::IS_SCALED && F::HAS_INVERSE)
 }

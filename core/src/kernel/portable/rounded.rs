@@ -1,4 +1,4 @@
-//! The one kernel of `-roundF`: node by node, in 64-bit integers.
+//! The kernel of `-roundF` for any graph and any input: node by node, in 64-bit integers.
 
 use crate::kernel::call::block::{InputBlock, OutputBlock, Sample};
 use crate::kernel::call::entry::{Direction, Kernel};
@@ -10,7 +10,7 @@ use std::array::from_fn;
 
 type Square<const N: usize> = [[i64; N]; N];
 
-pub struct Rounded<const N: usize>(RoundedPlan);
+pub struct Rounded<const N: usize>(pub RoundedPlan);
 
 /// Runs the graph on the first `lines` rows of `block`. Its results become columns.
 fn pass<const N: usize>(graph: &Graph, block: &Square<N>, lines: usize, values: &mut [i64]) -> Square<N> {
@@ -44,21 +44,36 @@ impl<const N: usize> Rounded<N> {
     }
 
     #[inline(never)]
-    fn apply(&self, is_forward: bool, block: &Square<N>) -> [[i32; N]; N] {
+    pub fn apply(&self, is_forward: bool, block: &[[i32; N]; N]) -> [[i32; N]; N] {
+        let block = block.map(|row| row.map(i64::from));
         let turned = |block: &Square<N>| from_fn(|y| from_fn(|x| block[x][y]));
-        let saturated = |value: i64| value.clamp(i16::MIN.into(), i16::MAX.into());
         let is_raw = self.0.factors.is_none();
         let result = if is_forward {
-            let mut coefficients = self.passes(block);
+            let mut coefficients = self.passes(&block);
             self.scale(&mut coefficients);
             coefficients
         } else {
-            let mut coefficients = if is_raw { *block } else { block.map(|row| row.map(saturated)) };
+            let mut coefficients = if is_raw { block } else { block.map(|row| row.map(saturated)) };
             self.scale(&mut coefficients);
             turned(&self.passes(&turned(&coefficients)))
         };
         result.map(|row| row.map(|value| if is_raw { value as i32 } else { saturated(value) as i32 }))
     }
+}
+
+pub fn saturated(value: i64) -> i64 {
+    value.clamp(i16::MIN.into(), i16::MAX.into())
+}
+
+/// Reads a block, and writes what `apply` makes of it.
+#[inline(always)]
+pub fn in_longs<D: Direction, const N: usize>(
+    source: InputBlock<D::Input>,
+    target: OutputBlock<D::Output>,
+    apply: impl FnOnce(&[[i32; N]; N]) -> [[i32; N]; N],
+) {
+    let result = apply(&from_fn(|y| source.read(y, 0).map(|sample| Into::<i64>::into(sample) as i32)));
+    (0..N).for_each(|y| target.write(y, 0, result[y].map(D::Output::truncated)));
 }
 
 impl<L, const N: usize> Kernel<L> for Rounded<N> {
@@ -70,7 +85,6 @@ impl<L, const N: usize> Kernel<L> for Rounded<N> {
 
     #[inline(always)]
     fn run<D: Direction>(&self, source: InputBlock<D::Input>, target: OutputBlock<D::Output>) {
-        let result = self.apply(D::IS_FORWARD, &from_fn(|y| source.read(y, 0).map(Into::into)));
-        (0..N).for_each(|y| target.write(y, 0, result[y].map(D::Output::truncated)));
+        in_longs::<D, N>(source, target, |block| self.apply(D::IS_FORWARD, block));
     }
 }

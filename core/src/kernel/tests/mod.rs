@@ -1,5 +1,6 @@
 //! The kernels against their definitions, and the CPU levels against each other.
 
+mod matched;
 mod rounding;
 mod shiftadd;
 
@@ -128,6 +129,9 @@ fn scaled_kernels_follow_the_floating_point_definition() {
                 for i in (0..n * n).filter(|i| (i / n).max(i % n) >= definition.keep()) {
                     assert_eq!(coefficients[i], 0, "{what}: a pruned coefficient");
                     coefficients[i] = random.i16(..);
+                }
+                if spec.name.suffixes.encoder_only {
+                    continue;
                 }
                 kernels.inverse.on_slices(&coefficients, n, &mut restored, n);
                 assert_within_one(&restored, &exact, 1.0 / gain, &format!("inverse of {what}"));

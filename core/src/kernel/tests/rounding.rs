@@ -1,6 +1,8 @@
 //! `-roundF` against plain integer code, against the exact transform, and there and back.
 
 use super::{GRAPHS, legal_blocks, open, sandwich};
+use crate::kernel::plan::rounded::RoundedPlan;
+use crate::kernel::portable::{rounded::Rounded, rounded_lines::RoundedLines};
 use crate::kernel::{Cpu, Kernels};
 use crate::spec::{Spec, file};
 use crate::transform::SIZES;
@@ -185,4 +187,29 @@ fn what_no_chip_can_run_is_refused() {
     }
     let long = of_text("y0 = x0 << 20\ny1 = x1\ny2 = x2\ny3 = x3", "-round8").at(4).unwrap_err().to_string();
     assert!(long.contains("its words could need"), "{long}");
+}
+/// The wide kernel is the released one, and the only one for a block that is too large.
+#[test]
+fn the_kernel_on_lines_gives_the_bits_of_the_wide_one_up_to_the_limit_of_its_words() {
+    let mut random = Rng::with_seed(4);
+    for name in ["shiftadd-round3", "shiftadd-round8", "matched-round2", "mrdct-k3-round0"] {
+        let definition = format!("{name}@16").parse::<Spec>().unwrap().at(16).unwrap();
+        let plans = [None, Some(10)]
+            .map(|depth| [RoundedPlan::forward(&definition, depth), RoundedPlan::inverse(&definition, depth)]);
+        for (plan, is_forward) in plans.into_iter().flat_map(|plans| plans.into_iter().zip([true, false])) {
+            let Some(plan) = plan else { continue };
+            let lines = RoundedLines::<16>::of(&plan).unwrap_or_else(|| panic!("{name} has only the wide kernel"));
+            for bits in 0..if is_forward { 16 } else { 31 } {
+                let peak = 1 << bits;
+                let noise = from_fn(|_| from_fn(|_| random.i32(-peak..peak)));
+                for block in [noise, [[peak - 1; 16]; 16]] {
+                    assert_eq!(
+                        lines.apply(is_forward, &block),
+                        Rounded(plan.clone()).apply(is_forward, &block),
+                        "{name}, {bits}"
+                    );
+                }
+            }
+        }
+    }
 }

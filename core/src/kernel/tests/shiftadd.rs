@@ -46,7 +46,7 @@ fn the_raw_round_trip_of_shiftadd_is_lossless_at_every_size() {
 
 /// One pass between two diagonal scalings. If each sum is off by a share e of its value, the result is off by at most
 /// e times this times the length of the input.
-fn amplification(graph: &Graph, before: &[f64], after: &[f64]) -> f64 {
+pub fn amplification(graph: &Graph, before: &[f64], after: &[f64]) -> f64 {
     let sums: Vec<usize> = (0..graph.nodes().len()).filter(|&node| !graph.operands(node).is_empty()).collect();
     let weights = graph.weights();
     let values = Matrix::from_fn(sums.len(), before.len(), |sum, j| weights[sums[sum]][j] * before[j]);

@@ -91,7 +91,7 @@ plain_bits!(i16, i32, i64, f32);
 #[cfg(target_arch = "x86_64")]
 plain_bits!(std::arch::x86_64::__m128i, std::arch::x86_64::__m256i, std::arch::x86_64::__m512i);
 #[cfg(target_arch = "x86_64")]
-plain_bits!(std::arch::x86_64::__m256, std::arch::x86_64::__m512);
+plain_bits!(std::arch::x86_64::__m128, std::arch::x86_64::__m256, std::arch::x86_64::__m512);
 #[cfg(target_arch = "aarch64")]
 plain_bits!(std::arch::aarch64::int16x8_t, std::arch::aarch64::int32x4_t, std::arch::aarch64::float32x4_t);
 

@@ -14,14 +14,14 @@ use super::call::block::Sample;
 use super::call::cpu::Cpu;
 use super::call::entry::{Direction, Level};
 use super::call::table::Table;
-use super::portable::flows::{AnyFlow, Mrdct};
+use super::portable::flows::{AnyFlow, Matched, Mrdct, Shiftadd};
 use super::portable::{self, Lifted};
 use super::vector::Batch;
 use avx2::{Avx2, I16x16};
 use avx512::{Avx512, I16x32};
 use batched::Batched;
-use packed::{forward, four_points, inverse};
-use reals::{F32x8, F32x16};
+use packed::{forward, four_points, four_products, inverse};
+use reals::{F32x4, F32x8, F32x16};
 use sse41::Sse41;
 
 pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
@@ -32,9 +32,15 @@ pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
     portable::add_general(table, avx2);
     portable::add_short_words(table, avx2);
     portable::add_tiled(table, avx2);
-    portable::add_lifted::<F32x8, _, _>(table, avx2);
+    portable::add_lifted::<F32x8, 8, 2, 4, _, _>(table, avx2);
+    if D::IS_SCALED {
+        table.add::<Lifted<Shiftadd, F32x4, 4, 1, 4>, _>(avx2);
+    }
     if D::IS_FORWARD {
         table.add::<four_points::Forward, _>(avx2);
+        table.add::<four_products::Product<false>, _>(avx2);
+        table.add::<four_products::Product<true>, _>(avx2);
+        table.add::<four_products::ThenSteps<Shiftadd>, _>(avx2);
         table.add::<forward::Full16, _>(avx2);
         table.add::<forward::Pruned16, _>(avx2);
         table.add::<forward::Full32, _>(avx2);
@@ -50,9 +56,13 @@ pub fn add<D: Direction>(table: &mut Table<D>, cpu: Cpu) {
         portable::add_doubled::<AnyFlow, 16, 1, 2, _, _>(table, avx512);
         portable::add_doubled::<AnyFlow, 16, 2, 4, _, _>(table, avx512);
         portable::add_doubled::<Mrdct, 16, 1, 2, _, _>(table, avx512);
-        table.add::<Lifted<F32x16, 16, 1, 16>, _>(avx512);
-        table.add::<Lifted<F32x16, 16, 2, 32>, _>(avx512);
+        table.add::<Lifted<Shiftadd, F32x16, 16, 1, 16>, _>(avx512);
+        table.add::<Lifted<Shiftadd, F32x16, 16, 2, 32>, _>(avx512);
         add_batches::<32, I16x32, _>(table, avx512);
+    }
+    if D::IS_FORWARD {
+        table.add::<Lifted<Matched, F32x16, 16, 1, 16>, _>(avx512);
+        table.add::<Lifted<Matched, F32x16, 16, 2, 32>, _>(avx512);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Single precision in 256 and 512 bits. Whatever only moves lanes is that of the integers.
+//! Single precision in 128, 256 and 512 bits. Whatever only moves lanes is that of the integers.
 
 use super::avx2::I32x8;
 use super::avx512::{Avx512, I32x16};
@@ -6,8 +6,53 @@ use super::avx512_tile::narrowed_16;
 use crate::kernel::vector::intrinsics::{cast, simd};
 use crate::kernel::vector::reals::{Real, Reals, real};
 use crate::kernel::vector::tile::{Tile, Tiling};
-use crate::kernel::vector::{Long, Vector, eight, sixteen};
+use crate::kernel::vector::{Long, Vector, eight, four, sixteen};
 use std::arch::x86_64::*;
+
+#[derive(Clone, Copy)]
+pub struct F32x4(pub __m128);
+
+real! {
+    F32x4, |a, b, c, value|
+    splat: simd!(_mm_set1_ps(value)),
+    sum: simd!(_mm_add_ps(a, b)),
+    difference: simd!(_mm_sub_ps(a, b)),
+    product: simd!(_mm_mul_ps(a, b)),
+    fused: simd!(_mm_fmadd_ps(a, b, c)),
+}
+
+impl Reals<4> for F32x4 {
+    #[inline(always)]
+    fn of(line: &[f32; 4]) -> Self {
+        Self(cast(*line))
+    }
+    #[inline(always)]
+    fn widened(row: [i16; 4]) -> Self {
+        Self(simd!(_mm_cvtepi32_ps(_mm_cvtepi16_epi32(_mm_cvtsi64_si128(cast(row))))))
+    }
+    #[inline(always)]
+    fn transposed(&[a, b, c, d]: &[Self; 4]) -> [Self; 4] {
+        simd!(
+            let low = [_mm_unpacklo_ps(a.0, b.0), _mm_unpacklo_ps(c.0, d.0)];
+            let high = [_mm_unpackhi_ps(a.0, b.0), _mm_unpackhi_ps(c.0, d.0)];
+            [
+                Self(_mm_movelh_ps(low[0], low[1])),
+                Self(_mm_movehl_ps(low[1], low[0])),
+                Self(_mm_movelh_ps(high[0], high[1])),
+                Self(_mm_movehl_ps(high[1], high[0])),
+            ]
+        )
+    }
+    #[inline(always)]
+    fn rounded(columns: [Self; 4]) -> Tile<i16, 4> {
+        let [a, b, c, d] = four!(x => simd!(_mm_cvtps_epi32(columns[x].0)));
+        simd!(
+            let (even, odd) = (_mm_packs_epi32(a, c), _mm_packs_epi32(b, d));
+            let (left, right) = (_mm_unpacklo_epi16(even, odd), _mm_unpackhi_epi16(even, odd));
+            cast([_mm_unpacklo_epi32(left, right), _mm_unpackhi_epi32(left, right)])
+        )
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct F32x8(__m256);

@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::transform::graph::Graph;
 use crate::transform::matrix::{Matrix, as_text};
+use crate::transform::{DST, size_name};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Content {
@@ -11,23 +12,24 @@ pub enum Content {
         /// The name that the file gives it.
         variable: Option<String>,
     },
-    /// One for each size that it has, smallest first. It is never empty.
+    /// One for each size that it has, smallest first and the DST last. It is never empty.
     Graphs(Vec<FileGraph>),
 }
 
 /// The two meanings of a graph file.
 #[derive(Debug, Clone, PartialEq)]
 pub struct FileGraph {
+    /// Its number of inputs, or the DST.
+    pub size: usize,
     /// Its halvings round nothing.
     pub exact: Graph,
     /// For `-roundF`: every halving is a shift, just as it is written. Or why the file cannot be read so.
     pub rounded: Result<Graph, Error>,
 }
 
-/// For a graph whose shifts are joined.
 impl From<Graph> for Content {
     fn from(exact: Graph) -> Content {
-        Content::Graphs(vec![FileGraph { rounded: Ok(exact.rounding_down()), exact }])
+        Content::of_graph(exact.inputs(), exact)
     }
 }
 
@@ -45,23 +47,32 @@ impl FileGraph {
 
 /// The graph that `size` points are or double. If all are larger, the smallest.
 pub fn graph_for(graphs: &[FileGraph], size: usize) -> &FileGraph {
-    graphs.iter().rfind(|graph| graph.exact.inputs() <= size).unwrap_or(&graphs[0])
+    graphs.iter().rfind(|graph| graph.size <= size).unwrap_or(&graphs[0])
 }
 
 /// One graph file from the text of each size.
 pub fn sections(texts: &[(usize, String)]) -> String {
     match texts {
-        [(_, only)] => only.clone(),
-        _ => texts.iter().map(|(size, text)| format!("size {size}\n{text}")).collect::<Vec<String>>().join("\n"),
+        [(size, only)] if *size != DST => only.clone(),
+        _ => texts
+            .iter()
+            .map(|(size, text)| format!("size {}\n{text}", size_name(*size)))
+            .collect::<Vec<String>>()
+            .join("\n"),
     }
 }
 
 impl Content {
+    /// For a graph whose shifts are joined.
+    pub fn of_graph(size: usize, exact: Graph) -> Content {
+        Content::Graphs(vec![FileGraph { size, rounded: Ok(exact.rounding_down()), exact }])
+    }
+
     /// The sizes that it is written at.
     pub fn sizes(&self) -> Vec<usize> {
         match self {
             Content::Matrix { rows, .. } => vec![rows.width()],
-            Content::Graphs(graphs) => graphs.iter().map(|graph| graph.exact.inputs()).collect(),
+            Content::Graphs(graphs) => graphs.iter().map(|graph| graph.size).collect(),
         }
     }
 
@@ -83,8 +94,8 @@ impl Content {
         match self {
             Content::Matrix { rows, .. } => as_text(rows.rows()),
             Content::Graphs(graphs) => {
-                let graphs = graphs.iter().map(|graph| graph.meaning(is_rounded));
-                sections(&graphs.map(|graph| (graph.inputs(), graph.text())).collect::<Vec<(usize, String)>>())
+                let texts = graphs.iter().map(|graph| (graph.size, graph.meaning(is_rounded).text()));
+                sections(&texts.collect::<Vec<(usize, String)>>())
             }
         }
     }

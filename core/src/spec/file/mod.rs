@@ -41,8 +41,9 @@ use token::Token;
 /// A matrix that is printed with four decimals still equals the flow beside it.
 const PRINTING_ERROR: f64 = 1e-3;
 
-pub fn read(path: &Path) -> Result<Reading, Error> {
-    read_text(&text::read(path)?, path.extension().and_then(OsStr::to_str))
+/// `text` is what the file at `path` holds.
+pub fn read(path: &Path, text: &str) -> Result<Reading, Error> {
+    read_text(text, path.extension().and_then(OsStr::to_str))
         .map_err(|error| Error::new(format!("{}: {error}", path.display())))
 }
 

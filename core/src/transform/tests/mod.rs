@@ -19,7 +19,7 @@ fn counts(name: &str, size: usize) -> (usize, usize, usize) {
 }
 
 /// As the manual lists them. All others start at 8 points.
-const WITH_4_POINTS: [&str; 8] = ["hevc", "null", "dct", "mrdct", "rdct", "sdct", "bas2013", "shiftadd"];
+const WITH_4_POINTS: [&str; 9] = ["hevc", "null", "dct", "mrdct", "rdct", "sdct", "bas2013", "shiftadd", "matched"];
 
 /// The built-ins of some forms that must exist at this size.
 pub fn names_at(size: usize, is_wanted: fn(Form) -> bool) -> impl Iterator<Item = &'static str> {

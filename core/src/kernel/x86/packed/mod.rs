@@ -7,5 +7,6 @@
 
 pub mod forward;
 pub mod four_points;
+pub mod four_products;
 pub mod inverse;
 mod pairs;

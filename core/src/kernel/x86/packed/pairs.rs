@@ -37,7 +37,12 @@ pub struct Shuffle(__m256i);
 impl Shuffle {
     /// Sample `order[i]` moves to place i.
     pub fn gathering(order: [usize; 8]) -> Shuffle {
-        Shuffle(words(|lane| 0x0100 + 0x0202 * order[lane % 8] as i16))
+        Shuffle::of_halves(&order.repeat(2))
+    }
+
+    /// The same with an order of its own for each half of the register.
+    pub fn of_halves(orders: &[usize]) -> Shuffle {
+        Shuffle(words(|lane| 0x0100 + 0x0202 * orders[lane] as i16))
     }
 
     /// From the natural order into that of `pairs`.
@@ -94,7 +99,7 @@ pub fn store<T: Sample>(target: &OutputBlock<T>, rows: [usize; 2], both: __m256i
 /// The compiler would turn the intrinsic into `vpermq`, which takes twice as long on AMD's cores.
 #[target_feature(enable = "avx2")]
 #[inline]
-fn swap_halves(pair: __m256i) -> __m256i {
+pub fn swap_halves(pair: __m256i) -> __m256i {
     let swapped: __m256i;
     // SAFETY: one instruction of AVX2, which this function has, on two registers and nothing else.
     unsafe {

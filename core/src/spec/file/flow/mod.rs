@@ -22,6 +22,7 @@ use super::token::Token;
 use super::{choice, rows};
 use crate::Error;
 use crate::transform::steps::MAX_GROWTH;
+use crate::transform::{points, size_name};
 use grammar::lexer;
 use meaning::circuit::{Flow, Scalar};
 use meaning::interpreter::{self, Context};
@@ -42,10 +43,12 @@ pub fn read(text: &str, language: Language, matrix_names: &[String]) -> Result<R
     for Section { size, line, tokens } in sections {
         // A error of the whole graph has line 1.
         let (graph, own) = parse(tokens).map_err(|error| Error { line: error.line.max(Some(line)), ..error })?;
-        if graph.exact.inputs() != size {
-            return Err(Error::at(line, format!("the graph after 'size {size}' has {} inputs", graph.exact.inputs())));
+        let inputs = graph.exact.inputs();
+        if inputs != points(size) {
+            return Err(Error::at(line, format!("the graph after 'size {}' has {inputs} inputs", size_name(size))));
         }
-        graphs.push(graph);
+        graphs.push(FileGraph { size, ..graph });
+        let size = size_name(size);
         remarks.notes.extend(own.notes.iter().map(|note| format!("size {size}: {note}")));
         remarks.warnings.extend(own.warnings.iter().map(|warning| format!("size {size}: {warning}")));
     }
@@ -91,5 +94,5 @@ fn one_size(tokens: &[Token], language: Language, matrix_names: &[String]) -> Re
     if language != Language::Plain || !ports.are_usual() {
         remarks.notes.insert(0, format!("read as {language}: {}", ports.describe()));
     }
-    Ok((FileGraph { exact, rounded }, remarks))
+    Ok((FileGraph { size: exact.inputs(), exact, rounded }, remarks))
 }
