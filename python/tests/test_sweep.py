@@ -10,9 +10,10 @@ import sys
 from pathlib import Path
 
 import imageio_ffmpeg
-import mrdct
 import numpy as np
 import pytest
+
+import mrdct
 
 ROOT = Path(__file__).parents[2]
 needs_checkout = pytest.mark.skipif(not (ROOT / "docs").exists(), reason="not in a checkout")

@@ -177,7 +177,7 @@ pub fn part(found: &[Contender], rivals: &[Contender], costs: &[Cost], output: &
     let body = html! {
         div.figures { @for measure in &measures { (plot(measure)?) } }
         (page::table(output, "frontier", "Found", note, &table(found, costs))?)
-        (page::table(output, "catalogue", "The catalogue", "Pruned ones have the best inverse, as the graphs found do.", &table(rivals, costs))?)
+        (page::table(output, "catalogue", "The catalogue", "Each has the kind of inverse that the graphs found have.", &table(rivals, costs))?)
         @for row in found { details {
             summary { (row.label) }
             pre { (row.spec.file_text().unwrap_or_default()) }

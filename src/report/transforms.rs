@@ -75,6 +75,12 @@ impl TransformFigures {
         self.definition.is_multiplierless() && !self.is_for_reference
     }
 
+    /// The standard takes its rows to be equally long, although they differ slightly.
+    fn scale_factors(&self) -> usize {
+        let is_hevc = self.definition.built_in.is_some_and(|built_in| built_in.name == "hevc");
+        if is_hevc && !self.definition.has_best_inverse() { 1 } else { self.definition.scale_factor_count() }
+    }
+
     fn passes(&self) -> usize {
         self.definition.size() + self.definition.keep()
     }
@@ -201,7 +207,7 @@ pub fn table(rows: &[TransformFigures]) -> Table {
         .number("inverse_error", "Inverse error", 2, |row| {
             row.inverse_counts.and(row.definition.rounding.as_ref()?.inverse_error())
         })
-        .count("scale_factors", "Factors of D", |row| row.definition.scale_factor_count())
+        .count("scale_factors", "Factors of D", TransformFigures::scale_factors)
         .finish()
 }
 

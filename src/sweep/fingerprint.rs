@@ -40,7 +40,8 @@ const RELEASED_TRANSFORMS: [(&str, [&str; 4]); 19] = [
 ];
 
 /// Shims and patches that give the released bits. Add the new value here only if an edit of yours changes no bit.
-const RELEASED_SPLICES: [&str; 5] = ["153ba4edb36c", "a58d94b46ef0", "81b1cd9fbff2", "36dedadfd65e", "886df67ac1cd"];
+const RELEASED_SPLICES: [&str; 6] =
+    ["153ba4edb36c", "a58d94b46ef0", "81b1cd9fbff2", "36dedadfd65e", "886df67ac1cd", "004e3a494def"];
 
 /// What `-roundF` makes of each built-in, likewise. The keys of its released points hold nothing of that.
 #[rustfmt::skip]

@@ -1,8 +1,8 @@
 //! The docs' tables against the CSV files in `docs/figures`, and those against HM.
 //!
 //! A comment `<!-- figures: A | B -->` stands before each such table, and says what its columns after the first hold:
-//! `SCENES CONFIG COLUMN STATISTIC` from `scenes.csv` or `plugins.csv`, `forward COLUMN` or `cores COLUMN` from `hardware.csv`,
-//! `layout TARGET COLUMN...` from `layout.csv`, or `-` for anything else.
+//! `SCENES CONFIG COLUMN STATISTIC` from `scenes.csv`, `plugins.csv` or `matched.csv`, `forward COLUMN` or `cores COLUMN`
+//! from `hardware.csv`, `clocked COLUMN` from `matched_hardware.csv`, `layout TARGET COLUMN...` from `layout.csv`, or `-` for anything else.
 //! The first cell of a row names a transform, or two for their difference.
 
 use crate::common::{ROOT, Row, Sandbox, data, row, rows};
@@ -14,8 +14,10 @@ fn read(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/{name}")).unwrap()
 }
 
-static SCENES: LazyLock<Vec<Row>> =
-    LazyLock::new(|| [rows(&read("docs/figures/scenes.csv")), rows(&read("docs/figures/plugins.csv"))].concat());
+static SCENES: LazyLock<Vec<Row>> = LazyLock::new(|| {
+    ["scenes", "plugins", "matched"].map(|name| rows(&read(&format!("docs/figures/{name}.csv")))).concat()
+});
+static CLOCKED: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/matched_hardware.csv")));
 static HARDWARE: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/hardware.csv")));
 static LAYOUT: LazyLock<Vec<Row>> = LazyLock::new(|| rows(&read("docs/figures/layout.csv")));
 
@@ -45,6 +47,7 @@ fn expected(description: &str, names: &[&str]) -> Vec<f64> {
         |core: &str, column: &str| row(&HARDWARE, &format!("transform={} core={core}", names[0])).number(column);
     let [scenes, config, column, statistic] = match description.split(' ').collect::<Vec<&str>>()[..] {
         ["forward", column] => return vec![of_core("forward", column)],
+        ["clocked", column] => return vec![row(&CLOCKED, &format!("transform={}", names[0])).number(column)],
         ["cores", column] => return vec![of_core("forward", column), of_core("inverse", column)],
         ["layout", target, ref columns @ ..] => {
             let layout = row(&LAYOUT, &format!("transform={} target={target}", names[0]));
@@ -89,6 +92,7 @@ fn the_tables_in_the_docs_show_the_committed_figures() {
         ("docs/findings/lifts.md", 2),
         ("docs/findings/hardware.md", 3),
         ("docs/findings/shiftadd.md", 4),
+        ("docs/findings/matched.md", 5),
     ] {
         let text = read(page);
         assert_eq!(text.matches("<!-- figures: ").count(), tables, "{page}");
@@ -149,6 +153,19 @@ fn the_readme_repeats_the_committed_figures_of_shiftadd() {
 }
 
 #[test]
+fn the_readme_repeats_the_committed_figures_of_matched() {
+    let readme = read("README.md");
+    let line = readme.lines().find(|line| line.starts_with("- [`matched`]")).unwrap();
+    for config in ["ai", "ra"] {
+        let [mean, low, high] = expected(&format!("test {config} bd_rate_y interval"), &["matched"])[..] else {
+            panic!()
+        };
+        let figure = format!("{mean:.2}% ({low:.2} to {high:.2}) under `{config}`");
+        assert!(line.contains(&figure), "{figure}");
+    }
+}
+
+#[test]
 fn the_citation_names_this_version() {
     assert!(read("CITATION.cff").contains(concat!("\nversion: ", env!("CARGO_PKG_VERSION"), "\n")));
 }
@@ -191,7 +208,7 @@ mod real_data {
             examples.map(|(label, name)| format!("'{label}=plugin:{ROOT}/examples/plugins/{name}'")).join(",");
         sandbox.run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --transforms {plugins} --out plugins")).ok();
         assert_published("test", &sandbox.csv("plugins/bd.csv"));
-        let names = "shiftadd@4+8+16+32,shiftadd-round3@4+8+16+32";
+        let names = "shiftadd@4+8+16+32,shiftadd-round3@4+8+16+32,matched,matched-round2";
         sandbox
             .run(&format!("mrdct sweep {clips} --qp 22,27,32,37 --config ai-only32 --transforms {names} --out large"))
             .ok();

@@ -42,16 +42,16 @@ fn the_word_is_still_free_as_a_label() {
 /// The rows of the MRDCT have the squared lengths 8, 2 and 4, so their products differ by 1 or the root of 2.
 #[test]
 fn factors_that_differ_by_a_power_of_two_count_once() {
-    let table = rows(&Sandbox::new().run("mrdct transforms mrdct dct --csv").ok().stdout);
+    let table = rows(&Sandbox::new().run("mrdct transforms mrdct hevc --csv").ok().stdout);
     row(&table, "transform=mrdct scale_factors=2");
-    row(&table, "transform=dct scale_factors=1");
+    row(&table, "transform=hevc scale_factors=1");
 }
 
 #[test]
 fn a_short_search_keeps_its_limits_and_repeats_on_any_number_of_cores() {
     let sandbox = Sandbox::new();
     for (size, adds, depth, most_mismatch) in
-        [("dst", 13, 5, -40.0), ("4", 9, 3, -45.0), ("8", 32, 6, -40.0), ("16", 90, 9, -36.0)]
+        [("dst", 13, 5, -40.0), ("4", 9, 3, -45.0), ("8", 32, 6, -40.0), ("16", 90, 9, -36.0), ("32", 160, 13, -20.0)]
     {
         let search = format!("mrdct search --enc --size {size} --adds {adds} --max-depth {depth} --effort 1");
         sandbox.run(&format!("{search} --out {size}")).ok().says("file:PATH-enc");

@@ -38,8 +38,8 @@ const CHANGES_OF_A_TRIAL: usize = 40;
 /// In the logarithm of the loss times the number of points, and the last temperature over the first.
 const HOTTEST: f32 = 0.7;
 const COOLING: f32 = 0.12;
-/// In the logarithm of the loss, for each adder by which a part's outputs exceed the depth on average.
-const PRICE_OF_DEPTH: f32 = 1.0;
+/// In the logarithm of the loss.
+const PRICE_OF_EXCESS: f32 = 1.0;
 /// HM's figures are too noisy to overrule a larger difference in the logarithm of the loss.
 const MARGIN_FOR_HM: f32 = 0.1;
 
@@ -74,7 +74,7 @@ impl Objective for Matcher {
 fn score(networks: &[Rated]) -> Score {
     let loss: f32 = networks.iter().map(|rated| rated.loss).sum();
     let excess: f32 = networks.iter().map(|rated| rated.excess).sum();
-    Score { cost: (loss + f32::MIN_POSITIVE).ln() + PRICE_OF_DEPTH * excess, is_valid: excess == 0.0 }
+    Score { cost: (loss + f32::MIN_POSITIVE).ln() + PRICE_OF_EXCESS * excess, is_valid: excess == 0.0 }
 }
 
 /// Takes sums out of a network, or moves or rescales one of its terms.

@@ -34,7 +34,8 @@ pub struct Part {
 pub struct Rated {
     pub network: Network,
     pub loss: f32,
-    /// The mean over the outputs of the adders beyond the limit on depth.
+    /// The mean over the outputs of their faults: each adder beyond the limit on depth, and holding more of the other
+    /// coefficients than of its own.
     pub excess: f32,
 }
 
@@ -162,6 +163,9 @@ fn rated<const W: usize>(lanes: &Lanes<W>, network: Network) -> Rated {
     for (k, term) in network.outputs.iter().enumerate() {
         loss += lanes.output_loss(k, &values[term.wire]);
         excess += depths[term.wire].saturating_sub(lanes.max_depth);
+        // Under a tight budget, a weak coefficient would else get a copy of another output, and the matrix be singular.
+        let value = &values[term.wire];
+        excess += usize::from(2.0 * value[k] * value[k] <= total::<W>(each(|j| value[j] * value[j])));
     }
     Rated { loss: loss.min(WORST_LOSS), excess: excess as f32 / network.size() as f32, network }
 }

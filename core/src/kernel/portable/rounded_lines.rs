@@ -145,6 +145,11 @@ impl<const N: usize> RoundedLines<N> {
         let half = self.passes[0].run(slots);
         transpose(&half, slots);
         let mut result = self.passes[1].run(slots);
+        // Pruned lines are zero, although a graph that adds a constant makes something of them.
+        let kept = self.passes[0].outputs.len();
+        if kept < N {
+            result.iter_mut().for_each(|row| row[kept..].fill(0));
+        }
         if !is_forward {
             transpose(&{ result }, &mut result);
         }
