@@ -145,8 +145,11 @@ pub fn costs(folder: &Folder, plan: &Plan) -> Result<Vec<Cost>> {
     Ok(Analysis::new(plan, &folder.results(plan)?)?.costs())
 }
 
-/// The tables of its CSV files by their names, and its warnings, without writing anything.
-pub fn read(folder: &Folder) -> Result<(Vec<(&'static str, Table)>, Vec<String>)> {
+/// A table with the name of its CSV file.
+type NamedTable = (&'static str, Table);
+
+/// A sweep's tables and its warnings, without writing anything.
+pub fn read(folder: &Folder) -> Result<(Vec<NamedTable>, Vec<String>)> {
     let plan = folder.plan()?;
     let results = folder.results(&plan)?;
     let analysis = Analysis::new(&plan, &results)?;
