@@ -6,7 +6,7 @@ mod common;
 use common::{MRDCT, best_of, timed};
 use std::process::Command;
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 const PLUGIN: &str = concat!("plugin:", env!("CARGO_MANIFEST_DIR"), "/benches/only_mrdct.c");
 const NAMES: [&str; 7] =
     ["stock", "matched", "matched-round2", "shiftadd@4+8+16+32", "shiftadd-round3@4+8+16+32", "mrdct", PLUGIN];

@@ -33,7 +33,7 @@ OTHER_STANDARD = [f"{name}=file:{ROOT}/examples/{name}.txt-enc" for name in ["ch
 OTHER_STANDARD += [f"{name}-enc@4+8+16+32" for name in ["shiftadd", "rdct", "mrdct"]] + ["avc-enc", "mrdct-enc"]
 OTHER_STANDARD += ["hevc-k4-enc@32", "hevc-k4-enc@16+32", "null-enc@32"]
 # The clock rates of the forward cores of hevc, rounded down.
-MHZ_OF_HEVC = {"dst": 400, "4": 424, "8": 357, "16": 326, "32": 280}
+MHZ_OF_HEVC = {"dst": 447, "4": 424, "8": 357, "16": 326, "32": 280}
 PLUGINS = {f"adders{bits}": f"approximate_adders.c:BITS={bits}" for bits in [0, 1, 2]}
 PLUGINS |= {f"skip{percent}": f"skip_quiet_blocks.c:PERCENT={percent}" for percent in [10, 20, 30]}
 PLUGINS |= {"per_size": "per_size.c"}

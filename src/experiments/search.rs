@@ -110,7 +110,7 @@ impl Search {
                 failures.push(format!(
                     "no graph of {} additions met the conditions; raise --effort{} or --max-growth",
                     space.additions,
-                    if matches!(space.family, Family::Matched { .. }) { ", --max-depth" } else { "" }
+                    if matches!(space.family, Family::Matched { .. }) { ", --adds, --max-depth" } else { "" }
                 ));
             }
         }

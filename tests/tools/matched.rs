@@ -25,17 +25,17 @@ fn the_name_has_five_sizes_and_so_has_its_file() {
 
     sandbox.write("dst.txt", emitted(&sandbox, "matched@dst"));
     sandbox.run("mrdct transforms file:dst.txt-enc").ok().says("for the DST");
-    sandbox.run("mrdct transforms file:dst.txt-enc@8").fails(2, "it holds only a DST");
-    sandbox.run("mrdct transforms shiftadd@dst").fails(2, "it has no DST");
+    sandbox.run("mrdct transforms file:dst.txt-enc@8").fails(1, "it holds only a DST");
+    sandbox.run("mrdct transforms shiftadd@dst").fails(1, "it has no DST");
     sandbox.run("mrdct transforms matched-mmse").fails(2, "takes no -mmse");
     sandbox.write("dct.txt", format!("size dst\n{}", emitted(&sandbox, "matched@8")));
-    sandbox.run("mrdct transforms file:dct.txt-enc").fails(2, "the graph after 'size dst' has 8 inputs");
+    sandbox.run("mrdct transforms file:dct.txt-enc").fails(1, "the graph after 'size dst' has 8 inputs");
 }
 
 #[test]
 fn the_word_is_still_free_as_a_label() {
     let sandbox = Sandbox::new();
-    sandbox.run("mrdct transforms matched=rdct").ok().says("22 additions");
+    row(&rows(&sandbox.run("mrdct transforms matched=rdct --csv").ok().stdout), "transform=matched adds=22");
     sandbox.run("mrdct transforms matched=rdct matched").fails(2, "have the same label");
 }
 
@@ -51,7 +51,7 @@ fn factors_that_differ_by_a_power_of_two_count_once() {
 fn a_short_search_keeps_its_limits_and_repeats_on_any_number_of_cores() {
     let sandbox = Sandbox::new();
     for (size, adds, depth, most_mismatch) in
-        [("dst", 13, 5, -40.0), ("4", 9, 3, -45.0), ("8", 32, 6, -40.0), ("16", 90, 9, -36.0), ("32", 160, 13, -20.0)]
+        [("dst", 13, 5, -40.0), ("4", 9, 3, -45.0), ("8", 32, 6, -40.0), ("16", 90, 9, -36.0), ("32", 240, 13, -33.0)]
     {
         let search = format!("mrdct search --enc --size {size} --adds {adds} --max-depth {depth} --effort 1");
         sandbox.run(&format!("{search} --out {size}")).ok().says("file:PATH-enc");

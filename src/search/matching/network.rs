@@ -142,10 +142,10 @@ impl Network {
     }
 }
 
-/// The power of two that is nearest to `value`, with its sign.
+/// The power of two that is nearest to `value`, with its sign. For a NaN it means nothing.
 #[inline(always)]
 pub fn nearest_power(value: f32) -> f32 {
     const HALF_OF_THE_MANTISSA: u32 = 1 << 22;
     const SIGN_AND_EXPONENT: u32 = 0xff80_0000;
-    f32::from_bits((value.to_bits() + HALF_OF_THE_MANTISSA) & SIGN_AND_EXPONENT)
+    f32::from_bits(value.to_bits().wrapping_add(HALF_OF_THE_MANTISSA) & SIGN_AND_EXPONENT)
 }
