@@ -74,7 +74,7 @@ pub fn check_the_splice_against_an_unpatched_hm(build: &Path) {
         for options in ["", "--Transform=stock", "--Transform=hevc", "--Transform=HEVC@4+8+16+32+dst"] {
             assert!(encode(&sandbox, "ours", config, options) == expected, "{config} {options}");
         }
-        for other in ["hevc-k1", "null@dst", "matched"] {
+        for other in ["hevc-k1", "matched"] {
             assert!(encode(&sandbox, "ours", config, &format!("--Transform={other}")) != expected, "{config} {other}");
         }
     }

@@ -110,6 +110,20 @@ fn no_forward_transform_multiplies_and_a_released_name_leaves_the_dst_alone() {
     assert_eq!(at("file")["stream_sha256"], at("matched-round2")["stream_sha256"]);
 }
 
+/// On noise, HM does choose 4x4 intra blocks, which the control shows.
+#[test]
+#[ignore = "needs HM"]
+fn the_dst_of_hevc_gives_the_streams_of_stock() {
+    let (sandbox, mut random) = (Sandbox::with_hm(), fastrand::Rng::with_seed(1));
+    sandbox.write("noise_64x64.yuv", (0..64 * 64 * 3 / 2).map(|_| random.u8(..)).collect::<Vec<u8>>());
+    sandbox.run("mrdct sweep noise_64x64.yuv --qp 22 --transforms hevc@dst,null@dst --out out").ok();
+    let points = sandbox.points("out");
+    let [stock, same, control] =
+        ["stock", "hevc@dst", "null@dst"].map(|name| row(&points, &format!("transform={name}")));
+    assert_eq!(same["stream_sha256"], stock["stream_sha256"]);
+    assert_ne!(control["stream_sha256"], stock["stream_sha256"]);
+}
+
 #[test]
 #[ignore = "needs HM"]
 fn a_trace_names_the_dst_in_its_second_version() {
