@@ -110,13 +110,15 @@ fn no_forward_transform_multiplies_and_a_released_name_leaves_the_dst_alone() {
     assert_eq!(at("file")["stream_sha256"], at("matched-round2")["stream_sha256"]);
 }
 
-/// On noise, HM does choose 4x4 intra blocks, which the control shows.
+/// On flat tiles of 4x4, HM does choose 4x4 intra blocks, which the control shows.
 #[test]
 #[ignore = "needs HM"]
 fn the_dst_of_hevc_gives_the_streams_of_stock() {
     let (sandbox, mut random) = (Sandbox::with_hm(), fastrand::Rng::with_seed(1));
-    sandbox.write("noise_64x64.yuv", (0..64 * 64 * 3 / 2).map(|_| random.u8(..)).collect::<Vec<u8>>());
-    sandbox.run("mrdct sweep noise_64x64.yuv --qp 22 --transforms hevc@dst,null@dst --out out").ok();
+    let tiles: Vec<u8> = (0..16 * 16).map(|_| random.u8(..)).collect();
+    let luma = (0..64 * 64).map(|i| tiles[i / 64 / 4 * 16 + i % 64 / 4]);
+    sandbox.write("tiles_64x64.yuv", luma.chain([128; 2 * 32 * 32]).collect::<Vec<u8>>());
+    sandbox.run("mrdct sweep tiles_64x64.yuv --qp 22 --transforms hevc@dst,null@dst --out out").ok();
     let points = sandbox.points("out");
     let [stock, same, control] =
         ["stock", "hevc@dst", "null@dst"].map(|name| row(&points, &format!("transform={name}")));
